@@ -1,0 +1,59 @@
+using System.Text;
+using FedOcr.Inference.ModelFiles;
+
+namespace FedOcr.Inference.Decoding;
+
+/// <summary>Turns one model's scores into readings, with the decoder and pattern that the model or the caller chose.</summary>
+internal sealed class TextDecoder
+{
+    private readonly ModelSpec _spec;
+    private readonly Decoder _decoder;
+    private readonly Pattern? _pattern;
+    private readonly int _unwantedSpace;
+
+    public TextDecoder(ModelSpec spec, ReadOptions? options = null)
+    {
+        _spec = spec;
+        _decoder = options?.Decoder ?? spec.Decoder;
+        _pattern = options?.Pattern is { } source ? Pattern.Compile(source, spec.Alphabet) : spec.Pattern;
+        if (spec.Kind.HasSlots && _decoder != Decoder.Greedy)
+        {
+            throw new InputException($"{spec.Kind.Name} reads one character per slot, so only the greedy decoder applies. Leave the decoder unset.");
+        }
+
+        if (_pattern is not null && _decoder == Decoder.Dp)
+        {
+            throw new InputException("the dp decoder cannot follow a pattern. Choose the greedy decoder, or drop the pattern.");
+        }
+
+        int space = spec.Alphabet.ClassOf(new Rune(' '));
+        _unwantedSpace = _pattern?.Uses(space) == false ? space : Alphabet.Blank;
+    }
+
+    public Reading Decode(ColumnScores scores)
+    {
+        if (_decoder == Decoder.Dp)
+        {
+            // Characters are taken to be from a quarter of the line's height to a little over its height wide.
+            int height = _spec.Architecture.Preparation.Height / _spec.Architecture.ColumnWidth;
+            var cells = new CutDecoder(Math.Max(2, height / 4), height * 5 / 4).Decode(scores);
+            return new Reading(Tidy(cells.Select(cell => cell.Symbol)), cells.Aggregate(1.0, (product, cell) => product * cell.Probability));
+        }
+
+        // Where the pattern has no spaces, a wide gap is only a gap: it should neither force a character nor cost confidence.
+        for (int column = 0; _unwantedSpace != Alphabet.Blank && column < scores.Columns; column++)
+        {
+            scores[column][Alphabet.Blank] += scores[column][_unwantedSpace];
+        }
+
+        bool mergeRuns = !_spec.Kind.HasSlots;
+        int[]? text = _pattern is not null ? PatternSearch.BestPath(scores, _pattern, mergeRuns) is { } path ? Alignments.Spell(path, mergeRuns) : null
+            : _decoder == Decoder.Beam ? BeamSearch.Decode(scores)
+            : Alignments.Spell(scores.BestPath(), mergeRuns);
+        return text is null
+            ? new Reading("", 0)
+            : new Reading(_pattern is null ? Tidy(text) : _spec.Alphabet.Decode(text), Alignments.Probability(scores, text, mergeRuns));
+    }
+
+    private string Tidy(IEnumerable<int> text) => string.Join(' ', _spec.Alphabet.Decode(text).Split(' ', StringSplitOptions.RemoveEmptyEntries));
+}

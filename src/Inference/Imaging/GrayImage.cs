@@ -1,0 +1,25 @@
+using System.Numerics.Tensors;
+
+namespace FedOcr.Inference.Imaging;
+
+/// <summary>Eight-bit grey pixels, row by row.</summary>
+internal sealed record GrayImage(int Width, int Height, byte[] Pixels)
+{
+    public static GrayImage FromLevels(int width, int height, ReadOnlySpan<float> levels)
+    {
+        byte[] pixels = new byte[width * height];
+        for (int i = 0; i < pixels.Length; i++)
+        {
+            pixels[i] = (byte)Math.Clamp((int)(levels[i] + 0.5f), 0, 255);
+        }
+
+        return new GrayImage(width, height, pixels);
+    }
+
+    public float[] ToLevels()
+    {
+        float[] levels = new float[Pixels.Length];
+        TensorPrimitives.ConvertChecked<byte, float>(Pixels, levels);
+        return levels;
+    }
+}

@@ -1,0 +1,48 @@
+using System.Text;
+
+namespace FedOcr.Inference.Imaging;
+
+/// <summary>Tells image formats apart by content, so that a refusal can say what the file really is.</summary>
+internal static class ImageFormats
+{
+    private const string Supported = "PNG, JPEG, WebP, BMP or GIF";
+
+    private static readonly (string Name, int Offset, string Mark, bool Readable)[] Signatures =
+    [
+        ("JPEG", 0, "\u00ff\u00d8", true), ("PNG", 1, "PNG", true), ("WebP", 8, "WEBP", true), ("BMP", 0, "BM", true), ("GIF", 0, "GIF8", true),
+        ("TIFF", 0, "II*\0", false), ("TIFF", 0, "MM\0*", false), ("AVIF", 4, "ftypavi", false), ("HEIC", 4, "ftyphe", false),
+        ("HEIC", 4, "ftypmif1", false), ("PDF", 0, "%PDF", false), ("JPEG 2000", 4, "jP  ", false), ("JPEG XL", 4, "JXL ", false),
+        ("JPEG XL", 0, "\u00ff\n", false), ("Photoshop", 0, "8BPS", false), ("SVG", 0, "<svg", false), ("SVG or other XML", 0, "<?xml", false),
+        ("Netpbm", 0, "P4", false), ("Netpbm", 0, "P5", false), ("Netpbm", 0, "P6", false), ("ICO", 0, "\0\0\u0001\0", false),
+    ];
+
+    // Unreadable formats are listed too: a folder of them should be refused by name, not found empty.
+    private static readonly HashSet<string> Extensions = new(
+        [".png", ".jpg", ".jpeg", ".jfif", ".webp", ".bmp", ".gif", ".tif", ".tiff", ".heic", ".heif", ".avif", ".jp2", ".jxl"],
+        StringComparer.OrdinalIgnoreCase);
+
+    public static bool HasImageExtension(string path) => Extensions.Contains(Path.GetExtension(path));
+
+    /// <summary>The images in a folder and below it, in name order, without hidden files.</summary>
+    public static IEnumerable<string> ImagesIn(string folder) =>
+        Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true }).Where(HasImageExtension).Order(StringComparer.Ordinal);
+
+    public static void EnsureSupported(ReadOnlySpan<byte> file)
+    {
+        string start = Encoding.Latin1.GetString(file[..Math.Min(file.Length, 16)]);
+        foreach (var (name, offset, mark, readable) in Signatures)
+        {
+            if (start.Length >= offset && start.AsSpan(offset).StartsWith(mark, StringComparison.Ordinal))
+            {
+                if (readable)
+                {
+                    return;
+                }
+
+                throw new InputException($"the file is in {name} format, which FedOcr does not read. Convert it to {Supported}.");
+            }
+        }
+
+        throw new InputException(file.IsEmpty ? "the image file is empty. Save or copy it again." : $"the file is not an image. Give {Supported}.");
+    }
+}

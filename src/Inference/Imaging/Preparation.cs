@@ -1,0 +1,84 @@
+using System.Numerics.Tensors;
+
+namespace FedOcr.Inference.Imaging;
+
+/// <summary>Turns an image into a network's input, in the same way for training and for reading.</summary>
+/// <param name="Height">The input's height in pixels.</param>
+/// <param name="Width">The width to stretch to, or null to keep the image's proportions.</param>
+internal sealed record Preparation(int Height, int? Width)
+{
+    /// <summary>How many times as wide as high a line may be.</summary>
+    public const int MaxAspect = 128;
+
+    private const int MinWidth = 8;
+
+    // Grey levels added to the spread, so that the noise of an empty image is not blown up into strokes.
+    public const float SpreadFloor = 2;
+
+    /// <summary>Empty pixels on each side of a line, which give its first and last characters a neighbourhood.</summary>
+    public int Margin => Width is null ? 8 : 0;
+
+    public string Description => FormattableString.Invariant($"grey;height={Height};width={(object?)Width ?? "proportional"};margin={Margin};standardise;ink=positive");
+
+    public GrayImage Fit(GrayImage image)
+    {
+        if (image.Width > (long)image.Height * MaxAspect)
+        {
+            throw new InputException($"the image is {image.Width}×{image.Height}, more than {MaxAspect} times as wide as high. Cut the line into pieces.");
+        }
+
+        return Resampler.Resize(image, Width ?? Math.Max(MinWidth, (int)Math.Round((double)image.Width * Height / image.Height)), Height);
+    }
+
+    public InputPlane Prepare(GrayImage image)
+    {
+        GrayImage fitted = Fit(image);
+        return Standardise(fitted.ToLevels(), fitted.Width);
+    }
+
+    /// <summary>Gives the fitted image zero mean, unit spread and positive ink, and adds the margins. Overwrites <paramref name="levels"/>.</summary>
+    public InputPlane Standardise(Span<float> levels, int width)
+    {
+        TensorPrimitives.Subtract(levels, TensorPrimitives.Sum(levels) / levels.Length, levels);
+        float spread = MathF.Sqrt(TensorPrimitives.SumOfSquares(levels) / levels.Length) + SpreadFloor;
+        float scale = (IsInkLight(levels, width) ? 1 : -1) / spread;
+
+        int inputWidth = width + (2 * Margin);
+        float[] values = new float[inputWidth * Height];
+        for (int y = 0; y < Height; y++)
+        {
+            TensorPrimitives.Multiply(levels.Slice(y * width, width), scale, values.AsSpan((y * inputWidth) + Margin, width));
+        }
+
+        return new InputPlane(inputWidth, Height, values, MathF.Sign(scale));
+    }
+
+    // Strokes are thin and the ground is wide, so pixels that stand out from both sides are mostly ink.
+    // An image and its negative give opposite answers, and therefore the same input.
+    private bool IsInkLight(ReadOnlySpan<float> levels, int width)
+    {
+        const int Reach = 4;
+        if (width <= 2 * Reach)
+        {
+            return false;
+        }
+
+        int length = width - (2 * Reach);
+        Span<float> contrast = new float[length];
+        Span<float> squares = new float[length];
+        float skew = 0;
+        for (int y = Height / 5; y < Height - (Height / 5); y++)
+        {
+            ReadOnlySpan<float> row = levels.Slice(y * width, width);
+            TensorPrimitives.Add(row[..length], row[(2 * Reach)..], contrast);
+            TensorPrimitives.MultiplyAdd(contrast, -0.5f, row.Slice(Reach, length), contrast);
+            TensorPrimitives.Multiply(contrast, contrast, squares);
+            skew += TensorPrimitives.Dot(contrast, squares);
+        }
+
+        return skew > 0;
+    }
+}
+
+/// <summary>A network's input for one image, row by row. <paramref name="Polarity"/> is -1 if the grey levels were inverted, else 1.</summary>
+internal sealed record InputPlane(int Width, int Height, float[] Values, int Polarity);

@@ -1,0 +1,22 @@
+namespace FedOcr.Inference.ModelFiles;
+
+internal static class Pruning
+{
+    /// <summary>
+    /// Unstructured magnitude pruning: zeroes the smallest share of each hidden matrix. Biases, per-channel filters and
+    /// the output layers hold few weights and matter most, so they stay.
+    /// </summary>
+    public static Model Prune(this Model model, double sparsity)
+    {
+        float[] weights = [.. model.Weights];
+        foreach (var (start, rows, columns) in model.Spec.Architecture.HiddenMatrices())
+        {
+            foreach (int index in Enumerable.Range(start, rows * columns).OrderBy(index => Math.Abs(model.Weights[index])).Take((int)(sparsity * rows * columns)))
+            {
+                weights[index] = 0;
+            }
+        }
+
+        return model with { Weights = weights };
+    }
+}

@@ -1,0 +1,73 @@
+using System.Text;
+using FedOcr.Inference.Architectures;
+
+namespace FedOcr.Inference.ModelFiles;
+
+/// <summary>Weights trained on synthetic stickers, from which training starts. From scratch, federated CTC stalls on a plateau.</summary>
+internal static class Starter
+{
+    /// <summary>Stands for the shipped weights wherever a model file can be named.</summary>
+    public const string Keyword = "starter";
+
+    /// <summary>Asks for random starting weights.</summary>
+    public const string None = "none";
+
+    public static Model Default => Shipped(ModelKind.DefaultName) ?? throw new InvalidOperationException("This build holds no starter weights.");
+
+    /// <summary>The shipped weights fitted to the spec, or random ones for a kind that has no starter.</summary>
+    public static Model For(ModelSpec spec, long seed) => Shipped(spec.Kind.Name) is { } starter ? Adapt(starter, spec, seed) : Model.Untrained(spec, seed);
+
+    /// <summary>Carries a trained model over to another alphabet or slot count. What has no counterpart starts fresh.</summary>
+    public static Model Adapt(Model trained, ModelSpec spec, long seed)
+    {
+        if (trained.Spec.Kind != spec.Kind)
+        {
+            throw new InputException($"the starting model is a {trained.Spec.Kind.Name}, not a {spec.Kind.Name}. Ask for the same kind.");
+        }
+
+        var adapted = Model.Untrained(spec, seed);
+        foreach (Weight weight in spec.Architecture.Weights)
+        {
+            Span<float> source = trained[weight.Name];
+            if (weight.Name.StartsWith(Architecture.ClassLayer + ".", StringComparison.Ordinal))
+            {
+                CopyClasses(source, trained.Spec.Alphabet, adapted[weight.Name], spec.Alphabet);
+            }
+            else if (source.Length == weight.Length)
+            {
+                source.CopyTo(adapted[weight.Name]);
+            }
+        }
+
+        return adapted;
+    }
+
+    private static void CopyClasses(Span<float> source, Alphabet known, Span<float> target, Alphabet wanted)
+    {
+        int size = source.Length / known.Classes;
+        source[..size].CopyTo(target);
+        foreach (Rune character in wanted.Characters)
+        {
+            // An unknown é or e starts as the E it resembles.
+            Rune plain = Rune.GetRuneAt(character.ToString().Normalize(NormalizationForm.FormD), 0);
+            int match = new[] { character, plain, Rune.ToUpperInvariant(plain) }.Select(known.ClassOf).FirstOrDefault(index => index != Alphabet.Blank);
+            if (match != Alphabet.Blank)
+            {
+                source.Slice(match * size, size).CopyTo(target[(wanted.ClassOf(character) * size)..]);
+            }
+        }
+    }
+
+    private static Model? Shipped(string kind)
+    {
+        using Stream? stream = typeof(Starter).Assembly.GetManifestResourceStream($"{kind}.safetensors");
+        if (stream is null)
+        {
+            return null;
+        }
+
+        byte[] bytes = new byte[stream.Length];
+        stream.ReadExactly(bytes);
+        return ModelFile.FromBytes(bytes);
+    }
+}

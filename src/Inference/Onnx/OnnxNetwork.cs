@@ -1,0 +1,48 @@
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using Microsoft.ML.OnnxRuntime;
+
+namespace FedOcr.Inference.Onnx;
+
+/// <summary>Runs a model on ONNX Runtime. A call uses only the calling thread, and many threads may call at once.</summary>
+internal sealed class OnnxNetwork : IDisposable
+{
+    private static readonly string[] Inputs = [OnnxGraph.Input];
+    private static readonly string[] Outputs = [OnnxGraph.Output];
+
+    private readonly InferenceSession _session;
+    private readonly RunOptions _runOptions;
+
+    static OnnxNetwork() => OrtEnv.Instance().DisableTelemetryEvents();
+
+    /// <summary>Runs the whole network, or only its first <paramref name="layers"/> to look inside it.</summary>
+    public OnnxNetwork(Model model, IEnumerable<Layer>? layers = null)
+    {
+        using var options = new SessionOptions
+        {
+            IntraOpNumThreads = 1,
+            InterOpNumThreads = 1,
+            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_ERROR,
+
+            // A memory plan is kept for every input width, which would grow with the images read.
+            EnableMemoryPattern = false,
+        };
+        _session = new InferenceSession(OnnxGraph.Build(model, layers ?? model.Spec.Architecture.Layers), options);
+        _runOptions = new RunOptions();
+    }
+
+    /// <summary>The output, column by column, and how many values each column has.</summary>
+    public (float[] Values, int Channels) Run(InputPlane input)
+    {
+        using var image = OrtValue.CreateTensorValueFromMemory(input.Values, [1, 1, input.Height, input.Width]);
+        using var outputs = _session.Run(_runOptions, Inputs, [image], Outputs);
+        return (outputs[0].GetTensorDataAsSpan<float>().ToArray(), (int)outputs[0].GetTensorTypeAndShape().Shape[3]);
+    }
+
+    public void Dispose()
+    {
+        _runOptions.Dispose();
+        _session.Dispose();
+    }
+}

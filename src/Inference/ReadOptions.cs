@@ -1,0 +1,13 @@
+using FedOcr.Inference.Decoding;
+
+namespace FedOcr.Inference;
+
+/// <summary>Overrides how a model reads. Whatever is left unset follows the model file.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>A regular expression that the whole text must fit, such as <c>\d{5}</c>.</summary>
+    public string? Pattern { get; init; }
+
+    /// <summary>How scores become text.</summary>
+    public Decoder? Decoder { get; init; }
+}
