@@ -1,0 +1,48 @@
+using CsvHelper;
+
+namespace FedOcr.Datasets.Labels;
+
+/// <summary>Splits CSV or TSV text into rows of trimmed cells, leaving out blank rows.</summary>
+internal static class DelimitedText
+{
+    public static IEnumerable<TextRow> Rows(string text, string delimiter)
+    {
+        // Tab-separated lists are often written with no quoting at all, where a quote is only an inch mark.
+        bool quotesAreText = delimiter == "\t" && text.Contains('"')
+            && Parse(text, delimiter, CsvMode.Rfc4180).Any(row => row.HasOpenQuote || row.Cells.Any(cell => cell.Contains('\t')));
+        return Parse(text, delimiter, quotesAreText ? CsvMode.NoEscape : CsvMode.Rfc4180);
+    }
+
+    private static IEnumerable<TextRow> Parse(string text, string delimiter, CsvMode mode)
+    {
+        bool hasOpenQuote = false;
+        using var reader = CsvReader.FromText(text, new CsvReaderOptions
+        {
+            Separator = delimiter[0],
+            Mode = mode,
+            HasHeader = false,
+            TrackLineNumbers = true,
+            TrimWhitespace = true,
+            OnMalformedRecord = bad => hasOpenQuote |= bad.Reason is CsvMalformedReason.UnterminatedQuote or CsvMalformedReason.TextAfterClosingQuote,
+        });
+        for (; reader.Read(); hasOpenQuote = false)
+        {
+            string[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(column => Unwrap(reader.GetString(column)))];
+            if (cells.Any(cell => cell.Length > 0))
+            {
+                yield return new TextRow((int)reader.LineNumber, cells, hasOpenQuote);
+            }
+        }
+    }
+
+    // ="007" is how people stop a spreadsheet from dropping the zeros.
+    private static string Unwrap(string cell) => cell.Trim() is ['=', '"', .. var inner, '"'] ? inner : cell.Trim();
+}
+
+internal sealed record TextRow(int Line, string[] Cells, bool HasOpenQuote)
+{
+    public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
+
+    /// <summary>The number of cells up to the last that holds anything.</summary>
+    public int Width => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
+}

@@ -1,0 +1,35 @@
+using FedOcr.Inference.ModelFiles;
+
+namespace FedOcr.Datasets.Labels;
+
+/// <summary>One labelled image, before the image is opened.</summary>
+/// <param name="Place">Where the label stands, for messages: "train.tsv line 7".</param>
+/// <param name="ImagePath">The image's path.</param>
+/// <param name="Text">The label, already passed through <see cref="Clean"/>.</param>
+internal sealed record LabelRow(string Place, string ImagePath, string Text)
+{
+    public const int MaxTextLength = 256;
+
+    /// <summary>Other readings that count as right, such as both digits of a half-rolled wheel.</summary>
+    public IReadOnlyList<string> Also { get; init; } = [];
+
+    public string? Client { get; init; }
+
+    /// <summary>Where each character stands, in pixels, if the labels say.</summary>
+    public IReadOnlyList<Extent>? Extents { get; init; }
+
+    /// <summary>Why the row cannot be used, if the label file alone shows that.</summary>
+    public string? Fault { get; init; }
+
+    /// <summary>Composes accents, drops invisible marks, and makes each run of white space one space.</summary>
+    public static string Clean(string text) => string.Join(' ', Alphabet.Composed(text.Replace("\uFEFF", null).Replace("\u200B", null))
+        .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+}
+
+/// <summary>The left and right edge of a character.</summary>
+internal readonly record struct Extent(float Left, float Right)
+{
+    public float Centre => (Left + Right) / 2;
+
+    public Extent Moved(float scale, float offset = 0) => new((Left * scale) + offset, (Right * scale) + offset);
+}

@@ -1,0 +1,60 @@
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+
+namespace FedOcr.Datasets.Scoring;
+
+/// <summary>How well a set of lines was read.</summary>
+internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
+{
+    public int LinesRight => Lines.Count(line => line.IsRight);
+
+    public int Characters => Lines.Sum(line => line.Characters);
+
+    /// <summary>A line cannot lose more characters than its label has.</summary>
+    public int CharactersRight => Lines.Sum(line => Math.Max(0, line.Characters - line.Edits));
+
+    public double LineAccuracy => Share(LinesRight, Lines.Count);
+
+    public double CharAccuracy => Share(CharactersRight, Characters);
+
+    /// <summary>mDP: the share of a character's readings that are right, averaged over the characters in the labels.</summary>
+    public double MeanPrecision => MeanOverCharacters((hits, _) => Share(hits.Count(hit => hit), hits.Length));
+
+    /// <summary>mAP: the area under a character's precision-recall curve, ranked by the line's confidence, averaged likewise.</summary>
+    public double MeanAveragePrecision => MeanOverCharacters((hits, inLabels) =>
+    {
+        int found = 0;
+        return hits.Select((hit, rank) => hit ? Share(++found, rank + 1) : 0).Sum() / inLabels;
+    });
+
+    public static Scorecard Of(Model model, IReadOnlyList<Sticker> stickers, ReadOptions? options = null, bool countSpaces = false)
+    {
+        using var recognizer = new Recognizer(model, options);
+        return new([.. stickers.AsParallel().AsOrdered().Select(sticker => ScoredLine.Of(sticker.Label, recognizer.Read(sticker.Image), countSpaces))]);
+    }
+
+    /// <summary>What remains when readings below a confidence are withheld.</summary>
+    public CoveragePoint At(double minConfidence)
+    {
+        var kept = new Scorecard([.. Lines.Where(line => line.Reading.Confidence >= minConfidence)]);
+        return new CoveragePoint(minConfidence, Share(kept.Lines.Count, Lines.Count), kept.Lines.Count > 0 ? kept.LineAccuracy : null);
+    }
+
+    public IEnumerable<Confusion> Confusions() => Lines.SelectMany(line => line.Pairs).Where(pair => !pair.IsRight).CountBy(pair => pair)
+        .Select(entry => new Confusion(entry.Key.Expected ?? "", entry.Key.Read ?? "", entry.Value)).OrderByDescending(confusion => confusion.Count);
+
+    private static double Share(int part, int whole) => whole == 0 ? 0 : (double)part / whole;
+
+    private double MeanOverCharacters(Func<bool[], int, double> measure)
+    {
+        CharacterPair[] ranked = [.. Lines.OrderByDescending(line => line.Reading.Confidence).SelectMany(line => line.Pairs)];
+        var hits = ranked.ToLookup(pair => pair.Read, pair => pair.IsRight);
+        return ranked.Select(pair => pair.Expected).OfType<string>().CountBy(character => character)
+            .Select(entry => measure([.. hits[entry.Key]], entry.Value)).DefaultIfEmpty().Average();
+    }
+}
+
+internal sealed record CoveragePoint(double MinConfidence, double Coverage, double? LineAccuracy);
+
+internal sealed record Confusion(string Expected, string Read, int Count);

@@ -1,0 +1,22 @@
+using System.Buffers.Binary;
+using System.Security.Cryptography;
+using FedOcr.Datasets.Labels;
+using FedOcr.Inference.Imaging;
+
+namespace FedOcr.Datasets.Stickers;
+
+/// <summary>One cropped line of text with its label, already fitted to a model's input height.</summary>
+internal sealed record Sticker(GrayImage Image, LabelRow Label)
+{
+    /// <summary>Depends on the pixels alone, so that neither a file's name nor its row number affects training.</summary>
+    public ulong Fingerprint { get; } = BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Image.Pixels));
+
+    public string Text => Label.Text;
+
+    public static Sticker Fit(GrayImage image, LabelRow label, Preparation preparation)
+    {
+        GrayImage fitted = preparation.Fit(image);
+        float scale = (float)fitted.Width / image.Width;
+        return new Sticker(fitted, label.Extents is null ? label : label with { Extents = [.. label.Extents.Select(extent => extent.Moved(scale))] });
+    }
+}

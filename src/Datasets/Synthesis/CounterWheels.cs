@@ -1,0 +1,71 @@
+using System.Text;
+using FedOcr.Datasets.Synthesis.Glyphs;
+using FedOcr.Inference;
+using SkiaSharp;
+
+namespace FedOcr.Datasets.Synthesis;
+
+/// <summary>A mechanical counter: digits on drums behind a window, some of them part of the way to the next.</summary>
+internal static class CounterWheels
+{
+    public static TypesetLine Set(Rune[] digits, Face face, SeededRandom random)
+    {
+        float stretch = random.Uniform(0.7f, 1.2f);
+        float pitch = stretch * random.Uniform(105, 175);
+        float drumStep = Glyph.CapHeight * random.Uniform(1.15f, 1.5f);
+        float Margin() => random.Uniform(8, 45);
+        var window = new SKRect(-random.Uniform(0, 20), -Margin(), (pitch * digits.Length) + random.Uniform(0, 20), Glyph.CapHeight + Margin());
+
+        List<(SKPath, float)> marks = [];
+        List<SKRect> boxes = [];
+        foreach (var (index, digit) in digits.Index())
+        {
+            // The label is the digit nearest to the middle of the window.
+            float roll = drumStep * random.Within(random.Chance(index == digits.Length - 1 ? 0.7 : 0.12) ? 0.45f : 0.07f);
+            for (int turn = -1; turn <= 1; turn++)
+            {
+                using Glyph glyph = face.Draw(new Rune('0' + ((digit.Value - '0' + turn + 10) % 10)));
+                SKPath ink = Typesetter.Placed(glyph.Ink, SKMatrix.CreateScaleTranslation(stretch, 1, ((index + 0.5f) * pitch) - (glyph.Ink.Bounds.MidX * stretch), roll + (turn * drumStep)));
+                marks.Add((ink, 1));
+                if (turn == 0)
+                {
+                    boxes.Add(SKRect.Intersect(ink.TightBounds, window));
+                }
+            }
+        }
+
+        marks.Add((Rims(digits.Length, pitch, window, random), random.Uniform(0.15f, 1)));
+        SKRect frame = window;
+        if (random.Chance(0.4))
+        {
+            frame.Inflate(random.Uniform(4, 35), random.Uniform(4, 22));
+            using var housing = new SKPathBuilder { FillType = SKPathFillType.EvenOdd };
+            housing.AddRect(SKRect.Inflate(window, 200, 200));
+            housing.AddRoundRect(window, 12, 12);
+            marks.Add((housing.Detach(), random.Uniform(0.6f, 1)));
+        }
+
+        return new TypesetLine(marks, boxes, frame);
+    }
+
+    // The dark slits between drums, and the teeth by which one drum turns the next.
+    private static SKPath Rims(int wheels, float pitch, SKRect window, SeededRandom random)
+    {
+        float slit = pitch * random.Uniform(0.02f, 0.16f);
+        float tooth = random.Chance(0.5) ? pitch * random.Uniform(0.03f, 0.1f) : 0;
+        float toothPitch = random.Uniform(30, 70);
+        float inset = (slit / 2) + tooth + random.Uniform(0, 8);
+        using var rims = new SKPathBuilder();
+        for (int wheel = 0; wheel <= wheels; wheel++)
+        {
+            float width = slit * random.Uniform(0.5f, 1.3f);
+            rims.AddRect(SKRect.Create((wheel * pitch) - (width / 2), window.Top - 50, width, window.Height + 100));
+            for (float y = window.Top - random.Uniform(0, toothPitch); tooth > 0 && y < window.Bottom; y += toothPitch)
+            {
+                rims.AddRect(SKRect.Create((wheel * pitch) - inset, y, tooth, toothPitch / 2));
+            }
+        }
+
+        return rims.Detach();
+    }
+}

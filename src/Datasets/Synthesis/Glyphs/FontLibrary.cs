@@ -1,0 +1,74 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using FedOcr.Inference;
+using SkiaSharp;
+
+namespace FedOcr.Datasets.Synthesis.Glyphs;
+
+/// <summary>Font files to print with. Each family is chosen equally often, however many weights it has.</summary>
+internal sealed partial class FontLibrary : IDisposable
+{
+    private readonly SKFont[][] _families;
+
+    private FontLibrary(IEnumerable<string> files) => _families =
+    [
+        .. files.OrderBy(Path.GetFileName, StringComparer.Ordinal).Select(file => SKTypeface.FromFile(file)).OfType<SKTypeface>()
+            .GroupBy(typeface => typeface.FamilyName).Select(family => family.Select(Sized).ToArray()),
+    ];
+
+    public static FontLibrary Empty { get; } = new([]);
+
+    public static FontLibrary FromSystem()
+    {
+        string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+        string[] folders = ["/usr/share/fonts", "/usr/local/share/fonts", "/System/Library/Fonts", Path.Combine(home, ".local/share/fonts"), Environment.GetFolderPath(Environment.SpecialFolder.Fonts)];
+        return new(folders.Where(Directory.Exists).SelectMany(FilesIn).Distinct().Where(file => !SymbolFont().IsMatch(Path.GetFileName(file))));
+    }
+
+    /// <summary>Takes font files, and folders to search for them.</summary>
+    public static FontLibrary From(IReadOnlyList<string> paths)
+    {
+        var library = new FontLibrary(paths.SelectMany(path => Directory.Exists(path) ? FilesIn(path)
+            : File.Exists(path) ? [path] : throw new InputException($"{path}: no such font file or folder. Check the path.")));
+        return library._families.Length > 0 ? library : throw new InputException($"{string.Join(", ", paths)}: no usable font. Give .ttf or .otf files.");
+    }
+
+    public Face? Pick(SeededRandom random)
+    {
+        if (_families.Length == 0)
+        {
+            return null;
+        }
+
+        // Upright type is far commoner than italic, so an italic is drawn again once.
+        SKFont[] family = random.Pick(_families);
+        SKFont font = random.Pick(family) is { Typeface.IsItalic: false } upright ? upright : random.Pick(family);
+        return new Face(character => font.ContainsGlyph(character.Value), character => Outline(font, character));
+    }
+
+    public void Dispose()
+    {
+        foreach (SKFont font in _families.SelectMany(family => family))
+        {
+            font.Dispose();
+        }
+    }
+
+    private static Glyph Outline(SKFont font, Rune character) =>
+        new(font.GetTextPath(character.ToString(), new SKPoint(0, Glyph.CapHeight)), font.MeasureText(character.ToString()));
+
+    private static SKFont Sized(SKTypeface typeface)
+    {
+        var font = new SKFont(typeface, Glyph.CapHeight) { Hinting = SKFontHinting.None, LinearMetrics = true };
+        font.MeasureText("8", out SKRect digit);
+        font.Size *= digit.Height > 0 ? Glyph.CapHeight / digit.Height : 1.4f;
+        return font;
+    }
+
+    private static IEnumerable<string> FilesIn(string folder) => Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true })
+        .Where(file => Path.GetExtension(file).ToLowerInvariant() is ".ttf" or ".otf" or ".ttc");
+
+    // These map letters to pictures, which would teach wrong labels.
+    [GeneratedRegex("symbol|ding|emoji|icon|math|weather|D050000L|OCRB[EFX]", RegexOptions.IgnoreCase)]
+    private static partial Regex SymbolFont();
+}

@@ -1,0 +1,63 @@
+using System.Text;
+using FedOcr.Datasets.Synthesis.Glyphs;
+using FedOcr.Inference;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using SkiaSharp;
+
+namespace FedOcr.Datasets.Synthesis;
+
+/// <summary>A generated image with its text and one box for each character.</summary>
+internal sealed record MadeSticker(GrayImage Image, string Text, IReadOnlyList<SKRect> Boxes, string? Client = null);
+
+/// <summary>Draws synthetic stickers. Each depends only on the options, the fonts and its index, so any number can be streamed.</summary>
+internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
+{
+    private const int Attempts = 200;
+
+    private readonly IReadOnlyList<Rune> _alphabet = new Alphabet(options.Alphabet).Characters;
+
+    public MadeSticker Make(long index)
+    {
+        var dice = new Dice(SeededRandom.For(options.Seed, "sticker", index), options.Effects);
+        SeededRandom random = dice.Random;
+        var (style, face, characters) = ChooseLook(random);
+        Rune[] text = TextSampler.Sample(characters, random.Between(options.Length.Least, options.Length.Most), random);
+        Rune[] printed = options.AnyCase && random.Chance(0.35)
+            ? [.. text.Select((character, i) => i > 0 && text[i - 1].Value != ' ' && face.Has(Rune.ToLowerInvariant(character)) ? Rune.ToLowerInvariant(character) : character)]
+            : text;
+
+        using TypesetLine line = style == GlyphStyle.Wheel ? CounterWheels.Set(text, face, random) : Typesetter.Set(printed, face, dice, style == GlyphStyle.Segment);
+        var (ink, boxes) = Camera.Shoot(line, options, dice);
+        return new MadeSticker(new Weathering(ink, dice).Develop(), string.Concat(text.Select(character => character.ToString())), boxes);
+    }
+
+    /// <summary>Characters of the alphabet that none of a large sample of looks can draw.</summary>
+    public IEnumerable<Rune> Undrawable()
+    {
+        var random = SeededRandom.For(options.Seed, "coverage");
+        return _alphabet.Except(Enumerable.Range(0, Attempts).SelectMany(_ => ChooseLook(random).Characters));
+    }
+
+    private (GlyphStyle Style, Face Face, Rune[] Characters) ChooseLook(SeededRandom random)
+    {
+        for (int attempt = 0; attempt < Attempts; attempt++)
+        {
+            GlyphStyle style = random.Pick(options.Styles);
+            Face face = style switch
+            {
+                GlyphStyle.Segment => SegmentFace.Create(random),
+                GlyphStyle.Dots => SkeletonFaces.Dots(random),
+                GlyphStyle.Pen => SkeletonFaces.Pen(random, tremor: random.Uniform(0.2f, 1)),
+                _ => fonts.Pick(random) ?? SkeletonFaces.Pen(random, tremor: 0),
+            };
+            Rune[] characters = [.. _alphabet.Where(character => face.Has(character) && (style != GlyphStyle.Wheel || character.Value is >= '0' and <= '9'))];
+            if (characters.Any(character => !Rune.IsWhiteSpace(character)))
+            {
+                return (style, face, characters);
+            }
+        }
+
+        throw new InputException($"none of the chosen styles can draw '{options.Alphabet}'. Use the print style, with --fonts that have these characters.");
+    }
+}

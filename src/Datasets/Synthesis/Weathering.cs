@@ -1,0 +1,127 @@
+using FedOcr.Inference;
+using FedOcr.Inference.Imaging;
+
+namespace FedOcr.Datasets.Synthesis;
+
+/// <summary>Turns a clean ink mask into a photograph: worn print, paper, light, lens and sensor, in that order.</summary>
+internal sealed class Weathering(GrayImage mask, Dice dice)
+{
+    private readonly SeededRandom _random = dice.Random;
+    private float[] _levels = mask.ToLevels();
+
+    public GrayImage Develop()
+    {
+        Wear();
+        float contrast = Print();
+        Light(contrast);
+        Lens();
+        if (dice.Strikes(Effects.Noise, 0.7))
+        {
+            float noise = contrast * 0.16f * _random.Next() * _random.Next();
+            Map((level, _) => level + (noise * _random.Grain()));
+        }
+
+        return GrayImage.FromLevels(mask.Width, mask.Height, _levels);
+    }
+
+    private void Wear()
+    {
+        if (dice.Strikes(Effects.Wear, 0.2))
+        {
+            // A coarse print head: a few dots to a character, each on or off.
+            float scale = _random.Uniform(0.55f, 1);
+            GrayImage coarse = Resampler.Resize(mask, Math.Max(2, (int)(mask.Width * scale)), Math.Max(2, (int)(mask.Height * scale)));
+            float threshold = coarse.Pixels.Max() * _random.Uniform(0.25f, 0.5f);
+            byte[] dots = [.. coarse.Pixels.Select(level => (byte)(level > threshold * (1 + _random.Within(0.25f)) ? 255 : 0))];
+            _levels = Resampler.Resize(coarse with { Pixels = dots }, mask.Width, mask.Height).ToLevels();
+        }
+
+        if (dice.Strikes(Effects.Wear, 0.3))
+        {
+            float[] fading = Clouds(_random.Uniform(1.5f, 10), _random.Uniform(1.5f, 30));
+            float depth = _random.Uniform(0.3f, 0.9f);
+            Map((level, i) => level * (1 - (depth * fading[i])));
+        }
+    }
+
+    private float Print()
+    {
+        float contrast = dice.Strikes(Effects.Contrast, 0.9) ? _random.Uniform(25, 220) : 255;
+        float dark = _random.Uniform(0, 255 - contrast);
+        bool lightInk = dice.Allows(Effects.Polarity) && _random.Chance(0.25);
+        Map((ink, _) => dark + (contrast * (lightInk ? ink : 255 - ink) / 255));
+        if (dice.Strikes(Effects.Background, 0.35))
+        {
+            float[] blotches = Clouds(_random.Uniform(3, 25), _random.Uniform(3, 25));
+            float depth = contrast * _random.Uniform(0.1f, 0.55f);
+            Map((level, i) => level + (depth * (blotches[i] - 0.5f)));
+        }
+
+        if (dice.Strikes(Effects.Background, 0.08))
+        {
+            var (across, down, depth) = (_random.Within(1.5f), _random.Within(1.5f), contrast * _random.Uniform(0.04f, 0.15f));
+            Map((level, i) => level + (depth * MathF.Sin((across * (i % mask.Width)) + (down * (i / mask.Width)))));
+        }
+
+        return contrast;
+    }
+
+    private void Light(float contrast)
+    {
+        if (dice.Strikes(Effects.Shadow, 0.35))
+        {
+            float[] shade = Clouds(_random.Uniform(30, 120), _random.Uniform(16, 60));
+            var (depth, hardness) = (_random.Uniform(0.15f, 0.6f), _random.Pick([1, 1, 3, 12]));
+            Map((level, i) => level * (1 - (depth * Math.Clamp(((shade[i] - 0.5f) * hardness) + 0.5f, 0, 1))));
+        }
+
+        if (dice.Strikes(Effects.Glare, 0.15))
+        {
+            var (x, y) = (_random.Uniform(0, mask.Width), _random.Uniform(0, mask.Height));
+            var (radius, peak) = (mask.Height * _random.Uniform(0.15f, 1.2f), _random.Uniform(0.3f, 0.8f) * Math.Min(1, contrast / 80));
+            Map((level, i) => float.Lerp(level, 255, peak * MathF.Exp(-(MathF.Pow((i % mask.Width) - x, 2) + MathF.Pow((i / mask.Width) - y, 2)) / (radius * radius))));
+        }
+    }
+
+    private void Lens()
+    {
+        if (dice.Strikes(Effects.Blur, 0.5))
+        {
+            float reach = mask.Height * _random.Uniform(0.01f, 0.045f);
+            Smear(reach, 0);
+            Smear(0, reach);
+        }
+
+        if (dice.Strikes(Effects.Motion, 0.1))
+        {
+            Smear(mask.Height * _random.Within(0.06f), mask.Height * _random.Within(0.06f));
+        }
+    }
+
+    // Averages along a line through each pixel.
+    private void Smear(float reachX, float reachY)
+    {
+        var source = new LevelGrid(_levels, mask.Width, mask.Height);
+        _levels = new float[_levels.Length];
+        foreach (float along in (ReadOnlySpan<float>)[-1, -0.5f, 0, 0.5f, 1])
+        {
+            Map((sum, i) => sum + (source.At((i % mask.Width) + (along * reachX), (i / mask.Width) + (along * reachY)) / 5));
+        }
+    }
+
+    // Smooth noise from 0 to 1, with features of the given size.
+    private float[] Clouds(float sizeX, float sizeY)
+    {
+        var (columns, rows) = ((int)(mask.Width / sizeX) + 2, (int)(mask.Height / sizeY) + 2);
+        var knots = new LevelGrid([.. Enumerable.Range(0, columns * rows).Select(_ => _random.Next())], columns, rows);
+        return [.. Enumerable.Range(0, _levels.Length).Select(i => knots.At(i % mask.Width / sizeX, i / mask.Width / sizeY))];
+    }
+
+    private void Map(Func<float, int, float> change)
+    {
+        for (int i = 0; i < _levels.Length; i++)
+        {
+            _levels[i] = change(_levels[i], i);
+        }
+    }
+}
