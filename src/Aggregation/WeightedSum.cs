@@ -1,0 +1,30 @@
+using System.Numerics.Tensors;
+
+namespace FedOcr.Aggregation;
+
+/// <summary>
+/// A running weighted sum of vectors, for their mean (FedAvg, McMahan et al. 2017), in memory that does not grow with their number.
+/// Floating-point sums depend on order, so add in a fixed one.
+/// </summary>
+internal sealed class WeightedSum(int length)
+{
+    private readonly double[] _widened = new double[length];
+
+    public double[] Sum { get; } = new double[length];
+
+    public double Weight { get; private set; }
+
+    public void Add(ReadOnlySpan<float> vector, double weight)
+    {
+        TensorPrimitives.ConvertChecked(vector, _widened.AsSpan());
+        TensorPrimitives.MultiplyAdd(_widened, weight, Sum, Sum);
+        Weight += weight;
+    }
+
+    /// <summary>Takes in what another shard has summed.</summary>
+    public void Merge(ReadOnlySpan<double> sum, double weight)
+    {
+        TensorPrimitives.Add(Sum, sum, Sum);
+        Weight += weight;
+    }
+}

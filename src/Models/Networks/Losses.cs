@@ -1,0 +1,88 @@
+using FedOcr.Datasets.Labels;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using static TorchSharp.torch;
+
+namespace FedOcr.Models.Networks;
+
+/// <summary>How many of the gaps between characters are taught as a class of their own, the synthetic pin.</summary>
+internal enum Pin
+{
+    None,
+
+    /// <summary>So many that gaps make up 1/√A of what is taught, for an alphabet of A characters.</summary>
+    Balanced,
+    All,
+}
+
+/// <summary>Each loss takes log-probabilities of [all columns, classes] and gives the mean loss of a line.</summary>
+internal static class Losses
+{
+    private const long Untaught = -100;
+
+    public static Tensor ForText(Tensor logProbabilities, Batch batch, ModelSpec spec) =>
+        spec.Slots is int slots ? PerSlot(logProbabilities, batch, slots) : Ctc(logProbabilities, batch);
+
+    /// <summary>Teaches each character at its centre column and the pin at cuts between characters. Needs character boxes.</summary>
+    public static Tensor ForBoxes(Tensor logProbabilities, Batch batch, ModelSpec spec, Pin pin, SeededRandom random)
+    {
+        double gapsPerCharacter = pin switch
+        {
+            Pin.None => 0,
+            Pin.Balanced => 1 / Math.Max(1, Math.Sqrt(spec.Alphabet.Classes - 1) - 1),
+            _ => 1,
+        };
+        long[] targets = [.. Enumerable.Repeat(Untaught, (int)logProbabilities.shape[0])];
+        foreach (var (index, example) in batch.Examples.Index())
+        {
+            IReadOnlyList<Extent> extents = example.Extents!;
+            int Column(float x) => batch.FirstColumns[index] + Math.Clamp((int)(x / spec.Architecture.ColumnWidth), 0, batch.Columns[index] - 1);
+            for (int cut = 0; cut <= extents.Count; cut++)
+            {
+                float x = cut == 0 ? extents[0].Left - 2 : cut == extents.Count ? extents[^1].Right + 2 : (extents[cut - 1].Right + extents[cut].Left) / 2;
+                if (random.Chance(gapsPerCharacter))
+                {
+                    targets[Column(x)] = Alphabet.Blank;
+                }
+            }
+
+            foreach (var (extent, symbol) in extents.Zip(example.Classes))
+            {
+                targets[Column(extent.Centre)] = symbol;
+            }
+        }
+
+        return PerColumn(logProbabilities, targets, batch);
+    }
+
+    private static Tensor Ctc(Tensor logProbabilities, Batch batch)
+    {
+        int lines = batch.Examples.Count;
+        int longest = batch.Columns.Max();
+        long[] columns = new long[longest * lines];
+        for (int i = 0; i < columns.Length; i++)
+        {
+            columns[i] = batch.FirstColumns[i % lines] + Math.Min(i / lines, batch.Columns[i % lines] - 1);
+        }
+
+        return nn.functional.ctc_loss(
+            logProbabilities.index_select(0, tensor(columns)).view(longest, lines, -1),     // [columns, lines, classes]
+            Longs(batch.Examples.SelectMany(example => example.Classes)),
+            Longs(batch.Columns),
+            Longs(batch.Examples.Select(example => example.Classes.Length)),
+            Alphabet.Blank,
+            zero_infinity: true,
+            nn.Reduction.Sum) / lines;
+    }
+
+    // A label shorter than the slots is padded with blanks.
+    private static Tensor PerSlot(Tensor logProbabilities, Batch batch, int slots) => PerColumn(
+        logProbabilities,
+        [.. batch.Examples.SelectMany(example => Enumerable.Range(0, slots).Select(slot => (long)example.Classes.ElementAtOrDefault(slot)))],
+        batch);
+
+    private static Tensor PerColumn(Tensor logProbabilities, long[] targets, Batch batch) =>
+        nn.functional.nll_loss(logProbabilities, tensor(targets), reduction: nn.Reduction.Sum) / batch.Examples.Count;
+
+    private static Tensor Longs(IEnumerable<int> values) => tensor(values.Select(value => (long)value).ToArray());
+}

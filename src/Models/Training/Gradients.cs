@@ -1,0 +1,45 @@
+using System.Numerics.Tensors;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Networks;
+using TorchSharp;
+
+namespace FedOcr.Models.Training;
+
+internal static class Gradients
+{
+    // Longer gradients are shortened to this, so that one wrong label cannot throw the model far.
+    private const float MaxLength = 10;
+
+    /// <summary>The loss of some stickers at the model's weights, and the gradient that training follows.</summary>
+    public static (float Loss, float[] Gradient) Of(TorchNetwork network, Model model, IEnumerable<Sticker> stickers, Recipe recipe, SeededRandom random)
+    {
+        ModelSpec spec = model.Spec;
+        var batch = new Batch(spec, [.. stickers.Select(sticker => Augmentation.Apply(sticker, spec, recipe.Augmentation, random))]);
+        (float Loss, float[] Gradient) At(float[] weights)
+        {
+            using var scope = torch.NewDisposeScope();
+            network.Load(weights);
+            torch.Tensor scores = Batch.Flatten(network.Forward(batch.Images())).log_softmax(1);
+            torch.Tensor error = recipe.Pin is { } pin ? Losses.ForBoxes(scores, batch, spec, pin, random) : Losses.ForText(scores, batch, spec);
+            return (error.item<float>(), network.GradientOf(error));
+        }
+
+        var (loss, gradient) = At(model.Weights);
+        if (recipe.SamRadius > 0)
+        {
+            TensorPrimitives.MultiplyAdd(gradient, recipe.SamRadius / Length(gradient), model.Weights, gradient);
+            gradient = At(gradient).Gradient;
+        }
+
+        TensorPrimitives.Multiply(gradient, Math.Min(1, MaxLength / Length(gradient)), gradient);
+        return (loss, gradient);
+    }
+
+    /// <summary>Goes through the stickers again and again, in a new order each time.</summary>
+    public static IEnumerable<Sticker[]> Batches(IReadOnlyList<Sticker> stickers, int size, SeededRandom random) =>
+        Enumerable.InfiniteSequence(0, 1).SelectMany(_ => random.Shuffled(stickers)).Chunk(size);
+
+    private static float Length(float[] vector) => TensorPrimitives.Norm(vector) + 1e-12f;
+}

@@ -1,0 +1,29 @@
+using System.Numerics.Tensors;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Networks;
+
+namespace FedOcr.Models.Training;
+
+/// <summary>A device's share of a round. It is plain SGD: an optimiser with memory would have to start anew every round.</summary>
+internal sealed record LocalTraining(Recipe Recipe, int Steps, float LearningRate)
+{
+    /// <summary>Returns the trained weights minus the model's, and the mean loss.</summary>
+    public (float[] Delta, float Loss) Run(TorchNetwork network, Model model, IReadOnlyList<Sticker> stickers, SeededRandom random, CancellationToken cancellation)
+    {
+        float[] delta = new float[model.Weights.Length];
+        Model local = model with { Weights = [.. model.Weights] };
+        float total = 0;
+        foreach (Sticker[] batch in Gradients.Batches(stickers, Recipe.BatchSize, random).Take(Steps))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var (loss, gradient) = Gradients.Of(network, local, batch, Recipe, random);
+            TensorPrimitives.MultiplyAdd(gradient, -LearningRate, delta, delta);
+            TensorPrimitives.Add(model.Weights, delta, local.Weights);
+            total += loss;
+        }
+
+        return (delta, total / Steps);
+    }
+}

@@ -1,0 +1,17 @@
+using FedOcr.Models.Networks;
+
+namespace FedOcr.Models.Training;
+
+/// <summary>What one training step does with its stickers, wherever it runs.</summary>
+internal sealed record Recipe
+{
+    public int BatchSize { get; init; } = 16;
+
+    public float Augmentation { get; init; } = 1;
+
+    /// <summary>The radius of sharpness-aware minimisation (Foret et al. 2021), or 0. It doubles a step's time.</summary>
+    public float SamRadius { get; init; }
+
+    /// <summary>If set, trains on character boxes instead of with CTC.</summary>
+    public Pin? Pin { get; init; }
+}
