@@ -1,0 +1,57 @@
+using FedOcr.Coordinator.Devices;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Devices;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Hosting;
+
+namespace FedOcr.Coordinator.Http;
+
+/// <summary>The device API over HTTP, with MessagePack bodies.</summary>
+internal static class DeviceRoutes
+{
+    private const int MaxEnrolmentBytes = 4096;
+
+    public static void MapDeviceRoutes(this IEndpointRouteBuilder routes)
+    {
+        routes.MapPost(Wire.EnrolRoute, EnrolAsync);
+        routes.MapGet(Wire.JobRoute, GetJobAsync);
+        routes.MapPost(Wire.WorkRoute, AskForWorkAsync);
+        routes.MapGet(Wire.ModelsRoute + "/{version:int}", GetModelAsync);
+        routes.MapPost(Wire.UpdatesRoute, SendAsync);
+    }
+
+    private static async Task<IResult> EnrolAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation)
+    {
+        await front.EnrolAsync(CredentialOf(request), Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxEnrolmentBytes)), cancellation);
+        return Results.NoContent();
+    }
+
+    private static async Task<IResult> GetJobAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation) =>
+        Message(await front.GetJobAsync(CredentialOf(request), cancellation));
+
+    private static async Task<IResult> AskForWorkAsync(HttpRequest request, DeviceFront front, IHostApplicationLifetime server, CancellationToken cancellation)
+    {
+        // A long poll must not hold up a shutdown.
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation, server.ApplicationStopping);
+        return Message(await front.AskForWorkAsync(CredentialOf(request), ended.Token));
+    }
+
+    private static async Task<IResult> GetModelAsync(HttpRequest request, DeviceFront front, int version, CancellationToken cancellation) =>
+        Results.Bytes(await front.GetModelAsync(CredentialOf(request), version, cancellation));
+
+    private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation)
+    {
+        // A stranger is turned away before we read a large body.
+        Credential device = CredentialOf(request);
+        await front.AuthenticateAsync(device);
+        await front.SendAsync(device, Wire.Decode<Update>(await request.ReadBodyAsync(Wire.MaxBodyBytes)), cancellation);
+        return Results.NoContent();
+    }
+
+    private static Credential CredentialOf(HttpRequest request) =>
+        Credential.Parse(request.BearerToken()) ?? throw new RefusalException(Refusal.Unauthorized, "this call needs a device's credential as a bearer token.");
+
+    private static IResult Message<T>(T message) => Results.Bytes(Wire.Encode(message), Wire.MediaType);
+}

@@ -1,0 +1,43 @@
+using FedOcr.Aggregation;
+using FedOcr.Aggregation.Optimizers;
+using FedOcr.Inference;
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Decoding;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Coordinator.Jobs;
+
+/// <summary>Turns a job's settings into the model and strategy that they describe.</summary>
+internal static class JobPlan
+{
+    public static ModelSpec Spec(this JobSettings job)
+    {
+        var kind = ModelKind.Named(job.Model);
+        if (job.Pin is not null && (kind.HasSlots || job.Pattern is not null))
+        {
+            throw new InputException("'pin' works only with fcn or fcn-large, and without a pattern. Remove one of the settings.");
+        }
+
+        var alphabet = new Alphabet(job.Alphabet ?? throw new InputException("'alphabet' is missing. List the characters to read, as in \"alphabet\": \"0123456789\"."));
+        return new ModelSpec(kind, alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp };
+    }
+
+    public static Model StartingModel(this JobSettings job) =>
+        job.Init == StartingWeights.Starter ? Starter.For(job.Spec(), job.Seed) : Model.Untrained(job.Spec(), job.Seed);
+
+    /// <summary>Takes settings with their defaults filled in.</summary>
+    public static Strategy StrategyFor(this JobSettings job, Architecture architecture)
+    {
+        float momentum = (float)job.ServerMomentum!.Value;
+        ServerOptimizer optimizer = job.Strategy switch
+        {
+            StrategyName.FedAvg => new FedAvg(),
+            StrategyName.FedAvgM => new FedAvgM(momentum),
+            StrategyName.FedAdam => new FedAdam(momentum),
+            _ => new FedMuon(momentum, [.. architecture.HiddenMatrices().Select(matrix => new MatrixRange(matrix.Start, matrix.Rows, matrix.Columns))]),
+        };
+        var schedule = new Schedule(job.ServerLearningRate!.Value, job.Rounds!.Value, job.WarmupRounds!.Value, job.Schedule == ScheduleName.Cosine);
+        return new Strategy(optimizer, schedule, (float)job.WeightDecay!.Value);
+    }
+}

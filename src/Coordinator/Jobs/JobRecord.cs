@@ -1,0 +1,28 @@
+using FedOcr.Protocol.Admin;
+using MessagePack;
+
+namespace FedOcr.Coordinator.Jobs;
+
+/// <summary>The devices chosen for a round, in name order. The round after the last one only scores the final model.</summary>
+[MessagePackObject]
+internal sealed record Cohort([property: Key(0)] int Round, [property: Key(1)] string[] Devices);
+
+/// <summary>A job's whole state. A round commits at the moment this is written.</summary>
+/// <param name="Settings">The job file, with its defaults written out.</param>
+/// <param name="Latest">The newest model version.</param>
+/// <param name="OptimizerSteps">How often the server optimiser has stepped.</param>
+/// <param name="OptimizerMemory">What it remembers.</param>
+/// <param name="Roster">The devices that are there.</param>
+/// <param name="Open">The round under way, if there is one.</param>
+/// <param name="Closed">The last round that is over.</param>
+/// <param name="Scores">The latest scores of any version.</param>
+[MessagePackObject]
+internal sealed record JobRecord(
+    [property: Key(0)] string Settings,
+    [property: Key(1)] ModelVersion Latest,
+    [property: Key(2)] int OptimizerSteps,
+    [property: Key(3)] float[] OptimizerMemory,
+    [property: Key(4)] string[] Roster,
+    [property: Key(5)] Cohort? Open,
+    [property: Key(6)] Cohort Closed,
+    [property: Key(7)] Scores? Scores);

@@ -1,0 +1,29 @@
+namespace FedOcr.Coordinator.Jobs;
+
+/// <summary>The long polls of a job's devices. Only the job's grain touches it, one step at a time.</summary>
+internal sealed class WaitingRoom(TimeProvider clock)
+{
+    // Below the 30 seconds after which Orleans, and many proxies, give up on a call.
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(20);
+
+    private readonly Dictionary<string, TaskCompletionSource> _waiting = [];
+
+    public async Task WaitAsync(string device, CancellationToken cancellation)
+    {
+        if (!_waiting.TryGetValue(device, out TaskCompletionSource? call))
+        {
+            call = _waiting[device] = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        }
+
+        await call.Task.WaitAsync(LongestWait, clock, cancellation).ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    public void Wake(Func<string, bool> which)
+    {
+        foreach (var (device, call) in _waiting.Where(entry => which(entry.Key)))
+        {
+            _waiting.Remove(device);
+            call.SetResult();
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using FedOcr.Inference;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Coordinator.Rounds;
+
+/// <summary>
+/// The rules of rounds: who is there, who is chosen, and when a round is over. A device counts as there from its first
+/// call until it misses a deadline, so timing decides nothing while every device keeps up.
+/// </summary>
+/// <param name="job">Settings with their defaults filled in.</param>
+/// <param name="clock">Time starts anew with each scheduler, so a coordinator's downtime never counts against a deadline.</param>
+/// <param name="roster">The devices that were there when the job was last stored.</param>
+internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnumerable<string> roster)
+{
+    private readonly HashSet<string> _roster = [.. roster];
+    private readonly HashSet<string> _awaited = [];
+    private long _since = clock.GetTimestamp();
+
+    public IReadOnlyCollection<string> Roster => _roster;
+
+    /// <summary>Whether everyone has reported, or the deadline has passed.</summary>
+    public bool IsRoundOver => _awaited.Count == 0 || IsPastDeadline;
+
+    private bool IsPastDeadline => clock.GetElapsedTime(_since).TotalSeconds >= job.DeadlineSeconds;
+
+    public void Join(string device) => _roster.Add(device);
+
+    public bool Awaits(string device) => _awaited.Contains(device);
+
+    public void Report(string device) => _awaited.Remove(device);
+
+    /// <summary>
+    /// How many devices the next round waits for. After a loss it waits one deadline for as many as the last round had,
+    /// and then makes do with a quorum.
+    /// </summary>
+    public int DevicesNeeded(int lastCohortSize) =>
+        lastCohortSize == 0 ? job.MinDevices!.Value : IsPastDeadline ? job.Quorum!.Value : lastCohortSize;
+
+    /// <summary>The devices for a round in name order. The choice depends on the seed, round and names alone.</summary>
+    public string[] Choose(int round) =>
+        [.. _roster.OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits()).Take(job.ClientsPerRound!.Value).Order(StringComparer.Ordinal)];
+
+    public void Open(IEnumerable<string> cohort)
+    {
+        _awaited.UnionWith(cohort);
+        _since = clock.GetTimestamp();
+    }
+
+    /// <summary>Those who never reported are taken to be gone until they call again.</summary>
+    public void Close()
+    {
+        _roster.ExceptWith(_awaited);
+        _awaited.Clear();
+        _since = clock.GetTimestamp();
+    }
+}

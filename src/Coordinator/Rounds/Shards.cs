@@ -1,0 +1,33 @@
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Inference;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Coordinator.Rounds;
+
+/// <summary>All of a job's aggregators, addressed as one.</summary>
+internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
+{
+    private const int DevicesPerShard = 64;
+    private const int MaxShards = 64;
+
+    /// <summary>Fixed for the life of a job: devices remember their shard, and sums are added in shard order.</summary>
+    public int Of(string device) => SeededRandom.For(0, device).Below(Math.Clamp(job.ClientsPerRound!.Value / DevicesPerShard, 1, MaxShards));
+
+    /// <summary>Returns the devices whose update is already stored.</summary>
+    public async Task<IEnumerable<string>> OpenAsync(Cohort cohort) =>
+        (await Task.WhenAll(Parts(cohort).Select(part => part.Shard.OpenAsync(part.Ticket)))).SelectMany(devices => devices);
+
+    public async Task<RoundSum> SealAsync(Cohort cohort)
+    {
+        var total = new RoundSum.Builder(WeightsIn(cohort));
+        Array.ForEach(await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SealAsync(part.Ticket))), total.Add);
+        return total.Build();
+    }
+
+    public Task DiscardAsync(Cohort cohort) => Task.WhenAll(Parts(cohort).Select(part => part.Shard.DiscardAsync(part.Ticket)));
+
+    private int WeightsIn(Cohort cohort) => cohort.Round > job.Rounds ? 0 : weights;
+
+    private IEnumerable<(IAggregatorGrain Shard, RoundTicket Ticket)> Parts(Cohort cohort) => cohort.Devices.GroupBy(Of).OrderBy(shard => shard.Key)
+        .Select(shard => (grains.Aggregator(job.Name!, shard.Key), new RoundTicket(cohort.Round, [.. shard], WeightsIn(cohort))));
+}

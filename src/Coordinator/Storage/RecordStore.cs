@@ -1,0 +1,45 @@
+using MessagePack;
+using MessagePack.Resolvers;
+using Orleans.Storage;
+
+namespace FedOcr.Coordinator.Storage;
+
+/// <summary>Names one stored record of type <typeparamref name="T"/>.</summary>
+internal readonly record struct RecordKey<T>(string Kind, string Name);
+
+/// <summary>
+/// All durable state, on whichever Orleans storage provider is configured. A record is a format version byte and then
+/// MessagePack with numbered fields, so what is stored does not depend on the names of our types.
+/// </summary>
+internal sealed class RecordStore(IGrainStorage storage)
+{
+    public const byte FormatVersion = 1;
+
+    private static readonly MessagePackSerializerOptions Options = StandardResolverAllowPrivate.Options;
+
+    /// <summary>The record, or null, and the tag that a write or delete must present.</summary>
+    public async Task<(T? Value, string? Tag)> ReadAsync<T>(RecordKey<T> key)
+        where T : class
+    {
+        var state = new GrainState<byte[]>([]);
+        await storage.ReadStateAsync(key.Kind, IdOf(key), state);
+        return !state.RecordExists ? (null, state.ETag)
+            : state.State![0] == FormatVersion ? (MessagePackSerializer.Deserialize<T>(state.State.AsMemory(1), Options), state.ETag)
+            : throw new InvalidDataException($"The stored {key.Kind} '{key.Name}' has format version {state.State[0]}, and this FedOcr reads version {FormatVersion}. Upgrade FedOcr.");
+    }
+
+    /// <summary>Returns the new tag once the record is durable. Fails if someone else has written it since <paramref name="tag"/>.</summary>
+    public async Task<string?> WriteAsync<T>(RecordKey<T> key, T value, string? tag)
+    {
+        var state = new GrainState<byte[]>([FormatVersion, .. MessagePackSerializer.Serialize(value, Options)], tag);
+        await storage.WriteStateAsync(key.Kind, IdOf(key), state);
+        return state.ETag;
+    }
+
+    public async Task ReplaceAsync<T>(RecordKey<T> key, T value)
+        where T : class => await WriteAsync(key, value, (await ReadAsync(key)).Tag);
+
+    public Task DeleteAsync<T>(RecordKey<T> key, string? tag) => storage.ClearStateAsync(key.Kind, IdOf(key), new GrainState<byte[]>([], tag));
+
+    private static GrainId IdOf<T>(RecordKey<T> key) => GrainId.Create(key.Kind, key.Name);
+}

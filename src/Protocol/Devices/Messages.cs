@@ -1,0 +1,52 @@
+using MessagePack;
+
+namespace FedOcr.Protocol.Devices;
+
+// Fields are numbered. A new field takes the next number, and a number is never reused.
+
+/// <summary>Trades an invite for the right to use <paramref name="Secret"/>. The device chooses it, so a lost reply loses nothing.</summary>
+[MessagePackObject]
+internal sealed record Enrolment([property: Key(0)] string Secret);
+
+/// <summary>The job that a device has joined.</summary>
+/// <param name="Settings">The job file as JSON, with every default written out.</param>
+/// <param name="Model">The newest model file.</param>
+[MessagePackObject]
+internal sealed record JobDescription([property: Key(0)] string Settings, [property: Key(1)] byte[] Model);
+
+/// <summary>What a device should do next.</summary>
+internal enum WorkKind
+{
+    /// <summary>Nothing yet: ask again.</summary>
+    Wait = 0,
+
+    /// <summary>Score the model, train it, and send an update.</summary>
+    Train = 1,
+
+    /// <summary>Score the final model, and send an update with no delta.</summary>
+    Score = 2,
+
+    /// <summary>The job is over. Keep the model.</summary>
+    Finish = 3,
+}
+
+/// <summary>The answer to a device that asks for work.</summary>
+/// <param name="Kind">What to do.</param>
+/// <param name="Round">The round that an update must name.</param>
+/// <param name="Version">The newest model version.</param>
+/// <param name="Sha256">That version's hash, in hexadecimal.</param>
+[MessagePackObject]
+internal sealed record Work([property: Key(0)] WorkKind Kind, [property: Key(1)] int Round, [property: Key(2)] int Version, [property: Key(3)] string Sha256);
+
+/// <summary>How the round's starting model read a device's validation lines.</summary>
+[MessagePackObject]
+internal sealed record Tally([property: Key(0)] long Lines, [property: Key(1)] long LinesRight, [property: Key(2)] long Characters, [property: Key(3)] long CharactersRight);
+
+/// <summary>All that a device ever says about its data.</summary>
+/// <param name="Round">The round it belongs to.</param>
+/// <param name="Examples">How many stickers the device trains on; 0 if it sends no delta.</param>
+/// <param name="Delta">Trained weights minus starting weights, as little-endian float32; empty if the device did not train.</param>
+/// <param name="Loss">The mean training loss of a line.</param>
+/// <param name="Validation">Counts from the device's validation lines.</param>
+[MessagePackObject]
+internal sealed record Update([property: Key(0)] int Round, [property: Key(1)] int Examples, [property: Key(2)] byte[] Delta, [property: Key(3)] float Loss, [property: Key(4)] Tally Validation);

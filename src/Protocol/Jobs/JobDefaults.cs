@@ -1,0 +1,30 @@
+namespace FedOcr.Protocol.Jobs;
+
+internal static class JobDefaults
+{
+    public const int Rounds = 100;
+    public const int ClientsPerRound = 10;
+
+    /// <summary>A job is stored with its defaults written out, so that an upgrade never changes one that is running.</summary>
+    public static JobSettings WithDefaults(this JobSettings job)
+    {
+        int rounds = job.Rounds ?? Rounds;
+        int clients = job.ClientsPerRound ?? ClientsPerRound;
+
+        // An adaptive server sets the step size itself and wants fresh directions often. Plain averaging moves only as far as the devices do.
+        bool adaptive = job.Strategy is StrategyName.FedAdam or StrategyName.FedMuon;
+        return job with
+        {
+            Rounds = rounds,
+            ClientsPerRound = clients,
+            MinDevices = job.MinDevices ?? clients,
+            Quorum = job.Quorum ?? (clients + 1) / 2,
+            ServerLearningRate = job.ServerLearningRate ?? (adaptive ? 0.005 : 1),
+            ServerMomentum = job.ServerMomentum ?? (adaptive ? 0.9 : 0.5),
+            WeightDecay = job.WeightDecay ?? (adaptive ? 0.05 : 0),
+            WarmupRounds = job.WarmupRounds ?? (adaptive ? Math.Min(100, rounds / 20) : 0),
+            LocalSteps = job.LocalSteps ?? (adaptive ? 1 : 5),
+            LearningRate = job.LearningRate ?? (adaptive ? 0.002 : 0.01),
+        };
+    }
+}

@@ -1,0 +1,46 @@
+using System.Globalization;
+
+namespace FedOcr.Protocol.Jobs;
+
+internal static class JobRules
+{
+    public const int MaxDevices = 1_000_000;
+    public const int LongestDeadline = 7 * 24 * 3600;
+
+    /// <summary>Checks each setting that is given. The model, alphabet and pattern are checked where the model is built.</summary>
+    public static JobSettings Validated(this JobSettings job)
+    {
+        if (job.Name is not null)
+        {
+            Names.Check(job.Name, "'name'");
+        }
+
+        int clients = job.ClientsPerRound ?? MaxDevices;
+        Within("rounds", job.Rounds, 1, 1_000_000);
+        Within("clientsPerRound", job.ClientsPerRound, 1, MaxDevices);
+        Within("minDevices", job.MinDevices, job.Quorum ?? 1, MaxDevices);
+        Within("quorum", job.Quorum, 1, clients);
+        Within("deadlineSeconds", job.DeadlineSeconds, 1, LongestDeadline);
+        Within("keepVersions", job.KeepVersions, 2, 1_000_000);
+        Within("maxLength", job.MaxLength, 1, 256);
+        Within("serverLearningRate", job.ServerLearningRate, 1e-6, 100);
+        Within("serverMomentum", job.ServerMomentum, 0, 0.999);
+        Within("weightDecay", job.WeightDecay, 0, 1);
+        Within("warmupRounds", job.WarmupRounds, 0, 1_000_000);
+        Within("localSteps", job.LocalSteps, 1, 100_000);
+        Within("learningRate", job.LearningRate, 1e-6, 10);
+        Within("batchSize", job.BatchSize, 1, 512);
+        Within("augmentation", job.Augmentation, 0, 2);
+        Within("samRadius", job.SamRadius, 0, 10);
+        Within("validationShare", job.ValidationShare, 0, 0.5);
+        return job;
+    }
+
+    private static void Within(string setting, double? value, double least, double most)
+    {
+        if (value is { } given && !(given >= least && given <= most))
+        {
+            throw new RefusalException(Refusal.Invalid, string.Create(CultureInfo.InvariantCulture, $"'{setting}' is {given}. Set it from {least:0.######} to {most}."));
+        }
+    }
+}

@@ -1,0 +1,88 @@
+namespace FedOcr.Protocol.Jobs;
+
+/// <summary>A job file. A null setting has a default that depends on others; <see cref="JobDefaults"/> fills those in.</summary>
+internal sealed record JobSettings
+{
+    public string? Name { get; init; }
+
+    public string Model { get; init; } = "fcn";
+
+    public string? Alphabet { get; init; }
+
+    /// <summary>The number of character slots, for models that have slots.</summary>
+    public int? MaxLength { get; init; }
+
+    public string? Pattern { get; init; }
+
+    public StartingWeights Init { get; init; }
+
+    public long Seed { get; init; } = 1;
+
+    public int? Rounds { get; init; }
+
+    public int? ClientsPerRound { get; init; }
+
+    /// <summary>How many devices must have joined before the first round starts.</summary>
+    public int? MinDevices { get; init; }
+
+    /// <summary>How many updates a round needs, at its deadline, to change the model.</summary>
+    public int? Quorum { get; init; }
+
+    public double DeadlineSeconds { get; init; } = 60;
+
+    /// <summary>How many of the latest rounds keep their model file. Unset keeps them all.</summary>
+    public int? KeepVersions { get; init; }
+
+    public StrategyName Strategy { get; init; } = StrategyName.FedMuon;
+
+    public double? ServerLearningRate { get; init; }
+
+    public double? ServerMomentum { get; init; }
+
+    public double? WeightDecay { get; init; }
+
+    public ScheduleName Schedule { get; init; } = ScheduleName.Cosine;
+
+    public int? WarmupRounds { get; init; }
+
+    public int? LocalSteps { get; init; }
+
+    public double? LearningRate { get; init; }
+
+    public int BatchSize { get; init; } = 16;
+
+    public double Augmentation { get; init; } = 1;
+
+    public double SamRadius { get; init; }
+
+    public PinShare? Pin { get; init; }
+
+    public double ValidationShare { get; init; } = 0.05;
+}
+
+internal enum StartingWeights
+{
+    Starter,
+    None,
+}
+
+internal enum StrategyName
+{
+    FedAvg,
+    FedAvgM,
+    FedAdam,
+    FedMuon,
+}
+
+internal enum ScheduleName
+{
+    Cosine,
+    Constant,
+}
+
+internal enum PinShare
+{
+    None,
+    Balanced,
+    All,
+}
