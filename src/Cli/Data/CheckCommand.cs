@@ -1,0 +1,57 @@
+using System.CommandLine;
+using FedOcr.Cli.Training;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Datasets.Inspection;
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference.Files;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Simulation;
+
+namespace FedOcr.Cli.Data;
+
+internal sealed class CheckCommand : Command
+{
+    private readonly Argument<string> _labels = new("LABELS") { Description = "A label file or folder." };
+    private readonly Option<string?> _test = Flags.Optional("--test", "Test labels, to check too and to compare for overlap.");
+    private readonly Option<string?> _sheet = Flags.Optional("--sheet", "Where to write the contact sheet. Default: contact-sheet.png.");
+    private readonly Option<bool> _json = Flags.Json();
+    private readonly JobFlags _job = new();
+    private readonly Terminal _terminal;
+
+    public CheckCommand(Terminal terminal)
+        : base("check", "List every problem in labelled stickers, and draw a contact sheet. Exits with 2 if a row cannot be used.")
+    {
+        _terminal = terminal;
+        Add(_labels);
+        this.Declare([_test, _sheet, .. _job.Options, _json]);
+        SetAction((given, cancellation) => Task.FromResult(Run(given, cancellation)));
+    }
+
+    private int Run(ParseResult given, CancellationToken cancellation)
+    {
+        var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn);
+        ModelSpec spec = _job.Read(given, _terminal, job => job.WithAlphabetAndLength(labels)).Spec();
+        var training = StickerSet.Load(labels, spec, cancellation);
+        StickerSet test = given.GetValue(_test) is { } path ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn), spec, cancellation) : new StickerSet("", [], []);
+        var report = new
+        {
+            Rows = labels.Rows.Count,
+            Usable = training.Stickers.Count,
+            Clients = training.Stickers.Select(sticker => sticker.Label.Client).OfType<string>().Distinct().Count(),
+            Alphabet = spec.Alphabet.ToString(),
+            Problems = (string[])[.. training.Problems, .. test.Problems],
+            Warnings = (string[])[.. Duplicates.Within(training.Stickers), .. Duplicates.Within(test.Stickers), .. Duplicates.Between(training.Stickers, test.Stickers)],
+            Sheet = given.GetValue(_sheet) ?? "contact-sheet.png",
+        };
+        _terminal.PrintResult(given.GetValue(_json), report, () =>
+        {
+            Array.ForEach([.. report.Problems, .. report.Warnings], _terminal.Print);
+            _terminal.Print($"{report.Usable} of {report.Rows} rows are usable, from {report.Clients} named clients. Problems: {report.Problems.Length}. Warnings: {report.Warnings.Length}. Alphabet: {report.Alphabet}");
+        });
+
+        UserFile.Write(report.Sheet, ContactSheet.Draw(training.Stickers));
+        _terminal.Note($"Wrote {report.Sheet}.");
+        return report.Problems.Length == 0 ? FedOcrCommand.Success : FedOcrCommand.UsersMistake;
+    }
+}

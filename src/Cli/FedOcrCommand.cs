@@ -1,0 +1,67 @@
+using System.CommandLine;
+using FedOcr.Cli.Data;
+using FedOcr.Cli.Fleet;
+using FedOcr.Cli.Reading;
+using FedOcr.Cli.Training;
+using FedOcr.Inference;
+using FedOcr.Protocol;
+
+namespace FedOcr.Cli;
+
+/// <summary>The table of commands, and the one place where a failure becomes a message and an exit code.</summary>
+internal static class FedOcrCommand
+{
+    public const int Success = 0;
+    public const int Failure = 1;
+    public const int UsersMistake = 2;
+
+    public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation = default)
+    {
+        RootCommand root = new("Trains one tiny OCR model across sites whose photos never leave them.")
+        {
+            new DemoCommand(terminal),
+            new SimulateCommand(terminal),
+            new TrainCommand(terminal),
+            new ReadCommand(terminal),
+            new EvalCommand(terminal),
+            new Command("data", "Check or make labelled stickers.") { new CheckCommand(terminal), new SynthCommand(terminal), new ComposeCommand(terminal) },
+            new CoordinatorCommand(terminal),
+            new NodeCommand(),
+            new Command("job", "Manage a coordinator's jobs.") { JobCommands.Create(terminal), JobCommands.List(terminal), JobCommands.Status(terminal) },
+            new Command("device", "Manage a job's devices.") { JobCommands.Invite(terminal) },
+            new Command("model", "Fetch, inspect or change models.")
+            {
+                VersionCommands.List(terminal), VersionCommands.Pull(terminal), ModelCommands.Info(terminal), ModelCommands.Explain(terminal), ModelCommands.Prune(terminal),
+            },
+        };
+
+        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+        {
+            terminal.Fail($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} Add --help to see the usage.");
+            return UsersMistake;
+        }
+
+        try
+        {
+            // After Ctrl-C a command has this long to save its work.
+            var patience = TimeSpan.FromSeconds(30);
+            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = patience, Output = terminal.Out }, cancellation);
+        }
+        catch (Exception e)
+        {
+            return Report(e is AggregateException many ? many.Flatten().InnerExceptions[0] : e, terminal);
+        }
+    }
+
+    private static int Report(Exception failure, Terminal terminal)
+    {
+        terminal.Fail(failure switch
+        {
+            InputException or RefusalException or IOException or UnauthorizedAccessException or HttpRequestException => failure.Message,
+            OperationCanceledException => "interrupted.",
+            _ => $"FedOcr has failed in a way that it should not. Please report this:\n{failure}",
+        });
+        return failure is InputException or RefusalException ? UsersMistake : Failure;
+    }
+}

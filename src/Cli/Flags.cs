@@ -1,0 +1,56 @@
+using System.CommandLine;
+using System.Numerics;
+
+namespace FedOcr.Cli;
+
+/// <summary>Options that several commands share, and ways to declare checked ones.</summary>
+internal static class Flags
+{
+    public static Option<bool> Json() => new("--json") { Description = "Print one JSON document." };
+
+    public static Option<string> Required(string name, string description) => new(name) { Description = description, Required = true };
+
+    public static Option<string?> Optional(string name, string description) => new(name) { Description = description };
+
+    public static Option<int?> Threads() => Number("--threads", "How many cores to use. Default: all.", 1, 1024);
+
+    public static Option<long?> Seed() => new("--seed") { Description = "The same seed gives the same result. Default: 1." };
+
+    public static Argument<string> ModelFile() => new("MODEL") { Description = "A model file, or the word starter." };
+
+    public static Option<T?> Number<T>(string name, string description, T least, T most)
+        where T : struct, INumber<T> =>
+        Parsed<T>(name, description, $"a number from {least} to {most}", text => T.TryParse(text, System.Globalization.NumberStyles.Float, null, out T value) && value >= least && value <= most ? value : null);
+
+    public static Option<T?> Choice<T>(string name, string description)
+        where T : struct, Enum => Parsed(name, $"{description} One of: {Choices<T>()}.", $"one of: {Choices<T>()}", ParseChoice<T>);
+
+    public static string Choices<T>()
+        where T : struct, Enum => string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant();
+
+    public static T? ParseChoice<T>(string text)
+        where T : struct, Enum => text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out T value) ? value : null;
+
+    /// <summary>A count of characters, such as 8 or 3-12.</summary>
+    public static Option<(int, int)?> Length(string description) => Parsed<(int, int)>("--length", description, "a length from 1 to 64, or a range such as 3-12", text =>
+        text.Split('-') is { Length: <= 2 } ends && int.TryParse(ends[0], out int least) && int.TryParse(ends[^1], out int most) && least >= 1 && least <= most && most <= 64 ? (least, most) : null);
+
+    public static Option<T?> Parsed<T>(string name, string description, string expected, Func<string, T?> parse)
+        where T : struct => new(name)
+        {
+            Description = description,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = given =>
+            {
+                T? value = parse(given.Tokens[0].Value);
+                if (value is null)
+                {
+                    given.AddError($"{name} is '{given.Tokens[0].Value}'. Give {expected}.");
+                }
+
+                return value;
+            },
+        };
+
+    public static void Declare(this Command command, params Option[] options) => Array.ForEach(options, command.Add);
+}

@@ -1,0 +1,73 @@
+using System.CommandLine;
+using FedOcr.Datasets.Inspection;
+using FedOcr.Inference.Files;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+
+namespace FedOcr.Cli.Reading;
+
+/// <summary>The <c>model</c> commands that work on a file.</summary>
+internal static class ModelCommands
+{
+    public static Command Info(Terminal terminal)
+    {
+        var (file, json) = (Flags.ModelFile(), Flags.Json());
+        var command = new Command("info", "Describe a model file.") { file, json };
+        command.SetAction(given =>
+        {
+            var (spec, weights) = ModelFile.Load(given.GetRequiredValue(file));
+            var info = new
+            {
+                Architecture = spec.Kind.Name,
+                Weights = weights.Length,
+                ZeroWeights = weights.Count(weight => weight == 0),
+                Alphabet = spec.Alphabet.ToString(),
+                spec.Slots,
+                Pattern = spec.Pattern?.Source,
+                spec.Decoder,
+                Preparation = spec.Architecture.Preparation.Description,
+                ModelFile.FormatVersion,
+            };
+            terminal.PrintResult(given.GetValue(json), info, () => terminal.Print($"""
+                Architecture  {info.Architecture}
+                Weights       {info.Weights} ({info.ZeroWeights} are zero)
+                Alphabet      {info.Alphabet}
+                Length        {(info.Slots is null ? "any" : $"up to {info.Slots}")}
+                Pattern       {info.Pattern ?? "none"}
+                Decoder       {info.Decoder.ToString().ToLowerInvariant()}
+                Preparation   {info.Preparation}
+                Format        {info.FormatVersion}
+                """));
+        });
+        return command;
+    }
+
+    public static Command Explain(Terminal terminal)
+    {
+        var (file, image, output) = (Flags.ModelFile(), new Argument<string>("IMAGE"), Flags.Optional("--out", "The PNG file to write. Default: explain.png."));
+        var command = new Command("explain", "Draw heat maps of what a model computes for an image.") { file, image, output };
+        command.SetAction(given =>
+        {
+            Model model = ModelFile.Load(given.GetRequiredValue(file));
+            var (png, reading) = ImageDecoder.Load(given.GetRequiredValue(image), picture => Explanation.Draw(model, picture));
+            string path = given.GetValue(output) ?? "explain.png";
+            UserFile.Write(path, png);
+            terminal.Note($"Read '{reading.Text}', and wrote {path}.");
+        });
+        return command;
+    }
+
+    public static Command Prune(Terminal terminal)
+    {
+        var (file, output) = (Flags.ModelFile(), Flags.Required("--out", "The model file to write."));
+        var sparsity = Flags.Number("--sparsity", "The share of each hidden layer to set to zero. Default: 0.2.", 0, 0.99);
+        var command = new Command("prune", "Set a model's smallest weights to zero.") { file, output, sparsity };
+        command.SetAction(given =>
+        {
+            Model pruned = ModelFile.Load(given.GetRequiredValue(file)).Prune(given.GetValue(sparsity) ?? 0.2);
+            ModelFile.Save(pruned, given.GetRequiredValue(output));
+            terminal.Note($"Wrote {given.GetValue(output)}: {pruned.Weights.Count(weight => weight == 0)} of {pruned.Weights.Length} weights are zero.");
+        });
+        return command;
+    }
+}

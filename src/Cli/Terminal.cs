@@ -1,0 +1,62 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using FedOcr.Protocol;
+using Spectre.Console;
+
+namespace FedOcr.Cli;
+
+/// <summary>Results go to standard output. Progress, warnings and errors go to standard error.</summary>
+internal sealed class Terminal(TextWriter output, TextWriter error, bool isInteractive)
+{
+    private static readonly Lazy<JsonSerializerOptions> Readable = new(() => new(Json.Options) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+
+    public TextWriter Out => output;
+
+    public TextWriter Error => error;
+
+    public bool IsInteractive => isInteractive;
+
+    public static string Percent(double? share) => share is null ? "-" : $"{100 * share:F1}%";
+
+    /// <summary>Text from files and other machines must not steer the terminal.</summary>
+    public static string Plain(string text) => string.Concat(text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character));
+
+    public void Print(string line) => output.WriteLine(Plain(line));
+
+    public void PrintJson<T>(T value) => output.WriteLine(JsonSerializer.Serialize(value, Readable.Value));
+
+    public void PrintResult<T>(bool asJson, T value, Action asText)
+    {
+        if (asJson)
+        {
+            PrintJson(value);
+        }
+        else
+        {
+            asText();
+        }
+    }
+
+    public void PrintTable(string[] header, IEnumerable<string[]> rows)
+    {
+        Table table = new Table().RoundedBorder().AddColumns(header);
+        foreach (string[] row in rows)
+        {
+            table.AddRow(row.Select(cell => new Text(Plain(cell))));
+        }
+
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(output) });
+        if (!console.Profile.Out.IsTerminal)
+        {
+            console.Profile.Width = 400;
+        }
+
+        console.Write(table);
+    }
+
+    public void Note(string line) => error.WriteLine(Plain(line));
+
+    public void Warn(string message) => Note($"warning: {message}");
+
+    public void Fail(string message) => Note($"error: {message}");
+}

@@ -1,0 +1,63 @@
+using System.CommandLine;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Datasets.Synthesis;
+using FedOcr.Inference;
+using FedOcr.Inference.Imaging;
+using FedOcr.Models.Networks;
+using FedOcr.Protocol.Jobs;
+using FedOcr.Simulation;
+
+namespace FedOcr.Cli.Training;
+
+internal sealed class DemoCommand : Command
+{
+    private const int StickersPerSite = 200;
+
+    private readonly Option<int?> _rounds = Flags.Number("--rounds", "Default: 100.", 1, 10_000);
+    private readonly Terminal _terminal;
+
+    public DemoCommand(Terminal terminal)
+        : base("demo", "Federate four synthetic sites, and compare with training pooled or alone.")
+    {
+        _terminal = terminal;
+        Add(_rounds);
+        SetAction(RunAsync);
+    }
+
+    private async Task RunAsync(ParseResult given, CancellationToken cancellation)
+    {
+        var job = new JobSettings { Alphabet = SynthOptions.Digits, Rounds = given.GetValue(_rounds) ?? 100 };
+        Preparation preparation = job.Spec().Architecture.Preparation;
+        IReadOnlyList<Site> sites = DemoSites.Make(preparation, StickersPerSite, seed: 1);
+        IReadOnlyList<Site> unseen = DemoSites.Make(preparation, StickersPerSite / 2, seed: 2);
+        _terminal.Print($"{sites.Count} synthetic sites each keep {StickersPerSite} stickers to themselves: {string.Join(", ", sites.Select(site => site.Name))}.");
+
+        using var workers = new TorchWorkers(Environment.ProcessorCount);
+        var experiment = new Experiment(job.WithBudgetFor(sites), sites, [.. unseen.SelectMany(site => site.Stickers)], workers, _terminal);
+        FederationResult result = await experiment.FederateAsync(cancellation);
+        var baselines = await experiment.CompareAsync(cancellation);
+        _terminal.Print($"\nScores on {experiment.Test.Count} new stickers from all the sites:");
+        experiment.PrintTable(Scorecard.Of(result.Model, experiment.Test), baselines);
+
+        using var recognizer = new Recognizer(result.Model);
+        _terminal.Print("\nThe federated model reads one from each site:");
+        foreach (var (name, stickers) in unseen)
+        {
+            var reading = recognizer.Read(stickers[0].Image);
+            _terminal.Print($"\n{name}: read {reading.Text} ({Terminal.Percent(reading.Confidence)} sure), labelled {stickers[0].Text}\n{Sketch(stickers[0].Image, preparation)}");
+        }
+    }
+
+    // Two pixels to a character cell, one above the other.
+    private static string Sketch(GrayImage image, Preparation preparation)
+    {
+        const int Height = 16;
+        GrayImage small = Resampler.Resize(image, Math.Min(78, image.Width * Height / image.Height), Height);
+        InputPlane plane = (preparation with { Height = Height }).Prepare(small);
+        int Ink(int x, int y) => plane.Values[(y * plane.Width) + preparation.Margin + x] > 0.6f ? 1 : 0;
+        return string.Join('\n', Enumerable.Range(0, Height / 2).Select(row =>
+            string.Concat(Enumerable.Range(0, small.Width).Select(x => " ▀▄█"[Ink(x, 2 * row) + (2 * Ink(x, (2 * row) + 1))]))));
+    }
+}

@@ -1,0 +1,33 @@
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Models.Networks;
+using FedOcr.Protocol.Jobs;
+using FedOcr.Simulation;
+using FedOcr.Simulation.Baselines;
+
+namespace FedOcr.Cli.Training;
+
+/// <summary>The steps that <c>simulate</c> and <c>demo</c> share, each shown as it runs.</summary>
+internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, TorchWorkers Workers, Terminal Terminal)
+{
+    public Task<FederationResult> FederateAsync(CancellationToken cancellation) => Terminal.TrackAsync("round", progress => Federation.RunAsync(
+        Job, Sites, Workers, status => progress(status.Round, status.Rounds, $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}"), cancellation));
+
+    public Task<Comparison> CompareAsync(CancellationToken cancellation) =>
+        Terminal.TrackAsync("baseline step", progress => Comparison.RunAsync(Job, Sites, Test, Workers, (done, total) => progress(done, total), cancellation));
+
+    public void PrintTable(Scorecard federated, Comparison? baselines)
+    {
+        static string[] Row(string name, params IEnumerable<Scorecard> cards) =>
+            [name, Terminal.Percent(cards.Average(card => card.LineAccuracy)), Terminal.Percent(cards.Average(card => card.CharAccuracy))];
+
+        List<string[]> rows = [Row("federated", federated)];
+        if (baselines is not null)
+        {
+            var alone = baselines.Alone.Select(site => site.Scores);
+            rows.AddRange(Row("pooled in one place", baselines.Pooled), Row("a site alone, mean", alone), Row("a site alone, best", alone.MaxBy(card => card.LineAccuracy)!));
+        }
+
+        Terminal.PrintTable(["Training", "Lines right", "Characters right"], rows);
+    }
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Inference;
+using FedOcr.Inference.Files;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Cli.Training;
+
+/// <summary>The options that say what to train. A flag wins over the job file.</summary>
+internal sealed class JobFlags
+{
+    private readonly Option<string?> _job = Flags.Optional("--job", "A job file with further settings.");
+    private readonly Option<string?> _model = Flags.Optional("--model", "fcn (the default), geotrnet, geotrnet-tcn or fcn-large.");
+    private readonly Option<string?> _alphabet = Flags.Optional("--alphabet", "The characters to read. Default: those in the labels.");
+    private readonly Option<string?> _pattern = Flags.Optional("--pattern", "A regular expression that every reading must fit. It is stored in the model.");
+    private readonly Option<long?> _seed = Flags.Seed();
+
+    public Option[] Options => [_job, _model, _alphabet, _pattern, _seed];
+
+    public static JobSettings Load(string path, Terminal terminal)
+    {
+        try
+        {
+            return JobFile.Parse(TextFile.Read(path, "job file", JobFile.MaxBytes, terminal.Warn));
+        }
+        catch (RefusalException e)
+        {
+            throw new InputException($"{path}: {e.Message}", e);
+        }
+    }
+
+    /// <summary><paramref name="complete"/> adds what the data says. The job must then describe a model that can be built.</summary>
+    public JobSettings Read(ParseResult given, Terminal terminal, Func<JobSettings, JobSettings> complete)
+    {
+        string? path = given.GetValue(_job);
+        JobSettings job = path is null ? new JobSettings() : Load(path, terminal);
+        try
+        {
+            job = complete(job with
+            {
+                Model = given.GetValue(_model) ?? job.Model,
+                Alphabet = given.GetValue(_alphabet) ?? job.Alphabet,
+                Pattern = given.GetValue(_pattern) ?? job.Pattern,
+                Seed = given.GetValue(_seed) ?? job.Seed,
+            });
+            _ = job.Spec();
+            return job;
+        }
+        catch (InputException e) when (path is not null)
+        {
+            throw new InputException($"{path}: {e.Message}", e);
+        }
+    }
+
+    public bool NamesModel(ParseResult given) => given.GetValue(_model) is not null;
+}

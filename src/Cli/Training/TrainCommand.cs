@@ -1,0 +1,75 @@
+using System.CommandLine;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference.Files;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Networks;
+using FedOcr.Protocol.Jobs;
+using FedOcr.Simulation;
+using FedOcr.Simulation.Baselines;
+
+namespace FedOcr.Cli.Training;
+
+internal sealed class TrainCommand : Command
+{
+    // A model that is already good is adjusted gently, so that it keeps what the other sites taught it.
+    private const double PersonalisingRate = 0.001;
+
+    private readonly Option<string> _data = Flags.Required("--data", "The labelled stickers.");
+    private readonly Option<string> _out = Flags.Required("--out", "The model file to write.");
+    private readonly Option<string?> _init = Flags.Optional("--init", "A model file to personalise, starter (the default), or none for random weights.");
+    private readonly Option<int?> _steps = Flags.Number("--steps", "Default: follows the amount of data.", 1, 1_000_000);
+    private readonly Option<PinShare?> _pin = Flags.Choice<PinShare>("--pin", "Train on character boxes, with this share of the gaps.");
+    private readonly Option<int?> _threads = Flags.Threads();
+    private readonly JobFlags _job = new();
+    private readonly Terminal _terminal;
+
+    public TrainCommand(Terminal terminal)
+        : base("train", "Train on one machine, or personalise a shared model.")
+    {
+        _terminal = terminal;
+        this.Declare([_data, _out, _init, .. _job.Options, _steps, _pin, _threads]);
+        SetAction(RunAsync);
+    }
+
+    private async Task<int> RunAsync(ParseResult given, CancellationToken cancellation)
+    {
+        string output = given.GetRequiredValue(_out);
+        UserFile.EnsureWritable(output);
+        var labels = LabelSet.Read(given.GetRequiredValue(_data), _terminal.Warn);
+        string? init = given.GetValue(_init);
+        Model? shared = init is null or Starter.Keyword or Starter.None ? null : ModelFile.Load(init);
+        JobSettings job = _job.Read(given, _terminal, settings => Complete(settings, given, labels, shared) with
+        {
+            Pin = given.GetValue(_pin) ?? settings.Pin,
+            Init = init switch { Starter.None => StartingWeights.None, Starter.Keyword => StartingWeights.Starter, _ => settings.Init },
+        });
+
+        Model model = shared is null ? job.StartingModel() : Starter.Adapt(shared, job.Spec(), job.Seed);
+        IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, model.Spec, cancellation).SkippingProblems(_terminal.Warn);
+        int steps = given.GetValue(_steps) ?? DataDefaults.PooledSteps(stickers.Count);
+        _terminal.Note($"Training {model.Spec.Kind.Name} on {stickers.Count} stickers for {steps} steps.");
+
+        using var workers = new TorchWorkers(Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount));
+        model = await _terminal.TrackAsync("step", progress =>
+            PooledTraining.For(job, steps).RunAsync(model, stickers, workers, (step, loss) => progress(step, steps, $"loss {loss:F2}"), cancellation));
+        ModelFile.Save(model, output);
+        _terminal.Note(cancellation.IsCancellationRequested ? $"Interrupted. The model so far is in {output}." : $"Wrote {output}.");
+        return cancellation.IsCancellationRequested ? FedOcrCommand.Failure : FedOcrCommand.Success;
+    }
+
+    // A personalised model still reads everything that the shared one could.
+    private JobSettings Complete(JobSettings job, ParseResult given, LabelSet labels, Model? shared)
+    {
+        JobSettings own = job.WithAlphabetAndLength(labels);
+        return shared is null ? own : own with
+        {
+            Model = _job.NamesModel(given) ? job.Model : shared.Spec.Kind.Name,
+            Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Alphabet,
+            MaxLength = job.MaxLength ?? Math.Max(own.MaxLength!.Value, shared.Spec.Slots ?? 0),
+            Pattern = job.Pattern ?? shared.Spec.Pattern?.Source,
+            ServerLearningRate = job.ServerLearningRate ?? PersonalisingRate,
+        };
+    }
+}

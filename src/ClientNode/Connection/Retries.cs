@@ -1,0 +1,40 @@
+using Microsoft.Extensions.Logging;
+
+namespace FedOcr.ClientNode.Connection;
+
+/// <summary>Repeats a call for as long as the coordinator is out of reach. A device runs unattended, so it never gives up.</summary>
+internal sealed partial class Retries(TimeProvider clock, ILogger log)
+{
+    private const double FirstPauseSeconds = 0.25;
+    private const double LongestPauseSeconds = 10;
+
+    public Task RunAsync(Func<Task> call, CancellationToken cancellation) => RunAsync(
+        async () =>
+        {
+            await call();
+            return true;
+        },
+        cancellation);
+
+    public async Task<T> RunAsync<T>(Func<Task<T>> call, CancellationToken cancellation)
+    {
+        for (double pause = FirstPauseSeconds; ; pause = Math.Min(2 * pause, LongestPauseSeconds))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            try
+            {
+                return await call();
+            }
+            catch (HttpRequestException e) when (!cancellation.IsCancellationRequested)
+            {
+                // Jitter keeps a fleet from coming back all at once.
+                double seconds = pause * (0.5 + (Random.Shared.NextDouble() / 2));
+                LogUnreachable(e.Message, seconds);
+                await Task.Delay(TimeSpan.FromSeconds(seconds), clock, cancellation);
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "The coordinator is out of reach: {Cause} Trying again in {Seconds:F1} s")]
+    private partial void LogUnreachable(string cause, double seconds);
+}

@@ -1,0 +1,49 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Networks;
+using FedOcr.Models.Training;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.ClientNode.Training;
+
+/// <summary>The only code that sees a site's stickers. Nothing leaves it but an <see cref="Update"/>.</summary>
+internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<Sticker> stickers, TorchWorkers workers)
+{
+    // Scoring happens every round, so it must stay cheap beside training. The final model gets a closer look.
+    private const int LinesScoredEachRound = 8;
+    private const int LinesScoredAtTheEnd = 256;
+
+    private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(stickers, job.ValidationShare);
+
+    public static Recipe RecipeOf(JobSettings job) => new()
+    {
+        BatchSize = job.BatchSize,
+        Augmentation = (float)job.Augmentation,
+        SamRadius = (float)job.SamRadius,
+        Pin = job.Pin switch { null => null, PinShare.None => Pin.None, PinShare.Balanced => Pin.Balanced, _ => Pin.All },
+    };
+
+    /// <summary>The result depends only on the model, the stickers, the job, the round and the device's name.</summary>
+    public Task<Update> RunAsync(Model model, Work work, CancellationToken cancellation) => workers.RunAsync(model, network =>
+    {
+        bool trains = work.Kind == WorkKind.Train;
+        Sticker[] sample = [.. SeededRandom.For(job.Seed, $"score {device}", work.Round).Shuffled(_parts.Validation).Take(trains ? LinesScoredEachRound : LinesScoredAtTheEnd)];
+        Scorecard card = network.Score(model.Spec, sample);
+        var scoresOnly = new Update(work.Round, Examples: 0, Delta: [], Loss: 0, new Tally(card.Lines.Count, card.LinesRight, card.Characters, card.CharactersRight));
+        if (!trains || _parts.Training.Length == 0)
+        {
+            return scoresOnly;
+        }
+
+        var training = new LocalTraining(RecipeOf(job), job.LocalSteps!.Value, (float)job.LearningRate!.Value);
+        var (delta, loss) = training.Run(network, model, _parts.Training, SeededRandom.For(job.Seed, $"train {device}", work.Round), cancellation);
+        return float.IsFinite(loss) && TensorPrimitives.IsFiniteAll<float>(delta)
+            ? scoresOnly with { Examples = _parts.Training.Length, Delta = MemoryMarshal.AsBytes(delta.AsSpan()).ToArray(), Loss = loss }
+            : scoresOnly;
+    }, cancellation);
+}

@@ -1,0 +1,41 @@
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Networks;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Simulation.Baselines;
+
+/// <summary>What federation is measured against: all the data in one place, and each site on its own.</summary>
+internal sealed record Comparison(Scorecard Pooled, IReadOnlyList<(string Site, Scorecard Scores)> Alone)
+{
+    /// <summary>
+    /// The budget is fair in that pooled training sees as many stickers as the whole federation did, and a site alone as
+    /// many as it saw there on average. All start from the same weights and leave out the same validation lines.
+    /// </summary>
+    public static async Task<Comparison> RunAsync(
+        JobSettings job, IReadOnlyList<Site> sites, IReadOnlyList<Sticker> test, TorchWorkers workers, Action<int, int> progress, CancellationToken cancellation)
+    {
+        int pooledSteps = (int)Math.Clamp((long)job.Rounds!.Value * job.ClientsPerRound!.Value * job.LocalSteps!.Value / PooledTraining.BatchesPerStep, 1, int.MaxValue / 4);
+        int aloneSteps = Math.Max(1, pooledSteps / sites.Count);
+        int done = 0;
+        async Task<Scorecard> TrainAsync(IEnumerable<Site> together, int steps)
+        {
+            Sticker[] stickers = [.. together.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Training)];
+            Model model = await PooledTraining.For(job, steps)
+                .RunAsync(job.StartingModel(), stickers, workers, (_, _) => progress(++done, pooledSteps + (aloneSteps * sites.Count)), cancellation);
+            cancellation.ThrowIfCancellationRequested();
+            return Scorecard.Of(model, test);
+        }
+
+        Scorecard pooled = await TrainAsync(sites, pooledSteps);
+        List<(string, Scorecard)> alone = [];
+        foreach (Site site in sites)
+        {
+            alone.Add((site.Name, await TrainAsync([site], aloneSteps)));
+        }
+
+        return new Comparison(pooled, alone);
+    }
+}

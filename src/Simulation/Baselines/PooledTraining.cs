@@ -1,0 +1,57 @@
+using System.Numerics.Tensors;
+using FedOcr.Aggregation.Optimizers;
+using FedOcr.ClientNode.Training;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Networks;
+using FedOcr.Models.Training;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Simulation.Baselines;
+
+/// <summary>Ordinary training with all the stickers in one place, for as many steps as the strategy's schedule has.</summary>
+internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long Seed)
+{
+    /// <summary>A step averages this many batches, side by side. It is fixed so that the result does not depend on the cores.</summary>
+    public const int BatchesPerStep = 2;
+
+    /// <summary>Uses the job's recipe and optimiser. Plain averaging has no pooled counterpart, so the default optimiser stands in for it.</summary>
+    public static PooledTraining For(JobSettings job, int steps)
+    {
+        JobSettings pooled = job.Strategy is StrategyName.FedAdam or StrategyName.FedMuon
+            ? job
+            : job with { Strategy = StrategyName.FedMuon, ServerLearningRate = null, ServerMomentum = null, WeightDecay = null };
+        pooled = (pooled with { Rounds = steps, WarmupRounds = null }).WithDefaults();
+        return new PooledTraining(pooled.StrategyFor(job.Spec().Architecture), SiteTrainer.RecipeOf(job), job.Seed);
+    }
+
+    /// <summary>If cancelled, returns the model as far as it got.</summary>
+    public async Task<Model> RunAsync(Model model, IReadOnlyList<Sticker> stickers, TorchWorkers workers, Action<int, float>? onStep, CancellationToken cancellation)
+    {
+        Sticker[] ordered = Partitions.HoldOut(stickers, share: 0).Training;
+        var steps = Gradients.Batches(ordered, Recipe.BatchSize, SeededRandom.For(Seed, "order")).Chunk(BatchesPerStep).Take(Strategy.Schedule.Steps);
+        OptimizerState state = OptimizerState.Fresh;
+        foreach (Sticker[][] batches in steps.TakeWhile(_ => !cancellation.IsCancellationRequested))
+        {
+            int step = state.Steps + 1;
+            var parts = await Task.WhenAll(batches.Select((batch, part) =>
+                workers.RunAsync(model, network => Gradients.Of(network, model, batch, Recipe, SeededRandom.For(Seed, $"batch {part}", step)), CancellationToken.None)));
+
+            float[] downhill = new float[model.Weights.Length];
+            foreach (var (_, gradient) in parts)
+            {
+                TensorPrimitives.MultiplyAdd(gradient, -1f / BatchesPerStep, downhill, downhill);
+            }
+
+            (float[] weights, state) = Strategy.Apply(model.Weights, downhill, state, step);
+            model = TensorPrimitives.IsFiniteAll<float>(weights)
+                ? model with { Weights = weights }
+                : throw new InputException($"training diverged at step {step}. Lower the learning rate.");
+            onStep?.Invoke(step, parts.Average(part => part.Loss));
+        }
+
+        return model;
+    }
+}

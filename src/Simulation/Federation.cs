@@ -1,0 +1,92 @@
+using FedOcr.ClientNode;
+using FedOcr.ClientNode.Connection;
+using FedOcr.Coordinator;
+using FedOcr.Coordinator.Devices;
+using FedOcr.Coordinator.Hosting;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Coordinator.Storage;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Networks;
+using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace FedOcr.Simulation;
+
+internal sealed record FederationResult(Model Model, JobStatus Status, long BytesUp, long BytesDown);
+
+/// <summary>Runs the real coordinator and a real device for each site in one process. Only transport and storage are in memory.</summary>
+internal static class Federation
+{
+    private static readonly TimeSpan ProgressPeriod = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>If cancelled, returns the newest model so far.</summary>
+    public static async Task<FederationResult> RunAsync(JobSettings job, IReadOnlyList<Site> sites, TorchWorkers workers, Action<JobStatus> progress, CancellationToken cancellation)
+    {
+        using var storage = new SqliteGrainStorage(SqliteGrainStorage.InMemory);
+        using IHost coordinator = BuildCoordinator(storage);
+        await coordinator.StartAsync(CancellationToken.None);
+        try
+        {
+            var admin = coordinator.Services.GetRequiredService<AdminFront>();
+            var link = new MeteredLink(coordinator.Services.GetRequiredService<DeviceFront>());
+
+            // Every site joins before the first round, and none is ever late, so that the machine's speed decides nothing.
+            string name = (await admin.CreateJobAsync(job with { Name = job.Name ?? "simulation", MinDevices = sites.Count, DeadlineSeconds = JobRules.LongestDeadline, KeepVersions = 2 })).Name;
+            Task devices = RunDevicesAsync(name, sites, admin, link, workers, cancellation);
+            do
+            {
+                await Task.WhenAny(devices, Task.Delay(ProgressPeriod, CancellationToken.None));
+                progress(await admin.GetStatusAsync(name));
+            }
+            while (!devices.IsCompleted);
+
+            await devices;
+            return new FederationResult(ModelFile.FromBytes(await admin.PullAsync(name)), await admin.GetStatusAsync(name), link.BytesUp, link.BytesDown);
+        }
+        finally
+        {
+            await coordinator.StopAsync(CancellationToken.None);
+        }
+    }
+
+    private static IHost BuildCoordinator(SqliteGrainStorage storage)
+    {
+        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.Services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
+        builder.AddCoordinator(storage, new CoordinatorOptions());
+        return builder.Build();
+    }
+
+    // One device's failure cancels the others, which would otherwise wait for it.
+    private static async Task RunDevicesAsync(string job, IReadOnlyList<Site> sites, AdminFront admin, MeteredLink link, TorchWorkers workers, CancellationToken cancellation)
+    {
+        try
+        {
+            await Parallel.ForEachAsync(sites, new ParallelOptions { MaxDegreeOfParallelism = sites.Count, CancellationToken = cancellation }, async (site, stop) =>
+            {
+                Credential invite = Credential.Parse((await admin.InviteAsync(job, site.Name)).Code)!;
+                Credential credential = invite with { Secret = Credential.NewSecret() };
+                await link.EnrolAsync(invite, new Enrolment(credential.Secret), stop);
+                var retries = new Retries(TimeProvider.System, NullLogger.Instance);
+                await new DeviceAgent(link, credential, workers, retries, NullLogger.Instance) { LoadStickers = _ => site.Stickers }.RunAsync(stop);
+            });
+        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            // The caller still gets the model so far.
+        }
+    }
+
+    /// <summary>Leaves Ctrl-C to the caller, who needs the coordinator a moment longer to fetch the model.</summary>
+    private sealed class CallerOwnedLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

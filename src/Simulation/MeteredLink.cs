@@ -1,0 +1,33 @@
+using FedOcr.Protocol.Devices;
+
+namespace FedOcr.Simulation;
+
+/// <summary>Passes devices' calls straight to the coordinator, and counts the bytes of models and updates that a network would carry.</summary>
+internal sealed class MeteredLink(IDeviceApi coordinator) : IDeviceApi
+{
+    private long _bytesUp;
+    private long _bytesDown;
+
+    public long BytesUp => Interlocked.Read(ref _bytesUp);
+
+    public long BytesDown => Interlocked.Read(ref _bytesDown);
+
+    public Task EnrolAsync(Credential invite, Enrolment enrolment, CancellationToken cancellation) => coordinator.EnrolAsync(invite, enrolment, cancellation);
+
+    public Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation) => coordinator.GetJobAsync(device, cancellation);
+
+    public Task<Work> AskForWorkAsync(Credential device, CancellationToken cancellation) => coordinator.AskForWorkAsync(device, cancellation);
+
+    public async Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation)
+    {
+        byte[] file = await coordinator.GetModelAsync(device, version, cancellation);
+        Interlocked.Add(ref _bytesDown, file.Length);
+        return file;
+    }
+
+    public Task SendAsync(Credential device, Update update, CancellationToken cancellation)
+    {
+        Interlocked.Add(ref _bytesUp, Wire.Encode(update).Length);
+        return coordinator.SendAsync(device, update, cancellation);
+    }
+}
