@@ -13,7 +13,7 @@ internal sealed record Preparation(int Height, int? Width)
     private const int MinWidth = 8;
 
     // Grey levels added to the spread, so that the noise of an empty image is not blown up into strokes.
-    public const float SpreadFloor = 2;
+    private const float SpreadFloor = 2;
 
     /// <summary>Empty pixels on each side of a line, which give its first and last characters a neighbourhood.</summary>
     public int Margin => Width is null ? 8 : 0;

@@ -19,15 +19,13 @@ internal static class Fgsm
         int[] classes = [.. spec.Alphabet.Encode(sticker.Text).Where(symbol => symbol != Alphabet.Blank)];
         var batch = new Batch(spec, [new Example(input, classes)]);
 
-        // Standardising is part of what is attacked, so it is repeated here where the gradient can pass through it.
-        torch.Tensor pixels = torch.tensor(image.ToLevels()).view(1, 1, image.Height, image.Width).requires_grad_();
-        torch.Tensor centred = pixels - pixels.mean();
-        torch.Tensor standard = input.Polarity * centred / ((centred.square().mean() + 1e-6).sqrt() + Preparation.SpreadFloor);
-        torch.Tensor scores = Batch.Flatten(network.Forward(torch.nn.functional.pad(standard, [preparation.Margin, preparation.Margin])));
-
         // In single precision the loss of a confident reading rounds to zero, and the attack would lose its direction.
-        scores = scores.to(torch.float64).log_softmax(1);
-        torch.Tensor gradient = torch.autograd.grad([Losses.ForText(scores, batch, spec)], [pixels])[0];
-        return new Sticker(GrayImage.FromLevels(image.Width, image.Height, (pixels + (255 * epsilon * gradient.sign())).detach().ToFloats()), sticker.Label);
+        torch.Tensor pixels = input.ToTensor().requires_grad_();
+        torch.Tensor scores = Batch.Flatten(network.Forward(pixels)).to(torch.float64).log_softmax(1);
+        float[] gradient = torch.autograd.grad([Losses.ForText(scores, batch, spec)], [pixels])[0].ToFloats();
+
+        // The image's mean and spread are taken as fixed, so only the polarity stands between its pixels and the input.
+        float Direction(int i) => input.Polarity * MathF.Sign(gradient[(i / image.Width * input.Width) + preparation.Margin + (i % image.Width)]);
+        return new Sticker(GrayImage.FromLevels(image.Width, image.Height, [.. image.Pixels.Select((level, i) => level + (255 * epsilon * Direction(i)))]), sticker.Label);
     }
 }

@@ -15,7 +15,7 @@ internal enum Pin
     All,
 }
 
-/// <summary>Each loss takes log-probabilities of [all columns, classes] and gives the mean loss of a line.</summary>
+/// <summary>Each loss takes log-probabilities of [all columns, classes] and gives the sum over the lines.</summary>
 internal static class Losses
 {
     private const long Untaught = -100;
@@ -52,7 +52,7 @@ internal static class Losses
             }
         }
 
-        return PerColumn(logProbabilities, targets, batch);
+        return PerColumn(logProbabilities, targets);
     }
 
     private static Tensor Ctc(Tensor logProbabilities, Batch batch)
@@ -72,17 +72,16 @@ internal static class Losses
             Longs(batch.Examples.Select(example => example.Classes.Length)),
             Alphabet.Blank,
             zero_infinity: true,
-            nn.Reduction.Sum) / lines;
+            nn.Reduction.Sum);
     }
 
     // A label shorter than the slots is padded with blanks.
     private static Tensor PerSlot(Tensor logProbabilities, Batch batch, int slots) => PerColumn(
         logProbabilities,
-        [.. batch.Examples.SelectMany(example => Enumerable.Range(0, slots).Select(slot => (long)example.Classes.ElementAtOrDefault(slot)))],
-        batch);
+        [.. batch.Examples.SelectMany(example => Enumerable.Range(0, slots).Select(slot => (long)example.Classes.ElementAtOrDefault(slot)))]);
 
-    private static Tensor PerColumn(Tensor logProbabilities, long[] targets, Batch batch) =>
-        nn.functional.nll_loss(logProbabilities, tensor(targets), reduction: nn.Reduction.Sum) / batch.Examples.Count;
+    private static Tensor PerColumn(Tensor logProbabilities, long[] targets) =>
+        nn.functional.nll_loss(logProbabilities, tensor(targets), reduction: nn.Reduction.Sum);
 
     private static Tensor Longs(IEnumerable<int> values) => tensor(values.Select(value => (long)value).ToArray());
 }

@@ -64,6 +64,14 @@ internal sealed class TorchNetwork : IDisposable
         }
     }
 
+    // TorchSharp's operators make a temporary Scalar that the garbage collector can free while libtorch still reads it.
+    // So this project uses none of them, and a test holds it to that.
+    private static Tensor Sum(Tensor x, Tensor y)
+    {
+        using TorchSharp.Scalar one = 1;
+        return x.add(y, one);
+    }
+
     // The same values with channels adjacent in memory, which spares libtorch a reordering around every convolution.
     private static Tensor ChannelsLast(Tensor x) => empty_strided(x.shape, [x.shape[1] * x.shape[2] * x.shape[3], 1, x.shape[1] * x.shape[3], x.shape[1]]).copy_(x);
 
@@ -74,7 +82,7 @@ internal sealed class TorchNetwork : IDisposable
             [conv.Stride.Y, conv.Stride.X], [conv.Padding.Y, conv.Padding.X], [1, conv.DilationX], conv.Groups),
         Relu => x.relu_(),
         Tanh => x.tanh(),
-        Residual residual => x + residual.Body.Aggregate(x, Apply),
+        Residual residual => Sum(x, residual.Body.Aggregate(x, Apply)),
         RowsAsChannels => x.transpose(1, 2),
         Lstm lstm => _lstms[lstm.Name].call(x.squeeze(2).permute(2, 0, 1)).Item1.permute(1, 2, 0).unsqueeze(2),   // through [width, batch, features]
         SlotProjection slots => x.matmul(_parameters[$"{slots.Name}.weight"].t()),

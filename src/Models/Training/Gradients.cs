@@ -23,7 +23,8 @@ internal static class Gradients
             network.Load(weights);
             torch.Tensor scores = Batch.Flatten(network.Forward(batch.Images())).log_softmax(1);
             torch.Tensor error = recipe.Pin is { } pin ? Losses.ForBoxes(scores, batch, spec, pin, random) : Losses.ForText(scores, batch, spec);
-            return (error.item<float>(), network.GradientOf(error));
+            torch.Tensor mean = error.div(torch.tensor((float)batch.Examples.Count));
+            return (mean.item<float>(), network.GradientOf(mean));
         }
 
         var (loss, gradient) = At(model.Weights);
