@@ -28,7 +28,7 @@ internal static class TableLabels
         });
     }
 
-    private static bool IsComment(TextRow row) => row.Width == 1 && row[0].StartsWith('#');
+    private static bool IsComment(TextRow row) => row.Width == 1 && row[0] is ['#' or '`', ..];
 
     private static string TextOf(TextRow row, TableLayout layout) =>
         layout is { Delimiter: " ", Text: 1 } ? string.Join(' ', row.Cells.Skip(1)) : row[layout.Text];

@@ -31,6 +31,12 @@ internal static class TextFile
 
         if (reader.CurrentEncoding.CodePage == 1252)
         {
+            // Accented letters that are valid UTF-8 show a damaged or merged file, which no code page reads rightly.
+            if (Encoding.UTF8.GetString(bytes) is var mixed && mixed.Any(character => character is > '\u007f' and not '\uFFFD'))
+            {
+                throw new InputException($"{path} line {mixed.TakeWhile(character => character != '\uFFFD').Count(character => character == '\n') + 1}: this line is not UTF-8, and others are. Retype it, and save the file as UTF-8.");
+            }
+
             warn($"{path}: not UTF-8, so it is read as Windows-1252. If letters come out wrong, save it as UTF-8.");
         }
 

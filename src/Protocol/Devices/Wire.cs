@@ -14,8 +14,10 @@ internal static class Wire
     public const string UpdatesRoute = "v1/device/updates";
     public const int MaxBodyBytes = 8 << 20;
 
+    private const int MaxDepth = 8;
+
     private static readonly MessagePackSerializerOptions Options =
-        StandardResolverAllowPrivate.Options.WithSecurity(MessagePackSecurity.UntrustedData.WithMaximumObjectGraphDepth(16));
+        StandardResolverAllowPrivate.Options.WithSecurity(MessagePackSecurity.UntrustedData);
 
     public static byte[] Encode<T>(T message) => MessagePackSerializer.Serialize(message, Options);
 
@@ -23,11 +25,30 @@ internal static class Wire
     {
         try
         {
+            var shape = new MessagePackReader(body);
+            SkipShallow(ref shape, MaxDepth);
             return MessagePackSerializer.Deserialize<T>(body, Options) ?? throw new MessagePackSerializationException("The message is nil.");
         }
-        catch (MessagePackSerializationException)
+        catch (Exception e) when (e is MessagePackSerializationException or EndOfStreamException or OverflowException)
         {
-            throw new RefusalException(Refusal.Invalid, $"the body is not a MessagePack {typeof(T).Name}, or is cut short.");
+            throw new RefusalException(Refusal.Invalid, $"the body is not a MessagePack {typeof(T).Name}, or is cut short or nested too deeply.");
+        }
+    }
+
+    // The deserialiser limits the depth of the fields it knows, but passes over unknown ones at any depth.
+    private static void SkipShallow(ref MessagePackReader reader, int depth)
+    {
+        MessagePackType type = reader.NextMessagePackType;
+        if (type is not (MessagePackType.Array or MessagePackType.Map))
+        {
+            reader.Skip();
+            return;
+        }
+
+        long items = depth == 0 ? throw new MessagePackSerializationException("Too deep.") : type == MessagePackType.Array ? reader.ReadArrayHeader() : 2L * reader.ReadMapHeader();
+        for (; items > 0; items--)
+        {
+            SkipShallow(ref reader, depth - 1);
         }
     }
 }

@@ -31,6 +31,12 @@ internal static class JobFile
                 {
                     throw Invalid($"'{setting.Name}' is set twice. Keep one.");
                 }
+
+                // The deserialiser would combine a list of choices as if they were flags.
+                if (Underlying(setting.PropertyType).IsEnum && given.Value.GetRawText().Contains(','))
+                {
+                    throw Invalid($"'{setting.Name}' must be {Expected(setting.PropertyType)}.");
+                }
             }
 
             return JsonSerializer.Deserialize<JobSettings>(text, Json.Options)!.Validated();
@@ -49,7 +55,9 @@ internal static class JobFile
 
     private static JsonPropertyInfo? Find(string? name) => Settings.FirstOrDefault(setting => setting.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    private static string Expected(Type type) => (Nullable.GetUnderlyingType(type) ?? type) switch
+    private static Type Underlying(Type type) => Nullable.GetUnderlyingType(type) ?? type;
+
+    private static string Expected(Type type) => Underlying(type) switch
     {
         { IsEnum: true } choices => "one of " + string.Join(", ", Enum.GetNames(choices)).ToLowerInvariant(),
         var other when other == typeof(string) => "text in double quotes",
