@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# Remakes the shipped starter weights from synthetic stickers alone. Takes about 50 minutes on one core.
+# The stickers use every font on the machine. Ours had these Debian 12 packages:
+#   fonts-3270 fonts-anonymous-pro fonts-b612 fonts-dejavu-core fonts-dejavu-extra fonts-freefont-ttf fonts-go fonts-hack
+#   fonts-inconsolata fonts-league-mono fonts-liberation2 fonts-noto-mono fonts-ocr-b fonts-open-sans fonts-oxygen
+#   fonts-roboto-unhinted fonts-routed-gothic fonts-urw-base35
+set -euo pipefail
+source "$(dirname "$0")/common.sh"
+starters="$root/src/Inference/Starters"
+
+fedocr data synth --out "$work/lines" --count 80000 --any-case --seed 1
+echo '{"augmentation": 0.5}' > "$work/gentle.json"
+fedocr train --data "$work/lines" --init none --job "$work/gentle.json" --steps 32000 --out "$starters/fcn.safetensors"
+
+fedocr data synth --out "$work/digits" --count 40000 --alphabet 0123456789 --length 8 --seed 2
+for model in geotrnet geotrnet-tcn; do
+  fedocr train --data "$work/digits" --init none --model "$model" --steps 6000 --out "$starters/$model.safetensors"
+done

@@ -1,0 +1,122 @@
+using System.Text;
+using FedOcr.ClientNode;
+using FedOcr.ClientNode.Connection;
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.Imaging;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Devices;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+using static FedOcr.Tests.Support.TestCoordinator;
+
+namespace FedOcr.Tests.ClientNode;
+
+public sealed class NodeTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [Fact]
+    public async Task Node_InAWholeJob_SendsNoLabelFileNameOrPixel()
+    {
+        // Labels long and odd enough that they cannot turn up among the deltas by chance.
+        string labels = _folder.WriteLabels("secret-site.tsv", _folder.WriteSite("secret-site", 30, seed: 1).Select(row => row.Replace(".png\t", ".png\tQZ")));
+        await using var coordinator = await StartAsync(_folder);
+        await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Alphabet = Digits + "QZ", LocalSteps = 1, ValidationShare = 0.3 });
+        var recorder = new Recorder();
+        using var http = new CoordinatorHttp(coordinator.Http.Url, recorder);
+        using var node = new NodeWorker(new NodeOptions(labels, _folder["node"], await coordinator.InviteAsync("north")), http, NullLogger<NodeWorker>.Instance);
+
+        await node.StartAsync(Stop);
+        await node.ExecuteTask!;
+
+        Assert.Equal(await coordinator.Admin.PullAsync(Job, 3), File.ReadAllBytes(_folder["node/model.safetensors"]));
+        byte[] everything = [.. recorder.Requests.SelectMany(request => Encoding.UTF8.GetBytes(request.Head).Concat(request.Body))];
+        Assert.All(Secrets(labels), secret => Assert.Equal(-1, everything.AsSpan().IndexOf(secret)));
+
+        // Nor is there room to hide anything: each body is exactly one of the two messages, with nothing added.
+        Assert.All(recorder.Requests, request => Assert.Equal(
+            request.Head.Contains(Wire.UpdatesRoute) ? Wire.Encode(Wire.Decode<Update>(request.Body)) : request.Head.Contains(Wire.EnrolRoute) ? Wire.Encode(Wire.Decode<Enrolment>(request.Body)) : [],
+            request.Body));
+        Assert.All(recorder.Requests, request => Assert.Matches(@"^(GET|POST) /v1/device/[a-z]+(/\d+)?\nAuthorization: Bearer \S+\s*(Content-Type: \S+\s*)?$", request.Head));
+        Assert.Equal(4, recorder.Requests.Count(request => request.Head.Contains(Wire.UpdatesRoute)));
+    }
+
+    [Fact]
+    public async Task Retries_WaitLongerEachTime_UpToALimit()
+    {
+        var clock = new PauseRecorder();
+        int calls = 0;
+        await new Retries(clock, NullLogger.Instance).RunAsync(() => ++calls <= 9 ? throw new HttpRequestException() : Task.CompletedTask, Stop);
+
+        double[] ceilings = [0.25, 0.5, 1, 2, 4, 8, 10, 10, 10];
+        Assert.Equal(ceilings.Length, clock.Pauses.Count);
+        Assert.All(clock.Pauses.Zip(ceilings), pause => Assert.InRange(pause.First, (pause.Second / 2) - 0.001, pause.Second));
+    }
+
+    [Fact]
+    public async Task Enrolment_WhoseAnswerWasLost_IsRepeatedWithTheSameSecret()
+    {
+        var invite = new Credential("meters", "north", Credential.NewSecret());
+        List<string> offered = [];
+        Task Enrol(Credential code, Enrolment enrolment)
+        {
+            offered.Add(enrolment.Secret);
+            return offered.Count == 1 ? throw new IOException() : Task.CompletedTask;
+        }
+
+        using var state = new NodeState(_folder.Root);
+        await Assert.ThrowsAsync<IOException>(() => state.SignInAsync(invite, Enrol));
+        Credential credential = await state.SignInAsync(invite, Enrol);
+
+        Assert.Equal(credential, await state.SignInAsync(invite, Enrol));
+        Assert.Equal(credential, await state.SignInAsync(null, Enrol));
+        Assert.Equal([credential.Secret, credential.Secret], offered);
+        Assert.Contains("belongs to meters/north", (await Assert.ThrowsAsync<InputException>(() => state.SignInAsync(invite with { Device = "south" }, Enrol))).Message);
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private static IEnumerable<byte[]> Secrets(string labels)
+    {
+        Preparation preparation = Spec().Architecture.Preparation;
+        foreach (Sticker sticker in StickerSet.Load(LabelSet.Read(labels, Assert.Fail), preparation, Stop).Complete())
+        {
+            foreach (string text in (string[])[sticker.Text, Path.GetFileNameWithoutExtension(sticker.Label.ImagePath), "secret-site"])
+            {
+                yield return Encoding.UTF8.GetBytes(text);
+                yield return Encoding.Unicode.GetBytes(text);
+            }
+
+            // The most varied run of pixels, as they lie in the file, in memory, and in the network's input.
+            yield return File.ReadAllBytes(sticker.Label.ImagePath)[100..116];
+            yield return sticker.Image.Pixels.Chunk(16).MaxBy(run => run.Distinct().Count())!;
+            yield return [.. preparation.Prepare(sticker.Image).Values.Chunk(4).MaxBy(run => run.Max() - run.Min())!.SelectMany(BitConverter.GetBytes)];
+        }
+    }
+
+    private sealed class Recorder() : DelegatingHandler(new SocketsHttpHandler())
+    {
+        public List<(string Head, byte[] Body)> Requests { get; } = [];
+
+        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        {
+            Requests.Add((
+                $"{request.Method} {request.RequestUri!.PathAndQuery}\n{request.Headers}{request.Content?.Headers}",
+                request.Content is null ? [] : await request.Content.ReadAsByteArrayAsync(cancellationToken)));
+            return await base.SendAsync(request, cancellationToken);
+        }
+    }
+
+    private sealed class PauseRecorder : FakeTimeProvider
+    {
+        public List<double> Pauses { get; } = [];
+
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
+        {
+            Pauses.Add(dueTime.TotalSeconds);
+            return base.CreateTimer(callback, state, TimeSpan.Zero, period);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
+using Microsoft.Data.Sqlite;
+using Orleans.Storage;
+using static FedOcr.Tests.Support.TestCoordinator;
+
+namespace FedOcr.Tests.Coordinator;
+
+public sealed class RoundTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [Fact]
+    public async Task Round_WeightsDeltasByExamples_AndCountsARetryOnce()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, south) = await coordinator.OpenFirstRoundAsync();
+
+        await coordinator.SendAsync(north, Uniform(1, 1, examples: 3));
+        await coordinator.SendAsync(north, Uniform(1, 100, examples: 3));
+        Assert.Equal(1, StoredUpdates());
+        await coordinator.SendAsync(south, Uniform(1, 5, examples: 1));
+
+        await coordinator.AssertMovedByAsync(((3 * 1) + 5) / 4f);
+        ModelVersion[] versions = await coordinator.Admin.ListVersionsAsync(Job, 10);
+        Assert.Equal([(1, 0, 4), (0, null, 0)], versions.Select(version => (version.Version, version.Parent, version.Examples)));
+        Assert.Equal(new Scores(0.75, 15.0 / 16, 8), versions[1].Scores);
+        Assert.Equal(0, StoredUpdates());
+    }
+
+    [Fact]
+    public async Task BadUpdates_AreRefused_AndChangeNothing()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, south) = await coordinator.OpenFirstRoundAsync();
+        Credential latecomer = await coordinator.EnrolAsync("west");
+        (Credential, Update, Refusal)[] attempts =
+        [
+            (north, Uniform(1, 9, weights: 7), Refusal.Invalid), (north, Uniform(1, float.NaN), Refusal.Invalid), (north, Uniform(1, float.NegativeInfinity), Refusal.Invalid),
+            (north, Uniform(1, 9, examples: 0), Refusal.Invalid), (north, Uniform(1, 9, examples: -1), Refusal.Invalid), (north, Uniform(1, 9) with { Loss = float.NaN }, Refusal.Invalid),
+            (north, Uniform(1, 9) with { Validation = new Tally(1, 2, 0, 0) }, Refusal.Invalid), (north, Uniform(1, 9) with { Delta = null! }, Refusal.Invalid),
+            (north, Uniform(0, 9), Refusal.Conflict), (north, Uniform(2, 9), Refusal.Conflict), (latecomer, Uniform(1, 9), Refusal.Conflict),
+        ];
+        foreach (var (device, update, reason) in attempts)
+        {
+            Assert.Equal(reason, (await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(device, update))).Reason);
+        }
+
+        await coordinator.SendAsync(north, Uniform(1, 1));
+        await coordinator.SendAsync(south, Uniform(1, 1));
+        await coordinator.AssertMovedByAsync(1);
+    }
+
+    [Fact]
+    public async Task Round_WithNoUsableUpdate_LeavesTheModel()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, _) = await coordinator.OpenFirstRoundAsync();
+
+        await coordinator.SendAsync(north, Uniform(1, 0, examples: 0, weights: 0));
+        await coordinator.PassDeadlineAsync();
+
+        Assert.Equal((1, 0), await coordinator.StatusAsync() is var status ? (status.Round, status.Version) : default);
+        await coordinator.AssertMovedByAsync(0);
+    }
+
+    [Fact]
+    public async Task DeadDevice_DelaysTheJobButDoesNotStopIt()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, _) = await coordinator.OpenFirstRoundAsync();
+        await coordinator.SendAsync(north, Uniform(1, 1));
+        await coordinator.PassDeadlineAsync();
+        Assert.Equal(JobState.Waiting, (await coordinator.StatusAsync()).State);
+        await coordinator.PassDeadlineAsync();
+
+        await coordinator.SendAsync(north, Uniform(2, 1));
+        await coordinator.SendAsync(north, Uniform(3, 1));
+        Assert.Equal(WorkKind.Score, (await coordinator.AskAsync(north)).Kind);
+        await coordinator.SendAsync(north, Uniform(4, 0, examples: 0, weights: 0));
+
+        Assert.Equal((JobState.Completed, 3), await coordinator.StatusAsync() is var status ? (status.State, status.Round) : default);
+        Assert.Equal(WorkKind.Finish, (await coordinator.AskAsync(north)).Kind);
+        Assert.All(await coordinator.Admin.ListVersionsAsync(Job, 10), version => Assert.NotNull(version.Scores));
+        await coordinator.AssertMovedByAsync(3);
+    }
+
+    [Fact]
+    public async Task Restart_InMidRound_KeepsTheAcknowledgedUpdate()
+    {
+        Credential north, south;
+        await using (var before = await StartAsync(_folder))
+        {
+            (north, south) = await before.OpenFirstRoundAsync();
+            await before.SendAsync(north, Uniform(1, 2));
+        }
+
+        await using var after = await StartAsync(_folder);
+        await after.SendAsync(south, Uniform(1, 4));
+        await after.AssertMovedByAsync(3);
+    }
+
+    /// <summary>Each write of a round in turn fails, before or after it lands.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Store_FailingAtAnyWrite_LosesNothingAndCountsNothingTwice(bool afterLanding)
+    {
+        for (int failing = 1; failing <= 9; failing++)
+        {
+            using var folder = new TempFolder();
+            FaultyStorage? storage = null;
+            await using var coordinator = await StartAsync(folder, real => storage = new FaultyStorage(real, afterLanding));
+            var (north, south) = await coordinator.OpenFirstRoundAsync();
+            storage!.WritesUntilFailure = failing;
+
+            foreach (var (device, update) in new[] { (north, Uniform(1, 2)), (south, Uniform(1, 4)), (north, Uniform(2, 1)), (south, Uniform(2, 1)) })
+            {
+                // As a node does: repeat after a failure, and move on if the round has closed meanwhile.
+                if (await Record.ExceptionAsync(() => coordinator.SendAsync(device, update)) is { } failure)
+                {
+                    Assert.IsType<HttpRequestException>(failure);
+                    Assert.True(await Record.ExceptionAsync(() => coordinator.SendAsync(device, update)) is null or RefusalException { Reason: Refusal.Conflict });
+                }
+
+                await (device == south ? coordinator.AskAsync(north) : Task.CompletedTask);
+            }
+
+            Assert.True(storage.WritesUntilFailure <= 0);
+            await coordinator.AssertMovedByAsync(3 + 1);
+        }
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private long StoredUpdates()
+    {
+        using var connection = new SqliteConnection($"Data Source={_folder["coordinator/coordinator.db"]};Pooling=false");
+        connection.Open();
+        using var count = new SqliteCommand("SELECT count(*) FROM records WHERE kind = 'update'", connection);
+        return (long)count.ExecuteScalar()!;
+    }
+
+    private sealed class FaultyStorage(IGrainStorage real, bool afterLanding) : IGrainStorage
+    {
+        public int WritesUntilFailure { get; set; }
+
+        public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => real.ReadStateAsync(stateName, grainId, grainState);
+
+        public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => MaybeFailAsync(() => real.WriteStateAsync(stateName, grainId, grainState));
+
+        public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => MaybeFailAsync(() => real.ClearStateAsync(stateName, grainId, grainState));
+
+        private async Task MaybeFailAsync(Func<Task> write)
+        {
+            bool fails = --WritesUntilFailure == 0;
+            await (fails && !afterLanding ? Task.CompletedTask : write());
+            if (fails)
+            {
+                throw new IOException("No space left on device.");
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+using FedOcr.Inference;
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Onnx;
+using FedOcr.Models.Networks;
+
+namespace FedOcr.Tests.Inference;
+
+public sealed class ArchitectureTests
+{
+    public static TheoryData<string> Kinds => [.. ModelKind.All.Select(kind => kind.Name)];
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public async Task TorchSharpAndOnnxRuntime_SameWeights_Agree(string kind)
+    {
+        // Noise on every weight, so that a misplaced bias cannot hide behind a zero.
+        var random = new SeededRandom(1);
+        Model start = Starter.For(Spec(kind), seed: 1);
+        Model model = start with { Weights = [.. start.Weights.Select(weight => weight + random.Within(0.01f))] };
+        using var workers = new TorchWorkers(1);
+        using var onnx = new OnnxNetwork(model);
+        foreach (int width in (int[])[3, 61, 130, 224])
+        {
+            InputPlane input = model.Spec.Architecture.Preparation.Prepare(Resampler.Resize(Generator().Make(width).Image, width, 32));
+            float[] trained = await workers.RunAsync(model, network => network.Logits(input), Stop);
+            float[] read = onnx.Run(input).Values;
+
+            Assert.Equal(trained.Length, read.Length);
+            Assert.InRange(trained.Zip(read).Max(pair => Math.Abs(pair.First - pair.Second)), 0, 1e-4);
+            Assert.True(read.Max() - read.Min() > 0.1);
+        }
+    }
+
+    [Theory]
+    [InlineData("fcn", Digits)]
+    [InlineData("fcn", Digits + "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz .,:-/")]
+    [InlineData("geotrnet", Digits)]
+    [InlineData("geotrnet", Digits + "ABCDEFGHIJKLMNOPQRSTUVWXYZ")]
+    [InlineData("geotrnet-tcn", Digits)]
+    [InlineData("geotrnet-tcn", Digits + "ABCDEFGHIJKLMNOPQRSTUVWXYZ")]
+    public void TinyRecognizer_HasElevenToThirtyOneThousandWeights(string kind, string alphabet) =>
+        Assert.InRange(Spec(kind, alphabet, ModelSpec.DefaultSlots).Architecture.WeightCount, 11_000, 31_000);
+
+    [Theory]
+    [InlineData("fcn")]
+    [InlineData("geotrnet")]
+    [InlineData("geotrnet-tcn")]
+    public void Starter_FittedToAnotherAlphabetAndLength_StillReads(string kind)
+    {
+        ModelSpec spec = Spec(kind, "#" + Digits + "é", slots: 4);
+        Assert.InRange(FedOcr.Datasets.Scoring.Scorecard.Of(Starter.For(spec, seed: 1), Stickers(60, spec)).CharAccuracy, 0.7, 1);
+    }
+
+    [Fact]
+    public void Starter_UnknownAccentedLetter_StartsAsItsPlainCapital()
+    {
+        Model model = Starter.For(Spec(alphabet: "Eé0"), seed: 1);
+        float[][] rows = [.. model["classes.weight"].ToArray().Chunk(48)];
+        Assert.Equal(rows[2], rows[3]);
+        Assert.NotEqual(rows[1], rows[3]);
+    }
+}

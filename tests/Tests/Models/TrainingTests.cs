@@ -1,0 +1,72 @@
+using System.Numerics.Tensors;
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Models.Analysis;
+using FedOcr.Models.Networks;
+using FedOcr.Models.Training;
+using FedOcr.Protocol.Jobs;
+using FedOcr.Simulation;
+
+namespace FedOcr.Tests.Models;
+
+public sealed class TrainingTests : IDisposable
+{
+    private readonly TorchWorkers _workers = new(2);
+
+    [Theory]
+    [InlineData("fcn")]
+    [InlineData("geotrnet")]
+    [InlineData("geotrnet-tcn")]
+    public async Task Federation_TeachesWhatNoStarterKnows(string kind)
+    {
+        // Each digit is labelled as the next one.
+        ModelSpec spec = Spec(kind);
+        Sticker[] stickers = [.. Stickers(260, spec).Select(sticker => new Sticker(sticker.Image, sticker.Label with { Text = string.Concat(sticker.Text.Select(digit => (digit - '0' + 1) % 10)) }))];
+        IReadOnlyList<Site> sites = Partitions.Even(stickers[..200], 2, seed: 1);
+        JobSettings job = new JobSettings { Model = kind, Alphabet = Digits, MaxLength = 4, Rounds = 100, ServerLearningRate = 0.02 }.WithBudgetFor(sites);
+
+        FederationResult result = await Federation.RunAsync(job, sites, _workers, _ => { }, Stop);
+
+        Assert.InRange(Scorecard.Of(Starter.For(spec, 1), stickers[200..]).CharAccuracy, 0, 0.4);
+        Assert.InRange(Scorecard.Of(result.Model, stickers[200..]).CharAccuracy, 0.8, 1);
+    }
+
+    [Theory]
+    [InlineData("fcn")]
+    [InlineData("geotrnet")]
+    [InlineData("geotrnet-tcn")]
+    [InlineData("fcn-large")]
+    public async Task Gradient_PointsUphill_AndSamChangesIt(string kind)
+    {
+        // Five slots for four digits, so that a padded slot is trained too.
+        var model = Model.Untrained(Spec(kind, slots: 5), seed: 1);
+        Sticker[] batch = Stickers(4, model.Spec);
+        Task<(float Loss, float[] Gradient)> At(Model point, float sam = 0) =>
+            _workers.RunAsync(point, network => Gradients.Of(network, point, batch, new Recipe { SamRadius = sam }, new SeededRandom(1)), Stop);
+
+        var (loss, gradient) = await At(model);
+        float[] stepped = new float[gradient.Length];
+        TensorPrimitives.MultiplyAdd(gradient, -1e-3f, model.Weights, stepped);
+
+        Assert.True((await At(model with { Weights = stepped })).Loss < loss);
+        float[] sharpnessAware = (await At(model, sam: 0.05f)).Gradient;
+        Assert.InRange(TensorPrimitives.CosineSimilarity(gradient, sharpnessAware), 0.3, 0.9999);
+    }
+
+    [Fact]
+    public async Task Fgsm_MovesPixelsByEpsilonAtMost_AndHurtsMoreThanNoise()
+    {
+        Model model = Starter.For(Spec(), seed: 1);
+        Sticker[] clean = Stickers(40);
+        Sticker[] attacked = await Task.WhenAll(clean.Select(sticker => _workers.RunAsync(model, network => Fgsm.Disturb(network, model.Spec, sticker, 10 / 255f), Stop)));
+        var random = new SeededRandom(1);
+        Sticker[] noisy = [.. clean.Select(sticker => sticker with { Image = sticker.Image with { Pixels = [.. sticker.Image.Pixels.Select(level => (byte)Math.Clamp(level + random.Pick([-10, 10]), 0, 255))] } })];
+
+        Assert.Equal(10, clean.Zip(attacked).Max(pair => pair.First.Image.Pixels.Zip(pair.Second.Image.Pixels).Max(levels => Math.Abs(levels.First - levels.Second))));
+        Assert.True(Scorecard.Of(model, attacked).CharAccuracy < Scorecard.Of(model, noisy).CharAccuracy - 0.05);
+    }
+
+    public void Dispose() => _workers.Dispose();
+}

@@ -1,0 +1,53 @@
+using CsCheck;
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Datasets.Synthesis;
+using FedOcr.Datasets.Synthesis.Glyphs;
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.ModelFiles;
+
+namespace FedOcr.Tests.Support;
+
+internal static class Samples
+{
+    public const string Digits = SynthOptions.Digits;
+
+    public static CancellationToken Stop => TestContext.Current.CancellationToken;
+
+    public static string RepositoryRoot { get; } = FindRoot(AppContext.BaseDirectory);
+
+    public static string Fixture(string name) => Path.Combine(RepositoryRoot, "tests", "Fixtures", name);
+
+    public static ModelSpec Spec(string kind = "fcn", string alphabet = Digits, int slots = 4) => new(ModelKind.Named(kind), new Alphabet(alphabet), slots);
+
+    /// <summary>Four digits in our own glyphs, so that tests do not depend on the machine's fonts.</summary>
+    public static StickerGenerator Generator(long seed = 1, Effects effects = Effects.Contrast | Effects.Noise) =>
+        new(new SynthOptions { Seed = seed, Alphabet = Digits, Length = (4, 4), Effects = effects }, FontLibrary.Empty);
+
+    public static Sticker[] Stickers(int count, ModelSpec? spec = null, long seed = 1) =>
+    [
+        .. Enumerable.Range(0, count).Select(index => Generator(seed).Make(index))
+            .Select(made => Sticker.Fit(made.Image, new LabelRow("sample", "", made.Text), (spec ?? Spec()).Architecture.Preparation)),
+    ];
+
+    /// <summary>Checks a property on the same cases in every run.</summary>
+    public static void ForAll<T>(Gen<T> cases, Action<T> check, int count = 200)
+    {
+        var random = new PCG(1, 42);
+        for (int i = 0; i < count; i++)
+        {
+            check(cases.Generate(random, null, out _));
+        }
+    }
+
+    /// <summary>Copies of a file with a few of its first bytes changed, some of them also cut short.</summary>
+    public static Gen<byte[]> Corruptions(byte[] file, int within) =>
+        Gen.Select(Gen.Select(Gen.Int[0, Math.Min(within, file.Length) - 1], Gen.Byte).Array[1, 3], Gen.Int[0, 4 * file.Length], (changes, length) =>
+        {
+            byte[] copy = [.. file];
+            Array.ForEach(changes, change => copy[change.Item1] = change.Item2);
+            return copy[..Math.Min(length, copy.Length)];
+        });
+
+    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "FedOcr.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder)!);
+}

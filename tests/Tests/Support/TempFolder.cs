@@ -1,0 +1,39 @@
+using FedOcr.Inference.Imaging;
+
+namespace FedOcr.Tests.Support;
+
+internal sealed class TempFolder : IDisposable
+{
+    public string Root { get; } = Directory.CreateTempSubdirectory("fedocr-").FullName;
+
+    public string this[string name] => Path.Combine(Root, name);
+
+    public string Write(string name, string text) => Write(name, System.Text.Encoding.UTF8.GetBytes(text));
+
+    public string Write(string name, byte[] bytes)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(this[name])!);
+        File.WriteAllBytes(this[name], bytes);
+        return this[name];
+    }
+
+    /// <summary>Writes a site's images and its label file, and returns the rows without their header.</summary>
+    public string[] WriteSite(string client, int count, long seed)
+    {
+        string[] rows =
+        [
+            .. Enumerable.Range(0, count).Select(index =>
+            {
+                var made = Generator(seed).Make(index);
+                Write($"img/{client}-photo{index}.png", made.Image.ToPng());
+                return $"img/{client}-photo{index}.png\t{made.Text}\t{client}";
+            }),
+        ];
+        WriteLabels($"{client}.tsv", rows);
+        return rows;
+    }
+
+    public string WriteLabels(string name, IEnumerable<string> rows) => Write(name, string.Join('\n', rows.Prepend("file\ttext\tclient")));
+
+    public void Dispose() => Directory.Delete(Root, recursive: true);
+}

@@ -1,0 +1,108 @@
+using System.Runtime.InteropServices;
+using FedOcr.ClientNode.Connection;
+using FedOcr.Coordinator;
+using FedOcr.Coordinator.Hosting;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Time.Testing;
+using Orleans.Storage;
+
+namespace FedOcr.Tests.Support;
+
+/// <summary>A real coordinator (Orleans, SQLite, HTTP on loopback) whose clock the test moves.</summary>
+internal sealed class TestCoordinator : IAsyncDisposable
+{
+    public const string Job = "meters";
+
+    private readonly StateFolder _state;
+    private readonly WebApplication _server;
+
+    private TestCoordinator(string folder, Func<IGrainStorage, IGrainStorage>? wrap)
+    {
+        _state = new StateFolder(folder);
+        _server = CoordinatorServer.Build(wrap?.Invoke(_state.Storage) ?? _state.Storage, _state.AdminToken, "http://127.0.0.1:0", new CoordinatorOptions { Clock = Clock }, _ => { });
+    }
+
+    /// <summary>Plain averaging at a constant rate of 1, so that a round's result can be worked out by hand.</summary>
+    public static JobSettings PlainJob { get; } = new()
+    {
+        Name = Job,
+        Alphabet = Digits,
+        Rounds = 3,
+        ClientsPerRound = 2,
+        Strategy = StrategyName.FedAvg,
+        Schedule = ScheduleName.Constant,
+    };
+
+    public FakeTimeProvider Clock { get; } = new();
+
+    public string AdminToken => _state.AdminToken;
+
+    public CoordinatorHttp Http => field ??= new CoordinatorHttp(new Uri(_server.Urls.Single()));
+
+    public AdminClient Admin => new(Http, AdminToken, Stop);
+
+    public HttpDeviceApi Devices => new(Http);
+
+    public static async Task<TestCoordinator> StartAsync(TempFolder folder, Func<IGrainStorage, IGrainStorage>? wrap = null)
+    {
+        var coordinator = new TestCoordinator(folder["coordinator"], wrap);
+        await coordinator._server.StartAsync(Stop);
+        return coordinator;
+    }
+
+    public static Update Uniform(int round, float delta, int examples = 1, int? weights = null) => new(
+        round, examples, MemoryMarshal.AsBytes<float>([.. Enumerable.Repeat(delta, weights ?? Spec().Architecture.WeightCount)]).ToArray(), Loss: 1, new Tally(4, 3, 16, 15));
+
+    public async Task<Credential> InviteAsync(string device) => Credential.Parse((await Admin.InviteAsync(Job, device)).Code)!;
+
+    public async Task<Credential> EnrolAsync(string device)
+    {
+        Credential invite = await InviteAsync(device);
+        string secret = Credential.NewSecret();
+        await Devices.EnrolAsync(invite, new Enrolment(secret), Stop);
+        return invite with { Secret = secret };
+    }
+
+    /// <summary>Creates the job, and returns two devices once both have been given the first round.</summary>
+    public async Task<(Credential North, Credential South)> OpenFirstRoundAsync(JobSettings? job = null)
+    {
+        await Admin.CreateJobAsync(job ?? PlainJob);
+        var (north, south) = (await EnrolAsync("north"), await EnrolAsync("south"));
+        Assert.All(await Task.WhenAll(AskAsync(north), AskAsync(south)), work => Assert.Equal((WorkKind.Train, 1), (work.Kind, work.Round)));
+        return (north, south);
+    }
+
+    public Task<Work> AskAsync(Credential device) => Devices.AskForWorkAsync(device, Stop);
+
+    public Task SendAsync(Credential device, Update update) => Devices.SendAsync(device, update, Stop);
+
+    public Task<JobStatus> StatusAsync() => Admin.GetStatusAsync(Job);
+
+    /// <summary>Moves the clock past a deadline, and returns once the job has acted on it.</summary>
+    public async Task PassDeadlineAsync()
+    {
+        Clock.Advance(TimeSpan.FromSeconds(PlainJob.DeadlineSeconds));
+        await _server.Services.GetRequiredService<IGrainFactory>().Job(Job).TickAsync();
+    }
+
+    public async Task AssertMovedByAsync(float expected)
+    {
+        float[] start = ModelFile.FromBytes(await Admin.PullAsync(Job, 0)).Weights;
+        float[] now = ModelFile.FromBytes(await Admin.PullAsync(Job, null)).Weights;
+        Assert.Equal(0, now.Zip(start).Max(pair => Math.Abs(pair.First - pair.Second - expected)), 1e-5);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _server.StopAsync();
+        await _server.DisposeAsync();
+        Http.Dispose();
+        _state.Dispose();
+    }
+}
