@@ -18,7 +18,7 @@ internal static class StickerWriter
     public static void Write(string folder, int count, Func<int, MadeSticker> make, bool hasClients, Action<int> progress, CancellationToken cancellation) =>
         UserFile.Write(Path.Combine(folder, LabelSet.DefaultFileName), table => UserFile.Write(Path.Combine(folder, CocoFileName), boxes =>
         {
-            using var rows = CsvWriter.Create(table, new CsvWriterOptions { Separator = '\t' }, leaveOpen: true);
+            using var rows = CsvWriter.Create(table, new CsvWriterOptions { Separator = '\t', NewLine = "\n" }, leaveOpen: true);
             using var coco = new CocoWriter(boxes);
             WriteRow(rows, "file", "text", hasClients ? "client" : null);
             for (int start = 0; start < count; start += Chunk)
