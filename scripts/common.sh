@@ -9,5 +9,26 @@ PATH="$FEDOCR_BIN:$PATH"
 
 work=${WORK:-$(mktemp -d)}
 mkdir -p "$work"
-remove_scratch() { [ -n "${WORK:-}" ] || rm -rf "$work"; }
-trap remove_scratch EXIT
+clean_up() {
+  # shellcheck disable=SC2046 # One word for each process id.
+  kill $(jobs -p) 2> /dev/null || true
+  wait
+  [ -n "${WORK:-}" ] || rm -rf "$work"
+}
+trap clean_up EXIT
+
+# start_server NAME ARGUMENTS...: runs fedocr in the background and waits until it listens. Sets server_pid and server_url.
+start_server() {
+  local log="$work/$1.log"
+  shift
+  : > "$log"
+  fedocr "$@" 2>> "$log" &
+  server_pid=$!
+  until server_url=$(grep -m1 "^Listening on" "$log" | cut -d" " -f3) && [ -n "$server_url" ]; do
+    kill -0 "$server_pid" 2> /dev/null || { cat "$log" >&2; exit 1; }
+    sleep 0.2
+  done
+}
+
+# memory_mb PID FIELD: VmRSS is the memory in use, and VmHWM its peak.
+memory_mb() { awk -v field="$2:" '$1 == field { print int($2 / 1024) }' "/proc/$1/status"; }

@@ -5,6 +5,7 @@ using FedOcr.Cli.Reading;
 using FedOcr.Cli.Training;
 using FedOcr.Inference;
 using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
 
 namespace FedOcr.Cli;
 
@@ -26,13 +27,23 @@ internal static class FedOcrCommand
             new EvalCommand(terminal),
             new Command("data", "Check or make labelled stickers.") { new CheckCommand(terminal), new SynthCommand(terminal), new ComposeCommand(terminal) },
             new CoordinatorCommand(terminal),
+            new GatewayCommand(terminal),
             new NodeCommand(),
-            new Command("job", "Manage a coordinator's jobs.") { JobCommands.Create(terminal), JobCommands.List(terminal), JobCommands.Status(terminal) },
-            new Command("device", "Manage a job's devices.") { JobCommands.Invite(terminal) },
-            new Command("model", "Fetch, inspect or change models.")
+            new Command("job", "Manage a coordinator's jobs.")
             {
-                VersionCommands.List(terminal), VersionCommands.Pull(terminal), ModelCommands.Info(terminal), ModelCommands.Explain(terminal), ModelCommands.Prune(terminal),
+                JobCommands.Create(terminal), JobCommands.List(terminal), JobCommands.Status(terminal), JobCommands.Test(terminal),
+                JobCommands.Order(terminal, JobOrder.Pause, "Hold a job where it is."),
+                JobCommands.Order(terminal, JobOrder.Resume, "Let a paused job go on."),
+                JobCommands.Order(terminal, JobOrder.Stop, "End a job for good. Its models stay."),
             },
+            new Command("device", "Manage a job's devices.") { DeviceCommands.Invite(terminal), DeviceCommands.List(terminal), DeviceCommands.Revoke(terminal) },
+            new Command("model", "Fetch, promote, inspect or change models.")
+            {
+                VersionCommands.List(terminal), VersionCommands.Pull(terminal), VersionCommands.Promote(terminal), VersionCommands.RollBack(terminal),
+                ModelCommands.Info(terminal), ModelCommands.Explain(terminal), ModelCommands.Prune(terminal),
+            },
+            new Command("state", "Back up or restore a lone coordinator.") { StateCommands.Backup(terminal), StateCommands.Restore(terminal) },
+            StateCommands.Audit(terminal),
         };
 
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

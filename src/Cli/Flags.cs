@@ -14,6 +14,8 @@ internal static class Flags
 
     public static Option<int?> Threads() => Number("--threads", "How many cores to use. Default: all.", 1, 1024);
 
+    public static Option<int?> Count() => Number("--count", "How many of the newest to show. Default: 100.", 1, 10_000);
+
     public static Option<long?> Seed() => new("--seed") { Description = "The same seed gives the same result. Default: 1." };
 
     public static Argument<string> ModelFile() => new("MODEL") { Description = "A model file, or the word starter." };
@@ -51,6 +53,9 @@ internal static class Flags
                 return value;
             },
         };
+
+    public static string? ValueOrVariable(this ParseResult given, Option<string?> option, string variable) =>
+        given.GetValue(option) ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
 
     public static void Declare(this Command command, params Option[] options) => Array.ForEach(options, command.Add);
 }

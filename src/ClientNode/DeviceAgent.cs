@@ -1,7 +1,5 @@
-using System.Security.Cryptography;
 using FedOcr.ClientNode.Connection;
 using FedOcr.ClientNode.Training;
-using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
 using FedOcr.Protocol;
@@ -14,28 +12,38 @@ namespace FedOcr.ClientNode;
 /// <summary>An enrolled device's life in a job: ask for work, fetch the model, train, report. Real and simulated devices both run it.</summary>
 internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential credential, TorchWorkers workers, Retries retries, ILogger log)
 {
-    /// <summary>Loads the device's stickers, once the job has said what model they are for.</summary>
-    public required Func<ModelSpec, IReadOnlyList<Sticker>> LoadStickers { get; init; }
+    private readonly ModelFetcher _models = new(coordinator, credential, retries);
+    private string? _keptHash;
 
-    /// <summary>Receives each new model file.</summary>
-    public Action<byte[]> KeepModel { get; init; } = _ => { };
+    public required StickerSource Stickers { get; init; }
+
+    /// <summary>Receives each new production model, if the device reads with one.</summary>
+    public Action<byte[]>? KeepModel { get; init; }
 
     /// <summary>Returns when the job is over.</summary>
     public async Task RunAsync(CancellationToken cancellation)
     {
-        SiteTrainer trainer = await PrepareAsync(cancellation);
-        while (true)
+        var (job, spec, newDataAfterRound) = await JoinAsync(cancellation);
+        SiteTrainer? trainer = null;
+        for (int lastRound = newDataAfterRound ?? 0; ;)
         {
-            Work work = await retries.RunAsync(() => coordinator.AskForWorkAsync(credential, cancellation), cancellation);
+            if (Stickers(spec) is { } stickers)
+            {
+                (trainer, newDataAfterRound) = (new SiteTrainer(job, credential.Device, stickers, workers), lastRound);
+                LogLoaded(credential.Job, credential.Device, stickers.Count);
+            }
+
+            Work work = await retries.RunAsync(() => coordinator.AskForWorkAsync(credential, new WorkRequest(newDataAfterRound), cancellation), cancellation);
+            lastRound = work.Round;
             try
             {
+                await FollowProductionAsync(work.Production, cancellation);
                 switch (work.Kind)
                 {
                     case WorkKind.Finish:
-                        await FetchAsync(work, cancellation);
                         return;
                     case WorkKind.Train or WorkKind.Score:
-                        await TakePartAsync(trainer, work, cancellation);
+                        await TakePartAsync(trainer!, work, cancellation);
                         break;
                 }
             }
@@ -46,37 +54,38 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         }
     }
 
-    private async Task<SiteTrainer> PrepareAsync(CancellationToken cancellation)
+    // A device that starts while the job rests may bring data that the job has not seen.
+    private async Task<(JobSettings Job, ModelSpec Spec, int? NewDataAfterRound)> JoinAsync(CancellationToken cancellation)
     {
         JobDescription job = await retries.RunAsync(() => coordinator.GetJobAsync(credential, cancellation), cancellation);
-        ModelSpec spec = ModelFile.FromBytes(job.Model).Spec;
-        KeepModel(job.Model);
-        IReadOnlyList<Sticker> stickers = LoadStickers(spec);
-        LogJoined(credential.Job, credential.Device, stickers.Count);
-        return new SiteTrainer(JobFile.Parse(job.Settings).WithDefaults(), credential.Device, stickers, workers);
+        return (JobFile.Parse(job.Settings).WithDefaults(), Keep(job.Model).Spec, job.RestingAfterRound);
+    }
+
+    private async Task FollowProductionAsync(ModelPointer production, CancellationToken cancellation)
+    {
+        if (KeepModel is not null && production.Sha256 != _keptHash)
+        {
+            Keep(await _models.FetchAsync(production, cancellation));
+        }
+    }
+
+    private Model Keep(byte[] file)
+    {
+        Model model = ModelFile.FromBytes(file);
+        KeepModel?.Invoke(file);
+        _keptHash = ModelFetcher.HashOf(file);
+        return model;
     }
 
     private async Task TakePartAsync(SiteTrainer trainer, Work work, CancellationToken cancellation)
     {
-        Update update = await trainer.RunAsync(await FetchAsync(work, cancellation), work, cancellation);
+        Update update = await trainer.RunAsync(ModelFile.FromBytes(await _models.FetchAsync(work.Latest, cancellation)), work, cancellation);
         await retries.RunAsync(() => coordinator.SendAsync(credential, update, cancellation), cancellation);
         LogReported(work.Round, update.Examples, update.Loss, update.Validation.LinesRight, update.Validation.Lines);
     }
 
-    private async Task<Model> FetchAsync(Work work, CancellationToken cancellation)
-    {
-        byte[] file = await retries.RunAsync(
-            async () => await coordinator.GetModelAsync(credential, work.Version, cancellation) is var bytes && Convert.ToHexStringLower(SHA256.HashData(bytes)) == work.Sha256
-                ? bytes
-                : throw new HttpRequestException($"Model version {work.Version} arrived with the wrong hash."),
-            cancellation);
-        Model model = ModelFile.FromBytes(file);
-        KeepModel(file);
-        return model;
-    }
-
-    [LoggerMessage(LogLevel.Information, "Joined job {Job} as {Device}, with {Stickers} stickers")]
-    private partial void LogJoined(string job, string device, int stickers);
+    [LoggerMessage(LogLevel.Information, "In job {Job} as {Device}, with {Stickers} stickers")]
+    private partial void LogLoaded(string job, string device, int stickers);
 
     [LoggerMessage(LogLevel.Information, "Round {Round}: reported for {Examples} stickers, loss {Loss:F3}, {Right} of {Lines} validation lines right")]
     private partial void LogReported(int round, int examples, float loss, long right, long lines);

@@ -8,7 +8,7 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.ClientNode;
 
-/// <summary>A node's folder, held for one process: who the node is, and the newest model.</summary>
+/// <summary>A node's folder, held for one process: who the node is, and the production model.</summary>
 internal sealed class NodeState(string folder) : IDisposable
 {
     public const int FormatVersion = 1;

@@ -1,6 +1,6 @@
 using FedOcr.ClientNode.Connection;
+using FedOcr.ClientNode.Training;
 using FedOcr.Datasets.Labels;
-using FedOcr.Datasets.Stickers;
 using FedOcr.Models.Networks;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Devices;
@@ -10,7 +10,7 @@ using Microsoft.Extensions.Logging;
 namespace FedOcr.ClientNode;
 
 /// <param name="DataPath">The site's label file or folder.</param>
-/// <param name="StateFolder">Where the node keeps its credential and the newest model.</param>
+/// <param name="StateFolder">Where the node keeps its credential and the production model.</param>
 /// <param name="Invite">Needed on the first start only.</param>
 internal sealed record NodeOptions(string DataPath, string StateFolder, Credential? Invite)
 {
@@ -23,7 +23,7 @@ internal sealed partial class NodeWorker(NodeOptions options, CoordinatorHttp ht
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         // The labels are read first, so that a wrong path shows before anything else happens.
-        var labels = LabelSet.Read(options.DataPath, LogData);
+        LabelSet.ReadAny(options.DataPath, _ => { });
         using var state = new NodeState(options.StateFolder);
         using var workers = new TorchWorkers(threads: 1);
         var coordinator = new HttpDeviceApi(http);
@@ -33,7 +33,7 @@ internal sealed partial class NodeWorker(NodeOptions options, CoordinatorHttp ht
             options.Invite, (invite, enrolment) => retries.RunAsync(() => coordinator.EnrolAsync(invite, enrolment, stoppingToken), stoppingToken));
         await new DeviceAgent(coordinator, credential, workers, retries, log)
         {
-            LoadStickers = spec => StickerSet.Load(labels, spec, stoppingToken).SkippingProblems(LogData),
+            Stickers = new LabelWatcher(options.DataPath, LogData, stoppingToken).LoadIfChanged,
             KeepModel = state.KeepModel,
         }.RunAsync(stoppingToken);
         LogCompleted(state.ModelPath);
@@ -42,6 +42,6 @@ internal sealed partial class NodeWorker(NodeOptions options, CoordinatorHttp ht
     [LoggerMessage(LogLevel.Warning, "{Problem}")]
     private partial void LogData(string problem);
 
-    [LoggerMessage(LogLevel.Information, "The job is complete. The model is in {Path}")]
+    [LoggerMessage(LogLevel.Information, "The job is over. The model is in {Path}")]
     private partial void LogCompleted(string path);
 }

@@ -1,9 +1,9 @@
 using FedOcr.ClientNode;
 using FedOcr.ClientNode.Connection;
 using FedOcr.Coordinator;
+using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Devices;
 using FedOcr.Coordinator.Hosting;
-using FedOcr.Coordinator.Jobs;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
@@ -36,7 +36,15 @@ internal static class Federation
             var link = new MeteredLink(coordinator.Services.GetRequiredService<DeviceFront>());
 
             // Every site joins before the first round, and none is ever late, so that the machine's speed decides nothing.
-            string name = (await admin.CreateJobAsync(job with { Name = job.Name ?? "simulation", MinDevices = sites.Count, DeadlineSeconds = JobRules.LongestDeadline, KeepVersions = 2 })).Name;
+            string name = (await admin.CreateJobAsync(job with
+            {
+                Name = job.Name ?? "simulation",
+                MinDevices = sites.Count,
+                DeadlineSeconds = JobRules.LongestDeadline,
+                OverSelection = 1,
+                Continuous = false,
+                KeepVersions = 2,
+            })).Name;
             Task devices = RunDevicesAsync(name, sites, admin, link, workers, cancellation);
             do
             {
@@ -46,7 +54,10 @@ internal static class Federation
             while (!devices.IsCompleted);
 
             await devices;
-            return new FederationResult(ModelFile.FromBytes(await admin.PullAsync(name)), await admin.GetStatusAsync(name), link.BytesUp, link.BytesDown);
+
+            // A pause holds the newest version still, which an interrupted job's last updates could otherwise replace.
+            JobStatus status = await admin.GetStatusAsync(name) is { State: JobState.Completed } completed ? completed : await admin.OrderAsync(name, JobOrder.Pause);
+            return new FederationResult(ModelFile.FromBytes(await admin.PullAsync(name, status.Version)), status, link.BytesUp, link.BytesDown);
         }
         finally
         {
@@ -58,7 +69,7 @@ internal static class Federation
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Services.AddSingleton<IHostLifetime, CallerOwnedLifetime>();
-        builder.AddCoordinator(storage, new CoordinatorOptions());
+        builder.AddLoneSilo(storage, new CoordinatorOptions());
         return builder.Build();
     }
 
@@ -73,7 +84,8 @@ internal static class Federation
                 Credential credential = invite with { Secret = Credential.NewSecret() };
                 await link.EnrolAsync(invite, new Enrolment(credential.Secret), stop);
                 var retries = new Retries(TimeProvider.System, NullLogger.Instance);
-                await new DeviceAgent(link, credential, workers, retries, NullLogger.Instance) { LoadStickers = _ => site.Stickers }.RunAsync(stop);
+                IReadOnlyList<Sticker>? unloaded = site.Stickers;
+                await new DeviceAgent(link, credential, workers, retries, NullLogger.Instance) { Stickers = _ => Interlocked.Exchange(ref unloaded, null) }.RunAsync(stop);
             });
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)

@@ -16,7 +16,7 @@ internal sealed class MeteredLink(IDeviceApi coordinator) : IDeviceApi
 
     public Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation) => coordinator.GetJobAsync(device, cancellation);
 
-    public Task<Work> AskForWorkAsync(Credential device, CancellationToken cancellation) => coordinator.AskForWorkAsync(device, cancellation);
+    public Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation) => coordinator.AskForWorkAsync(device, request, cancellation);
 
     public async Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation)
     {

@@ -1,59 +1,78 @@
 using System.CommandLine;
+using System.Net;
 using System.Net.Sockets;
 using FedOcr.Coordinator;
+using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Hosting;
 using FedOcr.Inference;
-using Microsoft.AspNetCore.Builder;
-using Microsoft.Extensions.Hosting;
 
 namespace FedOcr.Cli.Fleet;
 
 internal sealed class CoordinatorCommand : Command
 {
-    private const string DefaultUrl = "http://127.0.0.1:5080";
-
-    private readonly Option<string> _state = Flags.Required("--state", "The folder for jobs, models and the admin token.");
-    private readonly Option<string?> _urls = Flags.Optional("--urls", $"Where to listen; separate several with semicolons. Default: {DefaultUrl}.");
-    private readonly Option<bool> _insecure = new("--allow-insecure") { Description = "Allow plain HTTP beyond loopback, as behind a proxy that adds TLS." };
-    private readonly Terminal _terminal;
+    private readonly Option<string> _state = Flags.Required("--state", "The folder for the admin token and, without Redis, for jobs and models.");
+    private readonly Option<string?> _advertise = Flags.Optional("--advertise", "With Redis: this machine's address or name, at which the other silos reach it. Default: 127.0.0.1.");
+    private readonly Option<int?> _siloPort = Flags.Number("--silo-port", "With Redis: the port for other silos. Default: any free one.", 1, 65535);
+    private readonly Option<int?> _gatewayPort = Flags.Number("--gateway-port", "With Redis: the port for gateways, or 0 for none. Default: any free one.", 0, 65535);
+    private readonly Option<bool> _onlyToken = new("--only-token") { Description = "With Redis: make this folder's admin token the only valid one." };
+    private readonly ServerFlags _server;
 
     public CoordinatorCommand(Terminal terminal)
-        : base("coordinator", "Run a coordinator until it is stopped.")
+        : base("coordinator", "Run a coordinator, alone on SQLite or as one silo of a cluster on Redis.")
     {
-        _terminal = terminal;
-        this.Declare(_state, _urls, _insecure);
+        _server = new ServerFlags(terminal);
+        this.Declare([_state, .. _server.Options, _advertise, _siloPort, _gatewayPort, _onlyToken]);
         SetAction(RunAsync);
     }
 
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        string urls = given.GetValue(_urls) ?? DefaultUrl;
-        foreach (string url in urls.Split(';'))
-        {
-            if (!Uri.TryCreate(url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out Uri? address) || address is not { Scheme: "http", PathAndQuery: "/" })
+        FrontSettings front = _server.Front(given);
+        ClusterSettings? cluster = await _server.ClusterAsync(given) is { } found ? await WithEndpointsAsync(found, given, cancellation) : null;
+        using var state = new StateFolder(given.GetRequiredValue(_state));
+        string token = state.ReadOrCreateToken();
+        await _server.ServeAsync(
+            front,
+            builder =>
             {
-                throw new InputException($"--urls has '{url}'. Give an http address with no path, such as {DefaultUrl}.");
-            }
+                if (cluster is null)
+                {
+                    builder.AddLoneSilo(state.OpenDatabase(), new CoordinatorOptions());
+                }
+                else
+                {
+                    builder.AddClusterSilo(cluster, new CoordinatorOptions());
+                }
 
-            if (!address.IsLoopback && !given.GetValue(_insecure))
-            {
-                throw new InputException($"--urls has '{url}', where tokens would cross the network unencrypted. Listen on loopback behind a TLS proxy, or add --allow-insecure.");
-            }
-        }
+                builder.Services.AddAdminToken(token, alone: cluster is null || given.GetValue(_onlyToken));
+            },
+            $"with the admin token in {state.TokenPath}",
+            cancellation);
+    }
 
-        string folder = given.GetRequiredValue(_state);
-        using var state = new StateFolder(folder);
-        await using WebApplication server = CoordinatorServer.Build(state.Storage, state.AdminToken, urls, new CoordinatorOptions(), ServiceLogging.Configure);
+    private async Task<ClusterSettings> WithEndpointsAsync(ClusterSettings cluster, ParseResult given, CancellationToken cancellation)
+    {
+        string name = given.GetValue(_advertise) ?? "127.0.0.1";
         try
         {
-            await server.StartAsync(cancellation);
-        }
-        catch (Exception e) when (e is IOException or SocketException or InvalidOperationException)
-        {
-            throw new InputException($"cannot listen on {urls}: {e.Message} Choose another address with --urls.", e);
-        }
+            IPAddress address = (await Dns.GetHostAddressesAsync(name, cancellation)).MinBy(candidate => candidate.AddressFamily)!;
+            if (!IPAddress.IsLoopback(address) && cluster.Tls is null && !_server.AllowsInsecure(given))
+            {
+                throw new InputException($"--advertise is {name}, where anyone who can connect could act as admin. Give --cluster-cert and --cluster-ca, or add --allow-insecure.");
+            }
 
-        _terminal.Note($"Listening on {string.Join(' ', server.Urls)} with the admin token in {Path.Combine(folder, StateFolder.TokenFileName)}");
-        await server.WaitForShutdownAsync(cancellation);
+            using TcpListener first = new(address, 0), second = new(address, 0);
+            return cluster with { Address = address, SiloPort = given.GetValue(_siloPort) ?? FreePort(first), GatewayPort = given.GetValue(_gatewayPort) ?? FreePort(second) };
+        }
+        catch (Exception e) when (e is SocketException or ArgumentException)
+        {
+            throw new InputException($"--advertise is '{name}', which is not an address of this machine. Give one that the other silos can reach.", e);
+        }
+    }
+
+    private static int FreePort(TcpListener listener)
+    {
+        listener.Start();
+        return ((IPEndPoint)listener.LocalEndpoint).Port;
     }
 }

@@ -1,8 +1,14 @@
 using System.CommandLine;
 using FedOcr.Cli.Training;
+using FedOcr.Coordinator.Versions;
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Cli.Fleet;
 
@@ -26,14 +32,6 @@ internal static class JobCommands
         { file, json };
     }
 
-    public static Command Status(Terminal terminal)
-    {
-        var (job, json) = (AdminCommand.JobName(), Flags.Json());
-        return new AdminCommand("status", "Show how far a job is.", async (given, admin) =>
-            Print(terminal, await admin.GetStatusAsync(given.GetRequiredValue(job)), given.GetValue(json)))
-        { job, json };
-    }
-
     public static Command List(Terminal terminal)
     {
         Option<bool> json = Flags.Json();
@@ -45,25 +43,42 @@ internal static class JobCommands
         { json };
     }
 
-    public static Command Invite(Terminal terminal)
+    public static Command Status(Terminal terminal) => OnJob(terminal, "status", "Show how far a job is.", (_, admin, job) => admin.GetStatusAsync(job));
+
+    public static Command Order(Terminal terminal, JobOrder order, string description) =>
+        OnJob(terminal, order.ToString().ToLowerInvariant(), description, (_, admin, job) => admin.OrderAsync(job, order));
+
+    public static Command Test(Terminal terminal)
     {
-        var (job, device) = (AdminCommand.JobName(), new Argument<string>("DEVICE") { Description = "A name for the device." });
-        return new AdminCommand("invite", "Print a one-time code with which a node joins a job.", async (given, admin) =>
+        var labels = new Argument<string>("LABELS") { Description = "Your own labelled stickers. They are uploaded to the coordinator." };
+        Command command = OnJob(terminal, "test", "Give a job a test set, which then decides what goes into production.", async (given, admin, job) =>
         {
-            Invite invite = await admin.InviteAsync(given.GetRequiredValue(job), given.GetRequiredValue(device));
-            terminal.Print(invite.Code);
-            terminal.Note($"It works once, until {invite.Expires:u}.");
-        })
-        { job, device };
+            Preparation preparation = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec.Architecture.Preparation;
+            var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn);
+            TestLine[] lines = [.. StickerSet.Load(set, preparation).Complete().Select(sticker => new TestLine(sticker.Image.ToPng(), [sticker.Text, .. sticker.Label.Also]))];
+            return lines.Length <= TestSet.MaxLines && Wire.Encode(lines).Length <= Wire.MaxBodyBytes
+                ? await admin.SetTestAsync(job, lines)
+                : throw new InputException($"{set.Source}: a test set may have {TestSet.MaxLines} lines and, once shrunk, {Wire.MaxBodyBytes >> 20} MB. Use fewer lines.");
+        });
+        command.Add(labels);
+        return command;
+    }
+
+    /// <summary>A command that takes a job's name, and ends by printing its status.</summary>
+    public static Command OnJob(Terminal terminal, string name, string description, Func<ParseResult, AdminClient, string, Task<JobStatus>> run)
+    {
+        var (job, json) = (AdminCommand.JobName(), Flags.Json());
+        return new AdminCommand(name, description, async (given, admin) => Print(terminal, await run(given, admin, given.GetRequiredValue(job)), given.GetValue(json))) { job, json };
     }
 
     private static void Print(Terminal terminal, JobStatus job, bool json) => terminal.PrintResult(json, job, () => PrintTable(terminal, [job]));
 
     private static void PrintTable(Terminal terminal, JobStatus[] jobs) => terminal.PrintTable(
-        ["Job", "State", "Round", "Model", "Devices", "Loss", "Validation lines right"],
+        ["Job", "State", "Round", "Devices", "Loss", "Validation", "Production"],
         jobs.Select(job => new[]
         {
-            job.Name, job.State.ToString().ToLowerInvariant(), $"{job.Round} of {job.Rounds}", job.Model,
+            job.Name, job.State.ToString().ToLowerInvariant(), $"{job.Round} of {job.Rounds}",
             job.State == JobState.Waiting ? $"{job.Devices} of {job.DevicesNeeded} needed" : $"{job.Devices}", $"{job.Loss:F3}", Terminal.Percent(job.Scores?.LineAccuracy),
+            $"{job.Production}{(job.Pinned ? ", pinned" : "")}",
         }));
 }

@@ -11,23 +11,23 @@ namespace FedOcr.Cli.Fleet;
 internal sealed class NodeCommand : Command
 {
     private readonly Option<string> _data = Flags.Required("--data", "This site's labelled stickers.");
-    private readonly Option<string> _state = Flags.Required("--state", "The folder for the node's credential and the newest model.");
-    private readonly Option<string?> _invite = Flags.Optional("--invite", "The one-time code from `device invite`. Needed on the first start only.");
-    private readonly Option<string?> _url = AdminCommand.UrlFlag();
+    private readonly Option<string> _state = Flags.Required("--state", "The folder for the node's credential and the production model.");
+    private readonly Option<string?> _invite = Flags.Optional("--invite", "The one-time code from `device invite`. Needed on the first start only. Default: FEDOCR_INVITE.");
+    private readonly ConnectionFlags _connection = new();
 
     public NodeCommand()
         : base("node", "Take part in a job with this site's data, until the job completes.")
     {
-        this.Declare(_data, _state, _invite, _url);
+        this.Declare([_data, _state, _invite, .. _connection.Options]);
         SetAction(RunAsync);
     }
 
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        Credential? invite = given.GetValue(_invite) is { } code
+        Credential? invite = given.ValueOrVariable(_invite, "FEDOCR_INVITE") is { } code
             ? Credential.Parse(code) ?? throw new InputException("--invite is not a whole invite code. Copy all that `fedocr device invite` printed.")
             : null;
-        using var http = new CoordinatorHttp(AdminCommand.Url(given.GetValue(_url)));
+        using CoordinatorHttp http = _connection.Connect(given);
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         ServiceLogging.Configure(builder.Logging);
@@ -42,6 +42,7 @@ internal sealed class NodeCommand : Command
             await host.StopAsync(CancellationToken.None);
         }
 
-        await work;
+        // Being told to stop is a service's ordinary end.
+        await (work.IsCanceled ? Task.CompletedTask : work);
     }
 }

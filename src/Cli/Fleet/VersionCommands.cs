@@ -10,15 +10,15 @@ internal static class VersionCommands
 {
     public static Command List(Terminal terminal)
     {
-        var (job, count, json) = (AdminCommand.JobName(), Flags.Number("--count", "How many of the newest to show. Default: 100.", 1, 10_000), Flags.Json());
+        var (job, count, json) = (AdminCommand.JobName(), Flags.Count(), Flags.Json());
         return new AdminCommand("list", "List a job's model versions with their scores.", async (given, admin) =>
         {
             ModelVersion[] versions = await admin.ListVersionsAsync(given.GetRequiredValue(job), given.GetValue(count) ?? 100);
             terminal.PrintResult(given.GetValue(json), versions, () => terminal.PrintTable(
-                ["Version", "Devices", "Loss", "Validation lines", "Right", "SHA-256"],
+                ["Version", "Parent", "Devices", "Loss", "Validation", "Test", "SHA-256"],
                 versions.Select(version => new[]
                 {
-                    $"{version.Version}", $"{version.Devices}", $"{version.Loss:F3}", $"{version.Scores?.Lines}", Terminal.Percent(version.Scores?.LineAccuracy), version.Sha256[..12],
+                    $"{version.Version}", $"{version.Parent}", $"{version.Devices}", $"{version.Loss:F3}", Shown(version.Scores), Shown(version.TestScores), version.Sha256[..12],
                 })));
         })
         { job, count, json };
@@ -26,7 +26,7 @@ internal static class VersionCommands
 
     public static Command Pull(Terminal terminal)
     {
-        var (job, output, version) = (AdminCommand.JobName(), Flags.Required("--out", "The model file to write."), Flags.Number("--version", "Default: the newest.", 0, int.MaxValue));
+        var (job, output, version) = (AdminCommand.JobName(), Flags.Required("--out", "The model file to write."), Flags.Number("--version", "Default: the production version.", 0, int.MaxValue));
         return new AdminCommand("pull", "Download a job's model.", async (given, admin) =>
         {
             byte[] file = await admin.PullAsync(given.GetRequiredValue(job), given.GetValue(version));
@@ -36,4 +36,19 @@ internal static class VersionCommands
         })
         { job, output, version };
     }
+
+    public static Command Promote(Terminal terminal)
+    {
+        var version = new Argument<int?>("VERSION") { Description = "The version to pin. Default: the newest, after which the gate moves production again.", Arity = ArgumentArity.ZeroOrOne };
+        var force = new Option<bool>("--force") { Description = "Promote it even if it does not pass the gate." };
+        Command command = JobCommands.OnJob(terminal, "promote", "Put a version into production.", (given, admin, job) => admin.PromoteAsync(job, given.GetValue(version), given.GetValue(force)));
+        command.Add(version);
+        command.Add(force);
+        return command;
+    }
+
+    public static Command RollBack(Terminal terminal) =>
+        JobCommands.OnJob(terminal, "rollback", "Go back to the previous production version, and pin it.", (_, admin, job) => admin.RollBackAsync(job));
+
+    private static string Shown(Scores? scores) => scores is null ? "" : $"{Terminal.Percent(scores.LineAccuracy)} of {scores.Lines}";
 }

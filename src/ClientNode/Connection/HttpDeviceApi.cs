@@ -11,8 +11,8 @@ internal sealed class HttpDeviceApi(CoordinatorHttp http) : IDeviceApi
     public async Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation) =>
         Wire.Decode<JobDescription>(await http.SendAsync(HttpMethod.Get, Wire.JobRoute, device.ToToken(), null, cancellation));
 
-    public async Task<Work> AskForWorkAsync(Credential device, CancellationToken cancellation) =>
-        Wire.Decode<Work>(await http.SendAsync(HttpMethod.Post, Wire.WorkRoute, device.ToToken(), null, cancellation));
+    public async Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation) =>
+        Wire.Decode<Work>(await PostAsync(Wire.WorkRoute, device, request, cancellation));
 
     public Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation) =>
         http.SendAsync(HttpMethod.Get, $"{Wire.ModelsRoute}/{version}", device.ToToken(), null, cancellation);

@@ -6,7 +6,7 @@ namespace FedOcr.ClientNode.Connection;
 internal sealed partial class Retries(TimeProvider clock, ILogger log)
 {
     private const double FirstPauseSeconds = 0.25;
-    private const double LongestPauseSeconds = 10;
+    private const double LongestPauseSeconds = 5;
 
     public Task RunAsync(Func<Task> call, CancellationToken cancellation) => RunAsync(
         async () =>

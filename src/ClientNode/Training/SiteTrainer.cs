@@ -16,7 +16,6 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
 {
     // Scoring happens every round, so it must stay cheap beside training. The final model gets a closer look.
     private const int LinesScoredEachRound = 8;
-    private const int LinesScoredAtTheEnd = 256;
 
     private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(stickers, job.ValidationShare);
 
@@ -32,7 +31,7 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
     public Task<Update> RunAsync(Model model, Work work, CancellationToken cancellation) => workers.RunAsync(model, network =>
     {
         bool trains = work.Kind == WorkKind.Train;
-        Sticker[] sample = [.. SeededRandom.For(job.Seed, $"score {device}", work.Round).Shuffled(_parts.Validation).Take(trains ? LinesScoredEachRound : LinesScoredAtTheEnd)];
+        Sticker[] sample = [.. SeededRandom.For(job.Seed, $"score {device}", work.Round).Shuffled(_parts.Validation).Take(trains ? LinesScoredEachRound : Tally.MaxLines)];
         Scorecard card = network.Score(model.Spec, sample);
         var scoresOnly = new Update(work.Round, Examples: 0, Delta: [], Loss: 0, new Tally(card.Lines.Count, card.LinesRight, card.Characters, card.CharactersRight));
         if (!trains || _parts.Training.Length == 0)

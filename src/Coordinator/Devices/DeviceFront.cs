@@ -18,11 +18,11 @@ internal sealed class DeviceFront(IGrainFactory grains) : IDeviceApi
         return await grains.Job(device.Job).DescribeAsync();
     }
 
-    public async Task<Work> AskForWorkAsync(Credential device, CancellationToken cancellation)
+    public async Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation)
     {
         await AuthenticateAsync(device);
         IJobGrain job = grains.Job(device.Job);
-        Work work = await job.CheckInAsync(device.Device);
+        Work work = await job.CheckInAsync(device.Device, request.NewDataAfterRound);
         return work.Kind == WorkKind.Wait ? await job.WaitForWorkAsync(device.Device, cancellation) : work;
     }
 

@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-using System.Text;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
@@ -17,15 +15,20 @@ internal interface IDeviceGrain : IGrainWithStringKey
 
     Task EnrolAsync(string inviteSecret, string deviceSecret);
 
+    /// <summary>Ends the credential and any invite at once. A new invite lets the device back in.</summary>
+    Task<DeviceStatus> RevokeAsync();
+
+    Task<DeviceStatus?> FindStatusAsync();
+
     /// <summary>Returns the aggregator shard that takes this device's updates.</summary>
     Task<int> AuthenticateAsync(string secret);
 }
 
-/// <summary>Secrets are stored as hashes only.</summary>
+/// <summary>Secrets are stored as hashes only. A revoked device has neither.</summary>
 [MessagePackObject]
 internal sealed record DeviceRecord(
     [property: Key(0)] int Shard,
-    [property: Key(1)] byte[] InviteHash,
+    [property: Key(1)] byte[]? InviteHash,
     [property: Key(2)] DateTimeOffset InviteExpires,
     [property: Key(3)] bool InviteUsed,
     [property: Key(4)] byte[]? SecretHash);
@@ -37,6 +40,7 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
 
     private readonly Durable<DeviceRecord> _record;
     private readonly TimeProvider _clock;
+    private DateTimeOffset? _lastSeen;
 
     public DeviceGrain(RecordStore store, CoordinatorOptions options)
     {
@@ -44,24 +48,21 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         _clock = options.Clock;
     }
 
-    public static byte[] Hash(string secret) => SHA256.HashData(Encoding.UTF8.GetBytes(secret));
-
-    public static bool Matches(string secret, byte[]? hash) => CryptographicOperations.FixedTimeEquals(Hash(secret), hash);
+    private string[] Names => this.GetPrimaryKeyString().Split('/');
 
     public override Task OnActivateAsync(CancellationToken cancellationToken) => _record.LoadAsync();
 
     public async Task<Invite> InviteAsync(int shard)
     {
-        string[] names = this.GetPrimaryKeyString().Split('/');
-        var invite = new Credential(names[0], names[1], Credential.NewSecret());
+        var invite = new Credential(Names[0], Names[1], Credential.NewSecret());
         DateTimeOffset expires = _clock.GetUtcNow() + InviteLifetime;
-        await _record.SaveAsync(new DeviceRecord(shard, Hash(invite.Secret), expires, InviteUsed: false, _record.Value?.SecretHash));
+        await _record.SaveAsync(new DeviceRecord(shard, Secrets.Hash(invite.Secret), expires, InviteUsed: false, _record.Value?.SecretHash));
         return new Invite(invite.ToToken(), expires);
     }
 
     public async Task EnrolAsync(string inviteSecret, string deviceSecret)
     {
-        if (_record.Value is not { } device || !Matches(inviteSecret, device.InviteHash))
+        if (_record.Value is not { } device || !Secrets.Match(inviteSecret, device.InviteHash))
         {
             throw Refused("the invite is unknown here, or a newer one has replaced it. Ask for a new one.");
         }
@@ -69,7 +70,7 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         if (device.InviteUsed)
         {
             // The same device may ask again, if our answer was lost or it was restarted.
-            if (!Matches(deviceSecret, device.SecretHash))
+            if (!Secrets.Match(deviceSecret, device.SecretHash))
             {
                 throw Refused("the invite has already been used. Start the node with the state folder it enrolled with, or ask for a new invite.");
             }
@@ -78,13 +79,31 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         }
 
         await _record.SaveAsync(_clock.GetUtcNow() < device.InviteExpires
-            ? device with { InviteUsed = true, SecretHash = Hash(deviceSecret) }
+            ? device with { InviteUsed = true, SecretHash = Secrets.Hash(deviceSecret) }
             : throw Refused("the invite has expired. Ask for a new one."));
     }
 
-    public Task<int> AuthenticateAsync(string secret) => _record.Value is { } device && Matches(secret, device.SecretHash)
-        ? Task.FromResult(device.Shard)
-        : throw Refused("the device's credential is not valid here. Ask for a new invite.");
+    public async Task<DeviceStatus> RevokeAsync()
+    {
+        await _record.SaveAsync(_record.Value is { } device
+            ? device with { InviteHash = null, SecretHash = null }
+            : throw new RefusalException(Refusal.NotFound, $"job '{Names[0]}' has no device called '{Names[1]}'. `fedocr device list` shows its devices."));
+        return (await FindStatusAsync())!;
+    }
+
+    public Task<DeviceStatus?> FindStatusAsync() => Task.FromResult(_record.Value is not { } device ? null
+        : new DeviceStatus(Names[1], device.SecretHash is not null ? DeviceState.Enrolled : device.InviteHash is not null ? DeviceState.Invited : DeviceState.Revoked, _lastSeen));
+
+    public Task<int> AuthenticateAsync(string secret)
+    {
+        if (_record.Value is not { } device || !Secrets.Match(secret, device.SecretHash))
+        {
+            throw Refused("the device's credential is unknown here, or has been revoked. Ask for a new invite.");
+        }
+
+        _lastSeen = _clock.GetUtcNow();
+        return Task.FromResult(device.Shard);
+    }
 
     private RefusalException Refused(string message)
     {

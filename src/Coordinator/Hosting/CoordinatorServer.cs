@@ -1,33 +1,47 @@
+using System.Security.Cryptography.X509Certificates;
 using FedOcr.Coordinator.Http;
 using FedOcr.Protocol.Devices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
-using Orleans.Storage;
+using Microsoft.Extensions.Hosting;
 
 namespace FedOcr.Coordinator.Hosting;
 
-/// <summary>The coordinator as a web server: a silo with the HTTP front.</summary>
+/// <param name="Urls">Where to listen, separated by semicolons.</param>
+/// <param name="Certificate">For https addresses.</param>
+/// <param name="Chain">The certificates between that one and its root.</param>
+/// <param name="CallsPerSecond">The most that one network address may make.</param>
+internal sealed record FrontSettings(string Urls, X509Certificate2? Certificate = null, X509Certificate2Collection? Chain = null, int CallsPerSecond = 5000);
+
+/// <summary>The HTTP front as a web server, before a silo or a cluster client.</summary>
 internal static class CoordinatorServer
 {
-    public static WebApplication Build(IGrainStorage storage, string adminToken, string urls, CoordinatorOptions options, Action<ILoggingBuilder> logging)
+    // What a connection may hold while its call waits its turn. The default of 1 MB is too much for 10,000 devices.
+    private const int ConnectionBufferBytes = 32 << 10;
+
+    public static WebApplication Build(FrontSettings front, Action<IHostApplicationBuilder> addGrains)
     {
         // The empty builder reads no settings files or variables that happen to lie around.
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().UseUrls(urls).ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            kestrel.Limits.MaxRequestBodySize = Wire.MaxBodyBytes;
-        });
-        builder.Services.AddRoutingCore();
-        logging(builder.Logging);
-        builder.AddCoordinator(storage, options);
+        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().UseUrls(front.Urls)
+            .UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes)
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxRequestBodySize = Wire.MaxBodyBytes;
+                kestrel.Limits.MaxRequestHeadersTotalSize = ConnectionBufferBytes / 2;
+                kestrel.ConfigureHttpsDefaults(https => (https.ServerCertificate, https.ServerCertificateChain) = (front.Certificate, front.Chain));
+            });
+        builder.Services.AddRoutingCore().AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond));
+        addGrains(builder);
 
         WebApplication app = builder.Build();
         app.UseMiddleware<Problems>();
+        app.UseRateLimiter();
+        app.MapHealthRoutes();
         app.MapDeviceRoutes();
-        app.MapAdminRoutes(adminToken);
+        app.MapAdminRoutes();
         return app;
     }
 }

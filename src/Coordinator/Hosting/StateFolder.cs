@@ -6,46 +6,50 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Coordinator.Hosting;
 
-/// <summary>A coordinator's folder, held for one process: its database and its admin token.</summary>
-internal sealed class StateFolder : IDisposable
+/// <summary>A coordinator's folder. It always has the admin token, and the database too unless that is in Redis.</summary>
+internal sealed class StateFolder(string path) : IDisposable
 {
-    public const string TokenFileName = "admin.token";
-    public const string DatabaseFileName = "coordinator.db";
-
     private const int ShortestToken = 16;
 
-    private readonly FolderLock _lock;
+    private FolderLock? _lock;
+    private SqliteGrainStorage? _storage;
 
-    public StateFolder(string path)
+    public string TokenPath => Path.Combine(path, "admin.token");
+
+    private string DatabasePath => Path.Combine(path, "coordinator.db");
+
+    public string ReadOrCreateToken()
     {
-        _lock = new FolderLock(path, "coordinator");
-        try
+        if (!File.Exists(TokenPath))
         {
-            string tokenFile = Path.Combine(path, TokenFileName);
-            if (!File.Exists(tokenFile))
-            {
-                UserFile.Write(tokenFile, Encoding.ASCII.GetBytes(Credential.NewSecret() + "\n"), secret: true);
-            }
+            UserFile.Write(TokenPath, Encoding.ASCII.GetBytes(Credential.NewSecret() + "\n"), secret: true);
+        }
 
-            AdminToken = TextFile.Read(tokenFile, "admin token", 1 << 20, _ => { }).Trim() is { Length: >= ShortestToken } token
-                ? token
-                : throw new InputException($"{tokenFile}: the token has fewer than {ShortestToken} characters. Delete the file to get a new one.");
-            Storage = new SqliteGrainStorage(Path.Combine(path, DatabaseFileName));
-        }
-        catch
-        {
-            _lock.Dispose();
-            throw;
-        }
+        return TextFile.Read(TokenPath, "admin token", 1 << 20, _ => { }).Trim() is { Length: >= ShortestToken } token
+            ? token
+            : throw new InputException($"{TokenPath}: the token has fewer than {ShortestToken} characters. Delete the file to get a new one.");
     }
 
-    public string AdminToken { get; }
+    /// <summary>Holds the folder for this process.</summary>
+    public SqliteGrainStorage OpenDatabase()
+    {
+        _lock ??= new FolderLock(path, "coordinator");
+        return _storage ??= new SqliteGrainStorage(DatabasePath);
+    }
 
-    public SqliteGrainStorage Storage { get; }
+    public void BackUp(string file) => SqliteBackup.Copy(DatabasePath, file);
+
+    public void Restore(string file)
+    {
+        _lock ??= new FolderLock(path, "coordinator");
+        SqliteBackup.Copy(file, Directory.EnumerateFiles(path, "coordinator.db*").Any()
+            ? throw new InputException($"{path}: it already holds a coordinator's state. Restore into a new folder.")
+            : DatabasePath);
+    }
 
     public void Dispose()
     {
-        Storage.Dispose();
-        _lock.Dispose();
+        _storage?.Dispose();
+        _lock?.Dispose();
     }
 }

@@ -1,8 +1,7 @@
 using System.Text;
-using FedOcr.Coordinator.Devices;
-using FedOcr.Coordinator.Jobs;
-using FedOcr.Protocol;
+using FedOcr.Coordinator.Admin;
 using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -13,27 +12,34 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>The admin API over HTTP, with JSON bodies.</summary>
 internal static class AdminRoutes
 {
-    public static void MapAdminRoutes(this IEndpointRouteBuilder routes, string adminToken)
-    {
-        byte[] tokenHash = DeviceGrain.Hash(adminToken);
-        RouteGroupBuilder jobs = routes.MapGroup(AdminClient.JobsRoute).AddEndpointFilter((call, next) => DeviceGrain.Matches(call.HttpContext.Request.BearerToken(), tokenHash)
-            ? next(call)
-            : throw new RefusalException(Refusal.Unauthorized, "the admin token is missing or wrong. It is in admin.token, in the coordinator's state folder."));
+    private const int LongestList = 10_000;
 
-        jobs.MapPost("", CreateJobAsync);
-        jobs.MapGet("", async (AdminFront admin) => Reply(await admin.ListJobsAsync()));
-        jobs.MapGet("{job}", async (AdminFront admin, string job) => Reply(await admin.GetStatusAsync(job)));
-        jobs.MapPost("{job}/devices/{device}/invite", async (AdminFront admin, string job, string device) => Reply(await admin.InviteAsync(job, device)));
-        jobs.MapGet("{job}/models", async (AdminFront admin, string job, int count = 100) => Reply(await admin.ListVersionsAsync(job, Math.Clamp(count, 1, 10_000))));
-        jobs.MapGet("{job}/models/latest", async (AdminFront admin, string job) => Results.Bytes(await admin.PullAsync(job)));
-        jobs.MapGet("{job}/models/{version:int}", async (AdminFront admin, string job, int version) => Results.Bytes(await admin.PullAsync(job, version)));
+    public static void MapAdminRoutes(this IEndpointRouteBuilder routes)
+    {
+        RouteGroupBuilder all = routes.MapGroup("").AddEndpointFilter<AdminFilter>();
+        all.MapGet(AdminClient.AuditRoute, (IGrainFactory grains, int count = 100) => grains.Audit().ReadAsync(Math.Clamp(count, 1, LongestList)));
+        all.MapGet(AdminClient.JobsRoute, (AdminFront admin) => admin.ListJobsAsync());
+        all.MapPost(AdminClient.JobsRoute, CreateJobAsync);
+
+        RouteGroupBuilder one = all.MapGroup(AdminClient.JobsRoute + "/{job}");
+        one.MapGet("", (AdminFront admin, string job) => admin.GetStatusAsync(job));
+        one.MapPost("pause", (AdminFront admin, string job) => admin.OrderAsync(job, JobOrder.Pause));
+        one.MapPost("resume", (AdminFront admin, string job) => admin.OrderAsync(job, JobOrder.Resume));
+        one.MapPost("stop", (AdminFront admin, string job) => admin.OrderAsync(job, JobOrder.Stop));
+        one.MapPut("test", SetTestAsync);
+        one.MapGet("devices", (AdminFront admin, string job) => admin.ListDevicesAsync(job));
+        one.MapPost("devices/{device}/invite", (AdminFront admin, string job, string device) => admin.InviteAsync(job, device));
+        one.MapPost("devices/{device}/revoke", (AdminFront admin, string job, string device) => admin.RevokeAsync(job, device));
+        one.MapGet("models", (AdminFront admin, string job, int count = 100) => admin.ListVersionsAsync(job, Math.Clamp(count, 1, LongestList)));
+        one.MapGet("models/production", (AdminFront admin, string job) => admin.PullAsync(job, null));
+        one.MapGet("models/{version:int}", (AdminFront admin, string job, int version) => admin.PullAsync(job, version));
+        one.MapPost("promote", (AdminFront admin, string job, int? version, bool force = false) => admin.PromoteAsync(job, version, force));
+        one.MapPost("rollback", (AdminFront admin, string job) => admin.RollBackAsync(job));
     }
 
-    private static async Task<IResult> CreateJobAsync(AdminFront admin, HttpRequest request)
-    {
-        string text = Encoding.UTF8.GetString((await request.ReadBodyAsync(JobFile.MaxBytes)).Span).TrimStart('\uFEFF');
-        return Reply(await admin.CreateJobAsync(JobFile.Parse(text)), StatusCodes.Status201Created);
-    }
+    private static async Task<JobStatus> CreateJobAsync(AdminFront admin, HttpRequest request) =>
+        await admin.CreateJobAsync(JobFile.Parse(Encoding.UTF8.GetString((await request.ReadBodyAsync(JobFile.MaxBytes)).Span).TrimStart('\uFEFF')));
 
-    private static IResult Reply<T>(T value, int status = StatusCodes.Status200OK) => Results.Json(value, Json.Options, statusCode: status);
+    private static async Task<JobStatus> SetTestAsync(AdminFront admin, HttpRequest request, string job) =>
+        await admin.SetTestAsync(job, (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray());
 }

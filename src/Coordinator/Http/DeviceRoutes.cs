@@ -11,20 +11,20 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>The device API over HTTP, with MessagePack bodies.</summary>
 internal static class DeviceRoutes
 {
-    private const int MaxEnrolmentBytes = 4096;
+    private const int MaxSmallMessageBytes = 4096;
 
     public static void MapDeviceRoutes(this IEndpointRouteBuilder routes)
     {
         routes.MapPost(Wire.EnrolRoute, EnrolAsync);
-        routes.MapGet(Wire.JobRoute, GetJobAsync);
+        routes.MapGet(Wire.JobRoute, GetJobAsync).RequireRateLimiting(RateLimits.Transfers);
         routes.MapPost(Wire.WorkRoute, AskForWorkAsync);
-        routes.MapGet(Wire.ModelsRoute + "/{version:int}", GetModelAsync);
-        routes.MapPost(Wire.UpdatesRoute, SendAsync);
+        routes.MapGet(Wire.ModelsRoute + "/{version:int}", GetModelAsync).RequireRateLimiting(RateLimits.Transfers);
+        routes.MapPost(Wire.UpdatesRoute, SendAsync).RequireRateLimiting(RateLimits.Transfers);
     }
 
     private static async Task<IResult> EnrolAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation)
     {
-        await front.EnrolAsync(CredentialOf(request), Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxEnrolmentBytes)), cancellation);
+        await front.EnrolAsync(CredentialOf(request), Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxSmallMessageBytes)), cancellation);
         return Results.NoContent();
     }
 
@@ -33,9 +33,12 @@ internal static class DeviceRoutes
 
     private static async Task<IResult> AskForWorkAsync(HttpRequest request, DeviceFront front, IHostApplicationLifetime server, CancellationToken cancellation)
     {
+        Credential device = CredentialOf(request);
+        WorkRequest asked = await request.ReadBodyAsync(MaxSmallMessageBytes) is { IsEmpty: false } body ? Wire.Decode<WorkRequest>(body) : new();
+
         // A long poll must not hold up a shutdown.
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation, server.ApplicationStopping);
-        return Message(await front.AskForWorkAsync(CredentialOf(request), ended.Token));
+        return Message(await front.AskForWorkAsync(device, asked, ended.Token));
     }
 
     private static async Task<IResult> GetModelAsync(HttpRequest request, DeviceFront front, int version, CancellationToken cancellation) =>

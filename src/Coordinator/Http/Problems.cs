@@ -8,6 +8,14 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>Answers every failure with problem details: 4xx if asking again is pointless, 503 if it may help.</summary>
 internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> log)
 {
+    public static int StatusOf(Exception failure) => failure switch
+    {
+        RefusalException refusal => (int)refusal.Reason,
+        InputException => StatusCodes.Status400BadRequest,
+        BadHttpRequestException bad => bad.StatusCode,
+        _ => StatusCodes.Status503ServiceUnavailable,
+    };
+
     public async Task InvokeAsync(HttpContext context)
     {
         try
@@ -16,16 +24,11 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
         }
         catch (Exception e) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            var (status, detail) = e switch
-            {
-                RefusalException refusal => ((int)refusal.Reason, e.Message),
-                InputException => (StatusCodes.Status400BadRequest, e.Message),
-                BadHttpRequestException bad => (bad.StatusCode, e.Message),
-                _ => (StatusCodes.Status503ServiceUnavailable, "The coordinator could not finish the call. Try again."),
-            };
+            int status = StatusOf(e);
+            string detail = status == StatusCodes.Status503ServiceUnavailable ? "The coordinator could not finish the call. Try again." : e.Message;
             if (status == StatusCodes.Status503ServiceUnavailable && e is not OperationCanceledException)
             {
-                LogFailure(e);
+                LogFailure(e.GetType().Name, e.Message);
             }
 
             if (status == StatusCodes.Status401Unauthorized)
@@ -37,6 +40,6 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
         }
     }
 
-    [LoggerMessage(LogLevel.Error, "A call failed, and its caller was asked to try again")]
-    private partial void LogFailure(Exception failure);
+    [LoggerMessage(LogLevel.Warning, "A call failed, and its caller was asked to try again. {Kind}: {Cause}")]
+    private partial void LogFailure(string kind, string cause);
 }

@@ -17,12 +17,22 @@ internal interface IJobGrain : IGrainWithStringKey
 
     Task<int> GetShardAsync(string device);
 
-    /// <summary>The newest version if <paramref name="version"/> is null.</summary>
+    Task<JobStatus> ObeyAsync(JobOrder order);
+
+    Task<JobStatus> SetTestAsync(Immutable<byte[]> message);
+
+    Task<JobStatus> PromoteAsync(int? version, bool force);
+
+    Task<JobStatus> RollBackAsync();
+
+    Task ExpelAsync(string device);
+
+    /// <summary>The production version if <paramref name="version"/> is null.</summary>
     Task<Immutable<byte[]>> GetModelAsync(int? version);
 
     Task<ModelVersion[]> ListVersionsAsync(int count);
 
-    Task<Work> CheckInAsync(string device);
+    Task<Work> CheckInAsync(string device, int? newDataAfterRound);
 
     /// <summary>A long poll. It changes nothing, so it may run between the steps of other calls.</summary>
     [AlwaysInterleave]

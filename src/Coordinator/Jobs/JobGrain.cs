@@ -1,5 +1,7 @@
 using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
@@ -9,11 +11,15 @@ using Orleans.Concurrency;
 namespace FedOcr.Coordinator.Jobs;
 
 [GrainType("job")]
-internal sealed class JobGrain : Grain, IJobGrain
+internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 {
+    private const string Reminder = "carry-on";
+
     private static readonly TimeSpan TickPeriod = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ReminderPeriod = TimeSpan.FromMinutes(1);
 
     private readonly string _name;
+    private readonly string _silo;
     private readonly Durable<JobRecord> _stored;
     private readonly VersionStore _versions;
     private readonly WaitingRoom _waiting;
@@ -21,14 +27,15 @@ internal sealed class JobGrain : Grain, IJobGrain
     private readonly ILogger _log;
     private JobRun? _run;
     private ITimer? _ticks;
+    private Task _lastTick = Task.CompletedTask;
 
-    public JobGrain(RecordStore store, CoordinatorOptions options, ILogger<JobGrain> log)
+    public JobGrain(RecordStore store, CoordinatorOptions options, ILocalSiloDetails silo, ILogger<JobGrain> log)
     {
         _name = this.GetPrimaryKeyString();
         _stored = new(store, new("job", _name), this);
         _versions = new VersionStore(store, _name);
         _waiting = new WaitingRoom(options.Clock);
-        (_clock, _log) = (options.Clock, log);
+        (_clock, _silo, _log) = (options.Clock, silo.Name, log);
     }
 
     private JobRun Run => _run ?? throw Missing(_name);
@@ -38,10 +45,7 @@ internal sealed class JobGrain : Grain, IJobGrain
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
         await _stored.LoadAsync();
-        if (_stored.Value is { } record)
-        {
-            await StartAsync(await _versions.ReadFileAsync(record.Latest.Version));
-        }
+        await (_stored.Value is null ? Task.CompletedTask : StartAsync());
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
@@ -57,35 +61,44 @@ internal sealed class JobGrain : Grain, IJobGrain
             throw new RefusalException(Refusal.Conflict, $"a job called '{_name}' already exists. Choose another name.");
         }
 
-        ModelVersion start = await _versions.AddAsync(0, parent: null, startingModel);
-        await _stored.SaveAsync(new JobRecord(settings, start, OptimizerSteps: 0, OptimizerMemory: [], Roster: [], Open: null, Closed: new Cohort(0, []), Scores: null));
-        await StartAsync(startingModel);
-        return Run.Status;
+        // Devices' calls bring a job back at once after a crash. The reminder does it when none calls.
+        await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
+        ModelVersion start = await _versions.AddAsync(new ModelVersion(0, Parent: null, ""), startingModel);
+        await _stored.SaveAsync(new JobRecord(settings, start, Registry.StartingWith(start), OptimizerMemory: [], Roster: [], Closed: new Cohort(0, [])));
+        return await CommandAsync(StartAsync);
     }
 
-    public Task<JobStatus?> FindStatusAsync() => Task.FromResult(_run?.Status);
+    public Task<JobStatus?> FindStatusAsync() => Task.FromResult(_run?.Status(_silo));
 
-    public Task<JobDescription> DescribeAsync() => Task.FromResult(new JobDescription(Run.Record.Settings, Run.LatestFile));
+    public async Task<JobDescription> DescribeAsync() =>
+        new(Run.Record.Settings, await Run.Shelf.ProductionFileAsync(), Run.State == JobState.Resting ? Run.Record.Closed.Round : null);
 
     public Task<int> GetShardAsync(string device) => Task.FromResult(Run.Shards.Of(device));
 
-    public async Task<Immutable<byte[]>> GetModelAsync(int? version) => new(
-        version is not int number || number == Run.Record.Latest.Version ? Run.LatestFile
-        : number < Run.Record.Latest.Version ? await _versions.ReadFileAsync(number)
-        : throw _versions.Missing(number));
+    public Task<JobStatus> ObeyAsync(JobOrder order) => CommandAsync(() => Run.ObeyAsync(order));
+
+    public Task<JobStatus> SetTestAsync(Immutable<byte[]> message) => CommandAsync(() => Run.Shelf.SetTestAsync(Wire.Decode<TestLine[]>(message.Value)));
+
+    public Task<JobStatus> PromoteAsync(int? version, bool force) => CommandAsync(() => Run.Shelf.PromoteAsync(version, force));
+
+    public Task<JobStatus> RollBackAsync() => CommandAsync(() => Run.Shelf.RollBackAsync());
+
+    public Task ExpelAsync(string device) => CommandAsync(() => Run.ExpelAsync(device));
+
+    public async Task<Immutable<byte[]>> GetModelAsync(int? version) => new(await (version is int number ? Run.Shelf.FileAsync(number) : Run.Shelf.ProductionFileAsync()));
 
     public Task<ModelVersion[]> ListVersionsAsync(int count) => _versions.LineageAsync(Run.Record.Latest, count);
 
-    public async Task<Work> CheckInAsync(string device)
+    public async Task<Work> CheckInAsync(string device, int? newDataAfterRound)
     {
         Run.Scheduler.Join(device);
-        await TickAsync();
+        await ChangeAsync(() => Run.NoteNewDataAsync(newDataAfterRound ?? 0));
         return Run.WorkFor(device);
     }
 
     public async Task<Work> WaitForWorkAsync(string device, CancellationToken cancellation)
     {
-        if (Run.WorkFor(device).Kind == WorkKind.Wait)
+        if (Run.KindOfWork(device) == WorkKind.Wait)
         {
             await _waiting.WaitAsync(device, cancellation);
         }
@@ -103,18 +116,42 @@ internal sealed class JobGrain : Grain, IJobGrain
         return TickAsync();
     }
 
-    public Task AnnounceRoundAsync() => Run.AnnounceAsync();
+    public Task AnnounceRoundAsync() => ChangeAsync(Run.AnnounceAsync);
 
-    public async Task TickAsync()
+    public Task TickAsync() => ChangeAsync(() => Task.CompletedTask);
+
+    public async Task ReceiveReminder(string reminderName, TickStatus status)
+    {
+        if (_run is null or { IsOver: true } && await this.GetReminder(reminderName) is { } reminder)
+        {
+            await this.UnregisterReminder(reminder);
+        }
+    }
+
+    // Whatever an operator changes may concern every waiting device.
+    private async Task<JobStatus> CommandAsync(Func<Task> command)
+    {
+        await ChangeAsync(command);
+        _waiting.Wake(_ => true);
+        return Run.Status(_silo);
+    }
+
+    /// <summary>Makes a change, and then does whatever has become due.</summary>
+    private async Task ChangeAsync(Func<Task> change)
     {
         try
         {
+            await change();
             while (await Run.AdvanceAsync())
             {
-                _waiting.Wake(device => Run.WorkFor(device).Kind != WorkKind.Wait);
+                _waiting.Wake(device => Run.KindOfWork(device) != WorkKind.Wait);
             }
         }
-        catch
+        catch (InputException e)
+        {
+            throw new RefusalException(Refusal.Invalid, e.Message);
+        }
+        catch (Exception e) when (e is not RefusalException)
         {
             // Memory may now be ahead of the store. The next call starts again from what is stored.
             DeactivateOnIdle();
@@ -122,20 +159,20 @@ internal sealed class JobGrain : Grain, IJobGrain
             throw;
         }
 
-        if (Run.IsCompleted)
+        if (Run.IsOver)
         {
             _ticks?.Dispose();
         }
     }
 
-    private async Task StartAsync(byte[] modelFile)
+    private async Task StartAsync()
     {
-        var run = new JobRun(_stored, modelFile, _versions, GrainFactory, _clock, _log);
-        await run.ResumeAsync();
+        var run = new JobRun(_stored, ModelFile.FromBytes(await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer())), _versions, GrainFactory, _clock, _log);
+        await run.RecoverAsync();
         _run = run;
 
-        // After a restart it is the devices' calls that bring the job back, so it needs no reminder.
+        // A grain timer would follow Orleans' clock and not the injected one.
         IJobGrain self = this.AsReference<IJobGrain>();
-        _ticks = _clock.CreateTimer(_ => self.TickAsync().Ignore(), null, TickPeriod, TickPeriod);
+        _ticks = _clock.CreateTimer(_ => (_lastTick = _lastTick.IsCompleted ? self.TickAsync() : _lastTick).Ignore(), null, TickPeriod, TickPeriod);
     }
 }

@@ -1,3 +1,4 @@
+using FedOcr.Coordinator.Versions;
 using FedOcr.Protocol.Admin;
 using MessagePack;
 
@@ -5,24 +6,30 @@ namespace FedOcr.Coordinator.Jobs;
 
 /// <summary>The devices chosen for a round, in name order. The round after the last one only scores the final model.</summary>
 [MessagePackObject]
-internal sealed record Cohort([property: Key(0)] int Round, [property: Key(1)] string[] Devices);
+internal sealed record Cohort([property: Key(0)] int Round, [property: Key(1)] string[] Devices, [property: Key(2)] bool OnlyScores = false);
 
 /// <summary>A job's whole state. A round commits at the moment this is written.</summary>
 /// <param name="Settings">The job file, with its defaults written out.</param>
 /// <param name="Latest">The newest model version.</param>
-/// <param name="OptimizerSteps">How often the server optimiser has stepped.</param>
-/// <param name="OptimizerMemory">What it remembers.</param>
+/// <param name="Registry">Which version is in production, and which files are kept.</param>
+/// <param name="OptimizerMemory">What the server optimiser remembers.</param>
 /// <param name="Roster">The devices that are there.</param>
-/// <param name="Open">The round under way, if there is one.</param>
 /// <param name="Closed">The last round that is over.</param>
-/// <param name="Scores">The latest scores of any version.</param>
+/// <param name="Open">The round under way, if there is one.</param>
+/// <param name="OptimizerSteps">How often the server optimiser has stepped.</param>
+/// <param name="Scores">The latest validation scores of any version.</param>
+/// <param name="Order">What the operator last told the job.</param>
+/// <param name="CycleStart">The round after which a continuous job last woke; otherwise 0.</param>
 [MessagePackObject]
 internal sealed record JobRecord(
     [property: Key(0)] string Settings,
     [property: Key(1)] ModelVersion Latest,
-    [property: Key(2)] int OptimizerSteps,
+    [property: Key(2)] Registry Registry,
     [property: Key(3)] float[] OptimizerMemory,
     [property: Key(4)] string[] Roster,
-    [property: Key(5)] Cohort? Open,
-    [property: Key(6)] Cohort Closed,
-    [property: Key(7)] Scores? Scores);
+    [property: Key(5)] Cohort Closed,
+    [property: Key(6)] Cohort? Open = null,
+    [property: Key(7)] int OptimizerSteps = 0,
+    [property: Key(8)] Scores? Scores = null,
+    [property: Key(9)] JobOrder Order = JobOrder.Resume,
+    [property: Key(10)] int CycleStart = 0);

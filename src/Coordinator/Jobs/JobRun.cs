@@ -4,6 +4,7 @@ using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
@@ -24,95 +25,115 @@ internal sealed partial class JobRun
     private readonly ILogger _log;
     private Model _model;
 
-    public JobRun(Durable<JobRecord> stored, byte[] modelFile, VersionStore versions, IGrainFactory grains, TimeProvider clock, ILogger log)
+    public JobRun(Durable<JobRecord> stored, Model latest, VersionStore versions, IGrainFactory grains, TimeProvider clock, ILogger log)
     {
-        (_stored, _versions, _log) = (stored, versions, log);
+        (_stored, _model, _versions, _log) = (stored, latest, versions, log);
         _job = JobFile.Parse(Record.Settings);
-        LatestFile = modelFile;
-        _model = ModelFile.FromBytes(modelFile);
-        _strategy = _job.StrategyFor(_model.Spec.Architecture);
+        _strategy = _job.StrategyFor(latest.Spec.Architecture);
         Scheduler = new RoundScheduler(_job, clock, Record.Roster);
-        Shards = new Shards(grains, _job, _model.Weights.Length);
+        Shards = new Shards(grains, _job, latest.Weights.Length);
+        Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression));
     }
 
     public JobRecord Record => _stored.Value!;
-
-    public byte[] LatestFile { get; private set; }
 
     public RoundScheduler Scheduler { get; }
 
     public Shards Shards { get; }
 
-    public bool IsCompleted => Record.Closed.Round > _job.Rounds;
+    public ModelShelf Shelf { get; }
 
-    public JobStatus Status => new(
-        _job.Name!,
-        IsCompleted ? JobState.Completed : Record.Open is null && Scheduler.Roster.Count < DevicesNeeded ? JobState.Waiting : JobState.Running,
-        Math.Min(Record.Closed.Round, _job.Rounds!.Value),
-        _job.Rounds.Value,
-        _model.Spec.Kind.Name,
-        Record.Latest.Version,
-        Scheduler.Roster.Count,
-        DevicesNeeded,
-        Record.Latest.Loss,
-        Record.Scores);
+    public JobState State => Record switch
+    {
+        { Order: JobOrder.Stop } => JobState.Stopped,
+        _ when Record.Closed.Round > LastRound && !_job.Continuous => JobState.Completed,
+        { Order: JobOrder.Pause } => JobState.Paused,
+        _ when Record.Closed.Round > LastRound => JobState.Resting,
+        { Open: null } when Scheduler.Roster.Count < DevicesNeeded => JobState.Waiting,
+        _ => JobState.Running,
+    };
+
+    public bool IsOver => State is JobState.Completed or JobState.Stopped;
+
+    private int LastRound => Record.CycleStart + _job.Rounds!.Value;
 
     // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
-    private int DevicesNeeded => Record.Closed.Round >= _job.Rounds ? 0 : Scheduler.DevicesNeeded(Record.Closed.Devices.Length);
+    private int DevicesNeeded => Record.Closed.Round >= LastRound ? 0 : Scheduler.DevicesNeeded(Record.Closed.Devices.Length);
 
-    public Work WorkFor(string device) => new(
-        IsCompleted ? WorkKind.Finish : !Scheduler.Awaits(device) ? WorkKind.Wait : Record.Open!.Round > _job.Rounds ? WorkKind.Score : WorkKind.Train,
-        Record.Open?.Round ?? Record.Closed.Round,
-        Record.Latest.Version,
-        Record.Latest.Sha256);
+    public JobStatus Status(string silo) => new(
+        _job.Name!, State, Math.Min(Record.Closed.Round, LastRound), LastRound, _model.Spec.Kind.Name, Record.Latest.Version,
+        Record.Registry.Production.Version, Record.Registry.Pinned, Scheduler.Roster.Count, DevicesNeeded, Record.Latest.Loss, Record.Scores, silo);
 
-    public async Task ResumeAsync()
+    public WorkKind KindOfWork(string device) => IsOver ? WorkKind.Finish
+        : State != JobState.Running || Record.Open is not { } open || !Scheduler.Awaits(device) ? WorkKind.Wait
+        : open.OnlyScores ? WorkKind.Score : WorkKind.Train;
+
+    public Work WorkFor(string device) => new(KindOfWork(device), (Record.Open ?? Record.Closed).Round, Record.Latest.Pointer(), Record.Registry.Production);
+
+    public Task RecoverAsync()
     {
-        if (Record.Open is null)
-        {
-            await CleanUpAsync();
-        }
-        else
-        {
-            Scheduler.Open(Record.Open.Devices);
-            await AnnounceAsync();
-        }
+        Scheduler.Open(IsOver ? [] : Record.Open?.Devices ?? []);
+        return Record.Open is null || IsOver ? CleanUpAsync() : AnnounceAsync();
     }
 
     /// <summary>Tells the shards of the open round, and learns which updates they already hold.</summary>
     public async Task AnnounceAsync()
     {
-        foreach (string device in Record.Open is null ? [] : await Shards.OpenAsync(Record.Open))
+        foreach (string device in Record.Open is null || IsOver ? [] : await Shards.OpenAsync(Record.Open))
         {
             Scheduler.Report(device);
         }
     }
 
+    /// <summary>A pause keeps the open round and its updates; a stop drops them.</summary>
+    public async Task ObeyAsync(JobOrder order)
+    {
+        if (order == Record.Order && State != JobState.Completed)
+        {
+            return;
+        }
+
+        await _stored.SaveAsync(!IsOver ? Record with { Order = order }
+            : throw new RefusalException(Refusal.Conflict, $"job '{_job.Name}' is {State.ToString().ToLowerInvariant()}, which is final. Create a new job to train more."));
+        Scheduler.RestartDeadline();
+        await (IsOver ? CleanUpAsync() : Task.CompletedTask);
+    }
+
+    /// <summary>Wakes a resting job, unless the data was already there when its last rounds began.</summary>
+    public Task NoteNewDataAsync(int afterRound) =>
+        State == JobState.Resting && afterRound > Record.CycleStart && afterRound <= Record.Closed.Round ? _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round }) : Task.CompletedTask;
+
+    /// <summary>Takes a device out of the job, with any update that it has sent for the open round.</summary>
+    public async Task ExpelAsync(string device)
+    {
+        Scheduler.Expel(device);
+        if (Record.Open is { } open && open.Devices.Contains(device))
+        {
+            await Shards.DiscardAsync(open with { Devices = [device] });
+        }
+
+        await _stored.SaveAsync(Record with { Roster = [.. Scheduler.Roster], Open = Record.Open is { } round ? round with { Devices = [.. round.Devices.Except([device])] } : null });
+        await AnnounceAsync();
+    }
+
     /// <summary>Does whatever is due. Returns whether anything was.</summary>
     public async Task<bool> AdvanceAsync()
     {
-        if (Record.Open is { } open)
-        {
-            if (!Scheduler.IsRoundOver)
-            {
-                return false;
-            }
-
-            await CommitAsync(open);
-            await CleanUpAsync();
-            return true;
-        }
-
-        if (IsCompleted || Scheduler.Roster.Count < DevicesNeeded)
+        if (State != JobState.Running || (Record.Open is not null && !Scheduler.IsRoundOver))
         {
             return false;
         }
 
-        var cohort = new Cohort(Record.Closed.Round + 1, Scheduler.Choose(Record.Closed.Round + 1));
+        await (Record.Open is { } open ? CommitAsync(open) : OpenAsync(Record.Closed.Round + 1));
+        return true;
+    }
+
+    private async Task OpenAsync(int round)
+    {
+        var cohort = new Cohort(round, Scheduler.Choose(round), OnlyScores: round > LastRound);
         await _stored.SaveAsync(Record with { Open = cohort, Roster = [.. Scheduler.Roster] });
         await Shards.OpenAsync(cohort);
         Scheduler.Open(cohort.Devices);
-        return true;
     }
 
     private async Task CommitAsync(Cohort cohort)
@@ -121,6 +142,7 @@ internal sealed partial class JobRun
         Array.ForEach(sum.Reported, Scheduler.Report);
         Scheduler.Close();
 
+        // A round scores the version that it started from, so validation scores arrive one round late.
         JobRecord next = Record with { Open = null, Closed = cohort, Roster = [.. Scheduler.Roster] };
         if (sum.Scores is { } scores)
         {
@@ -128,22 +150,28 @@ internal sealed partial class JobRun
             await _versions.UpdateAsync(next.Latest);
         }
 
-        var (model, file) = (_model, LatestFile);
+        Registry registry = next.Registry.Consider(next.Latest, Shelf.Gate);
+        Model model = _model;
         if (Step(sum, cohort.Round) is var (weights, optimizer))
         {
             model = model with { Weights = weights };
-            file = ModelFile.ToBytes(model);
-            ModelVersion version = await _versions.AddAsync(cohort.Round, next.Latest.Version, file, sum.Trained, (long)sum.Examples, sum.Loss / sum.Examples);
+            ModelVersion version = await Shelf.AddAsync(new ModelVersion(cohort.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, sum.Loss / sum.Examples), model);
             next = next with { Latest = version, OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
-            LogCommitted(_job.Name!, cohort.Round, _job.Rounds!.Value, sum.Trained, version.Loss);
+            registry = registry.HasTestSet ? registry.Consider(version, Shelf.Gate) : registry;
         }
-        else if (cohort.Round <= _job.Rounds)
+
+        await _stored.SaveAsync(next with { Registry = cohort.Round - _job.KeepVersions is int expired and >= 0 ? registry.Retiring(expired, next.Latest.Version) : registry });
+        _model = model;
+        if (next.Latest.Version == cohort.Round)
+        {
+            LogCommitted(_job.Name!, cohort.Round, LastRound, sum.Trained, next.Latest.Loss);
+        }
+        else if (!cohort.OnlyScores)
         {
             LogUnchanged(_job.Name!, cohort.Round, sum.Reported.Length, cohort.Devices.Length, sum.Trained);
         }
 
-        await _stored.SaveAsync(next);
-        (_model, LatestFile) = (model, file);
+        await CleanUpAsync();
     }
 
     private (float[] Weights, OptimizerState Optimizer)? Step(RoundSum sum, int round)
@@ -154,17 +182,14 @@ internal sealed partial class JobRun
         }
 
         // Finite deltas can still be large enough to overflow.
-        var (weights, optimizer) = _strategy.Apply(_model.Weights, sum.MeanDelta(), new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory), round);
+        var (weights, optimizer) = _strategy.Apply(_model.Weights, sum.MeanDelta(), new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory), round - Record.CycleStart);
         return TensorPrimitives.IsFiniteAll<float>(weights) && Array.TrueForAll(optimizer.Memory, float.IsFinite) ? (weights, optimizer) : null;
     }
 
     private async Task CleanUpAsync()
     {
-        await Shards.DiscardAsync(Record.Closed);
-        if (Record.Closed.Round - _job.KeepVersions is int expired and >= 0 && expired != Record.Latest.Version && !IsCompleted)
-        {
-            await _versions.DeleteFileAsync(expired);
-        }
+        await Shards.DiscardAsync(Record.Open ?? Record.Closed);
+        await Task.WhenAll(Record.Registry.Expired.Select(_versions.DeleteFileAsync));
     }
 
     [LoggerMessage(LogLevel.Information, "{Job}: round {Round} of {Rounds} committed with {Devices} devices, loss {Loss:F3}")]

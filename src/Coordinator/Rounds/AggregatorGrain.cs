@@ -20,8 +20,11 @@ internal interface IAggregatorGrain : IGrainWithIntegerCompoundKey
     /// <summary>True once the update is stored; a repeat changes nothing. False if the shard has not been told of a round.</summary>
     Task<bool> TrySubmitAsync(SentUpdate sent);
 
-    /// <summary>Stops taking updates, and sums those it has in name order.</summary>
-    Task<RoundSum> SealAsync(RoundTicket ticket);
+    /// <summary>Stops taking updates. Returns the example counts of those it has.</summary>
+    Task<int[]> SealAsync(RoundTicket ticket);
+
+    /// <summary>Sums the stored updates in name order.</summary>
+    Task<RoundSum> SumAsync(RoundTicket ticket, double maxWeight);
 
     Task DiscardAsync(RoundTicket ticket);
 }
@@ -29,8 +32,8 @@ internal interface IAggregatorGrain : IGrainWithIntegerCompoundKey
 [GrainType("aggregator")]
 internal sealed class AggregatorGrain(RecordStore store) : Grain, IAggregatorGrain
 {
-    // The storage tag of each stored update. The updates themselves stay out of memory.
-    private readonly SortedDictionary<string, string?> _stored = new(StringComparer.Ordinal);
+    // The updates themselves stay out of memory.
+    private readonly SortedDictionary<string, (string? Tag, int Examples)> _stored = new(StringComparer.Ordinal);
     private RoundTicket? _ticket;
     private bool _open;
 
@@ -59,20 +62,26 @@ internal sealed class AggregatorGrain(RecordStore store) : Grain, IAggregatorGra
         {
             // Should the write fail with its outcome unknown, the missing ticket makes the next call read the store again.
             _ticket = null;
-            _stored[sent.Device] = await store.WriteAsync(KeyOf(ticket, sent.Device), update, tag: null);
+            _stored[sent.Device] = (await store.WriteAsync(KeyOf(ticket, sent.Device), update, tag: null), update.Examples);
             _ticket = ticket;
         }
 
         return true;
     }
 
-    public async Task<RoundSum> SealAsync(RoundTicket ticket)
+    public async Task<int[]> SealAsync(RoundTicket ticket)
+    {
+        await TurnToAsync(ticket);
+        return [.. _stored.Values.Select(update => update.Examples)];
+    }
+
+    public async Task<RoundSum> SumAsync(RoundTicket ticket, double maxWeight)
     {
         await TurnToAsync(ticket);
         var sum = new RoundSum.Builder(ticket.Weights);
         foreach (string device in _stored.Keys)
         {
-            sum.Add(device, (await store.ReadAsync(KeyOf(ticket, device))).Value ?? throw new InvalidDataException($"The update of {device} has gone from the store."));
+            sum.Add(device, (await store.ReadAsync(KeyOf(ticket, device))).Value ?? throw new InvalidDataException($"The update of {device} has gone from the store."), maxWeight);
         }
 
         return sum.Build();
@@ -82,24 +91,24 @@ internal sealed class AggregatorGrain(RecordStore store) : Grain, IAggregatorGra
     {
         await TurnToAsync(ticket);
         _ticket = null;
-        await Task.WhenAll(_stored.Select(update => store.DeleteAsync(KeyOf(ticket, update.Key), update.Value)));
+        await Task.WhenAll(_stored.Select(update => store.DeleteAsync(KeyOf(ticket, update.Key), update.Value.Tag)));
     }
 
+    // The store has the last word: while a cluster changes, another activation may have taken an update.
     private async Task TurnToAsync(RoundTicket ticket)
     {
-        _open = false;
-        if (_ticket?.Round == ticket.Round)
+        bool sameRound = _ticket?.Round == ticket.Round && _ticket.Devices.SequenceEqual(ticket.Devices);
+        (_open, _ticket) = (false, null);
+        if (!sameRound)
         {
-            return;
+            _stored.Clear();
         }
 
-        _ticket = null;
-        _stored.Clear();
-        foreach (string device in ticket.Devices)
+        foreach (string device in ticket.Devices.Where(device => !_stored.ContainsKey(device)))
         {
-            if (await store.ReadAsync(KeyOf(ticket, device)) is (not null, var tag))
+            if (await store.ReadAsync(KeyOf(ticket, device)) is ({ } update, var tag))
             {
-                _stored[device] = tag;
+                _stored[device] = (tag, update.Examples);
             }
         }
 

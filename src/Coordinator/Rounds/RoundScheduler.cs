@@ -14,12 +14,13 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
 {
     private readonly HashSet<string> _roster = [.. roster];
     private readonly HashSet<string> _awaited = [];
+    private int _reported;
     private long _since = clock.GetTimestamp();
 
     public IReadOnlyCollection<string> Roster => _roster;
 
-    /// <summary>Whether everyone has reported, or the deadline has passed.</summary>
-    public bool IsRoundOver => _awaited.Count == 0 || IsPastDeadline;
+    /// <summary>Whether enough devices have reported, or the deadline has passed.</summary>
+    public bool IsRoundOver => _awaited.Count == 0 || _reported >= job.ClientsPerRound || IsPastDeadline;
 
     private bool IsPastDeadline => clock.GetElapsedTime(_since).TotalSeconds >= job.DeadlineSeconds;
 
@@ -27,30 +28,40 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
 
     public bool Awaits(string device) => _awaited.Contains(device);
 
-    public void Report(string device) => _awaited.Remove(device);
+    public void Report(string device) => _reported += _awaited.Remove(device) ? 1 : 0;
+
+    public void Expel(string device)
+    {
+        _roster.Remove(device);
+        _awaited.Remove(device);
+    }
+
+    public void RestartDeadline() => _since = clock.GetTimestamp();
 
     /// <summary>
     /// How many devices the next round waits for. After a loss it waits one deadline for as many as the last round had,
     /// and then makes do with a quorum.
     /// </summary>
     public int DevicesNeeded(int lastCohortSize) =>
-        lastCohortSize == 0 ? job.MinDevices!.Value : IsPastDeadline ? job.Quorum!.Value : lastCohortSize;
+        lastCohortSize == 0 ? job.MinDevices!.Value : IsPastDeadline ? job.Quorum!.Value : Math.Clamp(lastCohortSize, job.Quorum!.Value, job.ClientsPerRound!.Value);
 
     /// <summary>The devices for a round in name order. The choice depends on the seed, round and names alone.</summary>
     public string[] Choose(int round) =>
-        [.. _roster.OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits()).Take(job.ClientsPerRound!.Value).Order(StringComparer.Ordinal)];
+        [.. _roster.OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits())
+            .Take((int)Math.Ceiling(Math.Round(job.ClientsPerRound!.Value * job.OverSelection, 6))).Order(StringComparer.Ordinal)];
 
     public void Open(IEnumerable<string> cohort)
     {
         _awaited.UnionWith(cohort);
-        _since = clock.GetTimestamp();
+        _reported = 0;
+        RestartDeadline();
     }
 
-    /// <summary>Those who never reported are taken to be gone until they call again.</summary>
+    /// <summary>Those who let the deadline pass are taken to be gone until they call again.</summary>
     public void Close()
     {
-        _roster.ExceptWith(_awaited);
+        _roster.ExceptWith(IsPastDeadline ? _awaited : []);
         _awaited.Clear();
-        _since = clock.GetTimestamp();
+        RestartDeadline();
     }
 }

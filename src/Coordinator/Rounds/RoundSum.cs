@@ -4,7 +4,7 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Coordinator.Rounds;
 
-/// <summary>Everything that a set of updates adds up to. Deltas and losses are weighted by examples.</summary>
+/// <summary>Everything that a set of updates adds up to. Deltas and losses are weighted by examples, up to a cap.</summary>
 [GenerateSerializer, Immutable, Alias("round-sum")]
 internal sealed record RoundSum(string[] Reported, int Trained, double[] Deltas, double Examples, double Loss, Tally Validation)
 {
@@ -23,14 +23,15 @@ internal sealed record RoundSum(string[] Reported, int Trained, double[] Deltas,
         private double _loss;
         private Tally _validation = new(0, 0, 0, 0);
 
-        public void Add(string device, Update update)
+        public void Add(string device, Update update, double maxWeight)
         {
+            double weight = Math.Min(update.Examples, maxWeight);
             if (update.Examples > 0)
             {
-                _deltas.Add(update.Values(), update.Examples);
+                _deltas.Add(update.Values(), weight);
             }
 
-            Count([device], update.Examples > 0 ? 1 : 0, (double)update.Loss * update.Examples, update.Validation);
+            Count([device], update.Examples > 0 ? 1 : 0, update.Loss * weight, update.Validation);
         }
 
         public void Add(RoundSum part)

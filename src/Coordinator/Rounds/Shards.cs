@@ -1,3 +1,4 @@
+using FedOcr.Aggregation;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Inference;
 using FedOcr.Protocol.Jobs;
@@ -19,14 +20,16 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
 
     public async Task<RoundSum> SealAsync(Cohort cohort)
     {
+        int[][] claims = await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SealAsync(part.Ticket)));
+        double maxWeight = WeightCap.For(claims.SelectMany(shard => shard), job.MaxWeightRatio);
         var total = new RoundSum.Builder(WeightsIn(cohort));
-        Array.ForEach(await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SealAsync(part.Ticket))), total.Add);
+        Array.ForEach(await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SumAsync(part.Ticket, maxWeight))), total.Add);
         return total.Build();
     }
 
     public Task DiscardAsync(Cohort cohort) => Task.WhenAll(Parts(cohort).Select(part => part.Shard.DiscardAsync(part.Ticket)));
 
-    private int WeightsIn(Cohort cohort) => cohort.Round > job.Rounds ? 0 : weights;
+    private int WeightsIn(Cohort cohort) => cohort.OnlyScores ? 0 : weights;
 
     private IEnumerable<(IAggregatorGrain Shard, RoundTicket Ticket)> Parts(Cohort cohort) => cohort.Devices.GroupBy(Of).OrderBy(shard => shard.Key)
         .Select(shard => (grains.Aggregator(job.Name!, shard.Key), new RoundTicket(cohort.Round, [.. shard], WeightsIn(cohort))));

@@ -21,7 +21,7 @@ internal static class UpdateRules
             { Delta.Length: > 0 and var bytes } when bytes != weights * sizeof(float) => $"the delta has {bytes} bytes, and this round takes {weights * sizeof(float)}.",
             _ when update.Examples < 0 || update.Examples > 0 != update.Delta.Length > 0 => "a delta needs a positive example count, and an example count needs a delta.",
             _ when !float.IsFinite(update.Loss) || (update.Delta.Length > 0 && !TensorPrimitives.IsFiniteAll(update.Values())) => "the update holds NaN or infinity.",
-            { Validation: var tally } when !IsPart(tally.LinesRight, tally.Lines) || !IsPart(tally.CharactersRight, tally.Characters) => "the validation counts are impossible.",
+            { Validation: var tally } when tally.Lines > Tally.MaxLines || !IsPart(tally.LinesRight, tally.Lines) || !IsPart(tally.CharactersRight, tally.Characters) => "the validation counts are impossible.",
             _ => null,
         };
         if (fault is not null)
@@ -30,5 +30,5 @@ internal static class UpdateRules
         }
     }
 
-    private static bool IsPart(long part, long whole) => part >= 0 && part <= whole && whole <= int.MaxValue;
+    private static bool IsPart(long part, long whole) => part >= 0 && part <= whole && whole <= Tally.MaxLines * Datasets.Labels.LabelRow.MaxTextLength;
 }

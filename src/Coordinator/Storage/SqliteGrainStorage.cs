@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Globalization;
 using FedOcr.Inference;
 using Microsoft.Data.Sqlite;
@@ -5,15 +6,17 @@ using Orleans.Storage;
 
 namespace FedOcr.Coordinator.Storage;
 
-/// <summary>Orleans storage in one SQLite file, for the byte arrays of <see cref="RecordStore"/>. A write returns once it is on disk.</summary>
+/// <summary>Orleans storage in one SQLite file, for <see cref="StoredBytes"/>. A write returns once it is on disk.</summary>
 internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 {
     public const string InMemory = ":memory:";
 
     private const long SchemaVersion = 1;
+    private const int LargestBatch = 32;
 
     private readonly SqliteConnection _connection;
-    private readonly SemaphoreSlim _turn = new(1);
+    private readonly BlockingCollection<Statement> _queue = [];
+    private readonly Thread _worker;
 
     public SqliteGrainStorage(string path)
     {
@@ -35,9 +38,12 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         }
         catch (Exception e) when (e is SqliteException or InputException)
         {
-            Dispose();
+            _connection.Dispose();
             throw e as InputException ?? new InputException($"{path}: the state cannot be opened ({e.Message}) Restore it from a backup, or use another folder.", e);
         }
+
+        _worker = new Thread(Serve) { IsBackground = true, Name = "sqlite" };
+        _worker.Start();
     }
 
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
@@ -46,13 +52,13 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         Remember(grainState, row);
         if (row is not null)
         {
-            grainState.State = (T)row[1];
+            grainState.State = (T)(object)new StoredBytes { Bytes = (byte[])row[1] };
         }
     }
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        object[] values = [stateName, grainId.Key.ToString(), grainState.State!];
+        object[] values = [stateName, grainId.Key.ToString(), ((StoredBytes)(object)grainState.State!).Bytes];
         Remember(grainState, await (grainState.ETag is null
             ? QueryAsync("INSERT INTO records VALUES (?1, ?2, 1, ?3) ON CONFLICT DO NOTHING RETURNING tag", values)
             : QueryAsync("UPDATE records SET tag = tag + 1, value = ?3 WHERE kind = ?1 AND name = ?2 AND tag = ?4 RETURNING tag", [.. values, grainState.ETag]))
@@ -67,24 +73,46 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
     public void Dispose()
     {
+        _queue.CompleteAdding();
+        _worker.Join();
         _connection.Dispose();
-        _turn.Dispose();
     }
 
     private static void Remember<T>(IGrainState<T> state, object[]? row) =>
         (state.RecordExists, state.ETag) = (row is not null, row is null ? null : Convert.ToString(row[0], CultureInfo.InvariantCulture));
 
-    // SQLite blocks, so it runs off the grain's scheduler.
-    private async Task<object[]?> QueryAsync(string sql, params object[] values)
+    private Task<object[]?> QueryAsync(string sql, params object[] values)
     {
-        await _turn.WaitAsync().ConfigureAwait(false);
-        try
+        var statement = new Statement(sql, values, new(TaskCreationOptions.RunContinuationsAsynchronously));
+        _queue.Add(statement);
+        return statement.Result.Task;
+    }
+
+    // Statements that are waiting together share one transaction, and so one flush of the disk.
+    private void Serve()
+    {
+        foreach (Statement first in _queue.GetConsumingEnumerable())
         {
-            return await Task.Run(() => Query(sql, values)).ConfigureAwait(false);
-        }
-        finally
-        {
-            _turn.Release();
+            List<Statement> batch = [first];
+            while (batch.Count < LargestBatch && _queue.TryTake(out Statement? next))
+            {
+                batch.Add(next);
+            }
+
+            try
+            {
+                using SqliteTransaction transaction = _connection.BeginTransaction(deferred: true);
+                var rows = batch.ConvertAll(statement => Query(statement.Sql, statement.Values));
+                transaction.Commit();
+                foreach (var (statement, row) in batch.Zip(rows))
+                {
+                    statement.Result.SetResult(row);
+                }
+            }
+            catch (Exception e) when (e is SqliteException or InvalidOperationException)
+            {
+                batch.ForEach(statement => statement.Result.SetException(new IOException($"The state cannot be stored: {e.Message}")));
+            }
         }
     }
 
@@ -95,8 +123,6 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         command.Parameters.AddRange(values.Select((value, index) => new SqliteParameter($"?{index + 1}", value)));
         using SqliteDataReader reader = command.ExecuteReader();
         object[]? row = null;
-
-        // A write commits only when its statement has run to the end, and that is where a full disk shows.
         while (reader.Read())
         {
             reader.GetValues(row = new object[reader.FieldCount]);
@@ -104,4 +130,6 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
         return row;
     }
+
+    private sealed record Statement(string Sql, object[] Values, TaskCompletionSource<object[]?> Result);
 }

@@ -2,33 +2,43 @@ using System.Security.Cryptography;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Coordinator.Versions;
 
-/// <summary>A job's model versions and their files.</summary>
+/// <summary>A job's model versions, their files and its test set.</summary>
 internal sealed class VersionStore(RecordStore store, string job)
 {
-    public async Task<ModelVersion> AddAsync(int number, int? parent, byte[] file, int devices = 0, long examples = 0, double? loss = null)
+    private RecordKey<TestLine[]> TestSetKey => new("test-set", job);
+
+    /// <summary>Stores the file and the version, which gets the file's hash.</summary>
+    public async Task<ModelVersion> AddAsync(ModelVersion version, byte[] file)
     {
-        var version = new ModelVersion(number, parent, Convert.ToHexStringLower(SHA256.HashData(file)), devices, examples, loss);
-        await store.ReplaceAsync(FileKey(version), file);
+        version = version with { Sha256 = Convert.ToHexStringLower(SHA256.HashData(file)) };
+        await store.ReplaceAsync(FileKey(version.Pointer()), file);
         await UpdateAsync(version);
         return version;
     }
 
     public Task UpdateAsync(ModelVersion version) => store.ReplaceAsync(VersionKey(version.Version), version);
 
-    public async Task<byte[]> ReadFileAsync(int number) =>
-        (await FindAsync(number) is { } version ? (await store.ReadAsync(FileKey(version))).Value : null) ?? throw Missing(number);
+    public async Task<ModelVersion> GetAsync(int number) => await FindAsync(number) ?? throw Missing(number);
+
+    public async Task<byte[]> ReadFileAsync(ModelPointer version) => (await store.ReadAsync(FileKey(version))).Value
+        ?? throw new RefusalException(Refusal.NotFound, $"the file of version {version.Version} has been deleted, as the job's keepVersions asks. Choose a newer one.");
+
+    public Task SaveTestSetAsync(TestLine[] lines) => store.ReplaceAsync(TestSetKey, lines);
+
+    public async Task<TestLine[]> ReadTestSetAsync() => (await store.ReadAsync(TestSetKey)).Value!;
 
     public RefusalException Missing(int number) => new(Refusal.NotFound, $"job '{job}' holds no model version {number}. `fedocr model list` shows its versions.");
 
     /// <summary>The version stays in the list with its scores.</summary>
     public async Task DeleteFileAsync(int number)
     {
-        if (await FindAsync(number) is { } version && await store.ReadAsync(FileKey(version)) is (not null, var tag))
+        if (await FindAsync(number) is { } version && await store.ReadAsync(FileKey(version.Pointer())) is (not null, var tag))
         {
-            await store.DeleteAsync(FileKey(version), tag);
+            await store.DeleteAsync(FileKey(version.Pointer()), tag);
         }
     }
 
@@ -48,5 +58,5 @@ internal sealed class VersionStore(RecordStore store, string job)
 
     private RecordKey<ModelVersion> VersionKey(int number) => new("version", $"{job}/{number}");
 
-    private RecordKey<byte[]> FileKey(ModelVersion version) => new("model", $"{job}/{version.Version}/{version.Sha256}");
+    private RecordKey<byte[]> FileKey(ModelPointer version) => new("model", $"{job}/{version.Version}/{version.Sha256}");
 }

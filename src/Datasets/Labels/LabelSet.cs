@@ -11,16 +11,25 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
     public const string DefaultFileName = "labels.tsv";
 
     /// <summary>Reads labels. <paramref name="warn"/> hears of every guess that was made.</summary>
-    public static LabelSet Read(string path, Action<string> warn)
-    {
-        if (Directory.Exists(path) && File.Exists(Path.Combine(path, DefaultFileName)))
-        {
-            path = Path.Combine(path, DefaultFileName);
-        }
+    public static LabelSet Read(string path, Action<string> warn) => ReadAny(path, warn) is { Rows.Count: > 0 } labels
+        ? labels
+        : throw new InputException($"{path}: there are no labelled images in it. Each row needs an image file and its text.");
 
+    /// <summary>Changes whenever the labels at the path are edited, added to or removed.</summary>
+    public static (long Bytes, DateTime Written) Stamp(string path) => (Directory.Exists(path = Resolved(path))
+        ? new DirectoryInfo(path).EnumerateFiles("*", new EnumerationOptions { RecurseSubdirectories = true })
+        : [new FileInfo(path)])
+        .Where(file => file.Exists).Aggregate((Bytes: 0L, Written: DateTime.MinValue), (stamp, file) => (stamp.Bytes + file.Length, file.LastWriteTimeUtc > stamp.Written ? file.LastWriteTimeUtc : stamp.Written));
+
+    /// <summary>Also takes a set with no rows yet, as a new site has.</summary>
+    public static LabelSet ReadAny(string path, Action<string> warn)
+    {
+        path = Resolved(path);
         List<LabelRow> rows = Directory.Exists(path) ? FolderLabels.Read(path, warn)
             : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? CocoLabels.Read(path, warn)
             : TableLabels.Read(path, warn);
-        return rows.Count > 0 ? new LabelSet(path, rows) : throw new InputException($"{path}: there are no labelled images in it. Each row needs an image file and its text.");
+        return new LabelSet(path, rows);
     }
+
+    private static string Resolved(string path) => File.Exists(Path.Combine(path, DefaultFileName)) ? Path.Combine(path, DefaultFileName) : path;
 }

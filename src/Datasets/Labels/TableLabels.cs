@@ -8,6 +8,11 @@ internal static class TableLabels
     public static List<LabelRow> Read(string path, Action<string> warn)
     {
         string text = TextFile.Read(path, "label file", LabelSet.MaxFileBytes, warn);
+        if (string.IsNullOrWhiteSpace(text))
+        {
+            return [];
+        }
+
         var layout = TableLayout.Detect(path, text);
         List<TextRow> rows =
         [

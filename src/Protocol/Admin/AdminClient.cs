@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Protocol.Admin;
@@ -8,25 +9,43 @@ namespace FedOcr.Protocol.Admin;
 internal sealed class AdminClient(CoordinatorHttp http, string token, CancellationToken cancellation)
 {
     public const string JobsRoute = "v1/jobs";
+    public const string AuditRoute = "v1/audit";
 
-    public Task<JobStatus> CreateJobAsync(JobSettings job) => CallAsync<JobStatus>(HttpMethod.Post, JobsRoute, JobFile.Write(job));
+    public Task<JobStatus> CreateJobAsync(JobSettings job) => CallAsync<JobStatus>(HttpMethod.Post, JobsRoute, (Encoding.UTF8.GetBytes(JobFile.Write(job)), "application/json"));
 
     public Task<JobStatus[]> ListJobsAsync() => CallAsync<JobStatus[]>(HttpMethod.Get, JobsRoute);
 
     public Task<JobStatus> GetStatusAsync(string job) => CallAsync<JobStatus>(HttpMethod.Get, Route(job));
 
-    public Task<Invite> InviteAsync(string job, string device) =>
-        CallAsync<Invite>(HttpMethod.Post, $"{Route(job)}/devices/{Uri.EscapeDataString(Names.Check(device, "DEVICE"))}/invite");
+    public Task<JobStatus> OrderAsync(string job, JobOrder order) => CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/{order.ToString().ToLowerInvariant()}");
+
+    public Task<JobStatus> SetTestAsync(string job, TestLine[] lines) => CallAsync<JobStatus>(HttpMethod.Put, $"{Route(job)}/test", (Wire.Encode(lines), Wire.MediaType));
+
+    public Task<Invite> InviteAsync(string job, string device) => CallAsync<Invite>(HttpMethod.Post, $"{Route(job, device)}/invite");
+
+    public Task<DeviceStatus> RevokeAsync(string job, string device) => CallAsync<DeviceStatus>(HttpMethod.Post, $"{Route(job, device)}/revoke");
+
+    public Task<DeviceStatus[]> ListDevicesAsync(string job) => CallAsync<DeviceStatus[]>(HttpMethod.Get, $"{Route(job)}/devices");
 
     public Task<ModelVersion[]> ListVersionsAsync(string job, int count) => CallAsync<ModelVersion[]>(HttpMethod.Get, $"{Route(job)}/models?count={count}");
 
-    public Task<byte[]> PullAsync(string job, int? version) => http.SendAsync(HttpMethod.Get, $"{Route(job)}/models/{(object?)version ?? "latest"}", token, null, cancellation);
+    /// <summary>The production version if <paramref name="version"/> is null.</summary>
+    public Task<byte[]> PullAsync(string job, int? version) => http.SendAsync(HttpMethod.Get, $"{Route(job)}/models/{(object?)version ?? "production"}", token, null, cancellation);
+
+    public Task<JobStatus> PromoteAsync(string job, int? version, bool force) =>
+        CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/promote?force={(force ? "true" : "false")}{(version is null ? "" : $"&version={version}")}");
+
+    public Task<JobStatus> RollBackAsync(string job) => CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/rollback");
+
+    public Task<AuditEntry[]> ReadAuditAsync(int count) => CallAsync<AuditEntry[]>(HttpMethod.Get, $"{AuditRoute}?count={count}");
+
+    private static string Route(string job, string device) => $"{Route(job)}/devices/{Uri.EscapeDataString(Names.Check(device, "DEVICE"))}";
 
     private static string Route(string job) => $"{JobsRoute}/{Uri.EscapeDataString(Names.Check(job, "JOB"))}";
 
-    private async Task<T> CallAsync<T>(HttpMethod method, string route, string? json = null)
+    private async Task<T> CallAsync<T>(HttpMethod method, string route, (byte[], string)? body = null)
     {
-        byte[] reply = await http.SendAsync(method, route, token, json is null ? null : (Encoding.UTF8.GetBytes(json), "application/json"), cancellation);
+        byte[] reply = await http.SendAsync(method, route, token, body, cancellation);
         try
         {
             return JsonSerializer.Deserialize<T>(reply, Json.Options) ?? throw new JsonException();

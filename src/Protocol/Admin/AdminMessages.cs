@@ -1,3 +1,4 @@
+using FedOcr.Protocol.Devices;
 using MessagePack;
 
 namespace FedOcr.Protocol.Admin;
@@ -7,7 +8,20 @@ internal enum JobState
     /// <summary>Too few devices are there to start a round.</summary>
     Waiting,
     Running,
+    Paused,
+
+    /// <summary>A continuous job has run its rounds, and waits for new data.</summary>
+    Resting,
+    Stopped,
     Completed,
+}
+
+/// <summary>What an operator last told a job. The numbers are stored.</summary>
+internal enum JobOrder
+{
+    Resume = 0,
+    Pause = 1,
+    Stop = 2,
 }
 
 /// <param name="Name">The job's name.</param>
@@ -16,16 +30,23 @@ internal enum JobState
 /// <param name="Rounds">How many it will have.</param>
 /// <param name="Model">The kind of model.</param>
 /// <param name="Version">The newest model version.</param>
+/// <param name="Production">The version that nodes read with.</param>
+/// <param name="Pinned">Whether an operator has fixed that version.</param>
 /// <param name="Devices">How many devices are there.</param>
 /// <param name="DevicesNeeded">How many the next round waits for.</param>
 /// <param name="Loss">The training loss of the last round that changed the model.</param>
 /// <param name="Scores">The latest scores from the sites' validation lines.</param>
-internal sealed record JobStatus(string Name, JobState State, int Round, int Rounds, string Model, int Version, int Devices, int DevicesNeeded, double? Loss, Scores? Scores);
+/// <param name="Silo">The coordinator process that runs the job.</param>
+internal sealed record JobStatus(
+    string Name, JobState State, int Round, int Rounds, string Model, int Version, int Production, bool Pinned, int Devices, int DevicesNeeded, double? Loss, Scores? Scores, string Silo);
 
 [MessagePackObject]
 internal sealed record Scores([property: Key(0)] double LineAccuracy, [property: Key(1)] double CharAccuracy, [property: Key(2)] long Lines);
 
-/// <summary>A stored model. Its number is that of the round that made it, and 0 for the starting weights.</summary>
+/// <summary>
+/// A stored model. Its number is that of the round that made it, and 0 for the starting weights.
+/// <paramref name="Scores"/> come from the sites' validation lines, and <paramref name="TestScores"/> from the operator's test set.
+/// </summary>
 [MessagePackObject]
 internal sealed record ModelVersion(
     [property: Key(0)] int Version,
@@ -34,6 +55,38 @@ internal sealed record ModelVersion(
     [property: Key(3)] int Devices = 0,
     [property: Key(4)] long Examples = 0,
     [property: Key(5)] double? Loss = null,
-    [property: Key(6)] Scores? Scores = null);
+    [property: Key(6)] Scores? Scores = null,
+    [property: Key(7)] Scores? TestScores = null)
+{
+    public ModelPointer Pointer() => new(Version, Sha256);
+}
+
+/// <summary>A line of the operator's own test set: an image file, and the readings that count as right.</summary>
+[MessagePackObject]
+internal sealed record TestLine([property: Key(0)] byte[] Image, [property: Key(1)] string[] Readings);
 
 internal sealed record Invite(string Code, DateTimeOffset Expires);
+
+internal enum DeviceState
+{
+    Invited,
+    Enrolled,
+    Revoked,
+}
+
+/// <summary><paramref name="LastSeen"/> is kept in memory only, so it is unset for a device that has long been silent.</summary>
+internal sealed record DeviceStatus(string Name, DeviceState State, DateTimeOffset? LastSeen);
+
+/// <summary>An admin call that could change something. It is written before the call runs, and gets its HTTP status afterwards.</summary>
+/// <param name="Time">When the call arrived.</param>
+/// <param name="Action">Its method and path.</param>
+/// <param name="Token">The start of the admin token's hash.</param>
+/// <param name="Address">Where it came from.</param>
+/// <param name="Status">Unset if the coordinator died before it could say.</param>
+[MessagePackObject]
+internal sealed record AuditEntry(
+    [property: Key(0)] DateTimeOffset Time,
+    [property: Key(1)] string Action,
+    [property: Key(2)] string Token,
+    [property: Key(3)] string Address,
+    [property: Key(4)] int? Status = null);

@@ -11,7 +11,7 @@ internal interface IDeviceApi
     Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation);
 
     /// <summary>Tells the job that the device is there, and waits a while for something to do.</summary>
-    Task<Work> AskForWorkAsync(Credential device, CancellationToken cancellation);
+    Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation);
 
     Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation);
 

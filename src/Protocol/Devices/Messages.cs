@@ -10,9 +10,19 @@ internal sealed record Enrolment([property: Key(0)] string Secret);
 
 /// <summary>The job that a device has joined.</summary>
 /// <param name="Settings">The job file as JSON, with every default written out.</param>
-/// <param name="Model">The newest model file.</param>
+/// <param name="Model">The production model's file.</param>
+/// <param name="RestingAfterRound">Set while a continuous job waits for new data.</param>
 [MessagePackObject]
-internal sealed record JobDescription([property: Key(0)] string Settings, [property: Key(1)] byte[] Model);
+internal sealed record JobDescription([property: Key(0)] string Settings, [property: Key(1)] byte[] Model, [property: Key(2)] int? RestingAfterRound);
+
+/// <summary>Asks for work. An empty body means the same as one with no fields set.</summary>
+/// <param name="NewDataAfterRound">The last round that the device had seen when its data changed. It wakes a continuous job.</param>
+[MessagePackObject]
+internal sealed record WorkRequest([property: Key(0)] int? NewDataAfterRound = null);
+
+/// <summary>A model version and its hash, in hexadecimal.</summary>
+[MessagePackObject]
+internal sealed record ModelPointer([property: Key(0)] int Version, [property: Key(1)] string Sha256);
 
 /// <summary>What a device should do next.</summary>
 internal enum WorkKind
@@ -33,14 +43,18 @@ internal enum WorkKind
 /// <summary>The answer to a device that asks for work.</summary>
 /// <param name="Kind">What to do.</param>
 /// <param name="Round">The round that an update must name.</param>
-/// <param name="Version">The newest model version.</param>
-/// <param name="Sha256">That version's hash, in hexadecimal.</param>
+/// <param name="Latest">The model to train or score.</param>
+/// <param name="Production">The model to read with.</param>
 [MessagePackObject]
-internal sealed record Work([property: Key(0)] WorkKind Kind, [property: Key(1)] int Round, [property: Key(2)] int Version, [property: Key(3)] string Sha256);
+internal sealed record Work([property: Key(0)] WorkKind Kind, [property: Key(1)] int Round, [property: Key(2)] ModelPointer Latest, [property: Key(3)] ModelPointer Production);
 
 /// <summary>How the round's starting model read a device's validation lines.</summary>
 [MessagePackObject]
-internal sealed record Tally([property: Key(0)] long Lines, [property: Key(1)] long LinesRight, [property: Key(2)] long Characters, [property: Key(3)] long CharactersRight);
+internal sealed record Tally([property: Key(0)] long Lines, [property: Key(1)] long LinesRight, [property: Key(2)] long Characters, [property: Key(3)] long CharactersRight)
+{
+    /// <summary>The most lines that one device may report, so that none can outvote the rest at the gate.</summary>
+    public const int MaxLines = 256;
+}
 
 /// <summary>All that a device ever says about its data.</summary>
 /// <param name="Round">The round it belongs to.</param>

@@ -29,7 +29,7 @@ internal static class Wire
             SkipShallow(ref shape, MaxDepth);
             return MessagePackSerializer.Deserialize<T>(body, Options) ?? throw new MessagePackSerializationException("The message is nil.");
         }
-        catch (Exception e) when (e is MessagePackSerializationException or EndOfStreamException or OverflowException)
+        catch (Exception e) when (e is MessagePackSerializationException or EndOfStreamException or OverflowException or InvalidOperationException or ArgumentException)
         {
             throw new RefusalException(Refusal.Invalid, $"the body is not a MessagePack {typeof(T).Name}, or is cut short or nested too deeply.");
         }

@@ -62,6 +62,7 @@ internal static class JobFile
         { IsEnum: true } choices => "one of " + string.Join(", ", Enum.GetNames(choices)).ToLowerInvariant(),
         var other when other == typeof(string) => "text in double quotes",
         var other when other == typeof(double) => "a number with a decimal point, not a comma",
+        var other when other == typeof(bool) => "true or false",
         _ => "a whole number",
     };
 

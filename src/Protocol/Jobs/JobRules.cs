@@ -21,6 +21,10 @@ internal static class JobRules
         Within("minDevices", job.MinDevices, job.Quorum ?? 1, MaxDevices);
         Within("quorum", job.Quorum, 1, clients);
         Within("deadlineSeconds", job.DeadlineSeconds, 1, LongestDeadline);
+        Within("overSelection", job.OverSelection, 1, 10);
+        Within("maxWeightRatio", job.MaxWeightRatio, 1, 1_000_000);
+        Within("minAccuracy", job.MinAccuracy, 0, 1);
+        Within("maxRegression", job.MaxRegression, 0, 1);
         Within("keepVersions", job.KeepVersions, 2, 1_000_000);
         Within("maxLength", job.MaxLength, 1, 256);
         Within("serverLearningRate", job.ServerLearningRate, 1e-6, 100);

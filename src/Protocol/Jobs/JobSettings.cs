@@ -22,6 +22,21 @@ internal sealed record JobSettings
 
     public int? ClientsPerRound { get; init; }
 
+    /// <summary>Chooses this many times <see cref="ClientsPerRound"/>, and closes the round without the slowest.</summary>
+    public double OverSelection { get; init; } = 1;
+
+    /// <summary>After its rounds the job rests, and runs as many again whenever a site has new data.</summary>
+    public bool Continuous { get; init; }
+
+    /// <summary>No device counts for more than this many times the round's median example count.</summary>
+    public double MaxWeightRatio { get; init; } = 3;
+
+    /// <summary>The share of lines that a version must read rightly to go into production.</summary>
+    public double MinAccuracy { get; init; }
+
+    /// <summary>How far below the best version so far a version may score, and still go into production.</summary>
+    public double? MaxRegression { get; init; }
+
     /// <summary>How many devices must have joined before the first round starts.</summary>
     public int? MinDevices { get; init; }
 

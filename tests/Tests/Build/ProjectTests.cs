@@ -73,8 +73,8 @@ public sealed class ProjectTests
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Reads the process's modules.");
         using var folder = new TempFolder();
-        using var coordinator = new FedocrProcess("coordinator", "--state", folder["state"], "--urls", "http://127.0.0.1:0");
-        string url = (await coordinator.WaitForAsync("Listening")).Split(' ')[2];
+        using var coordinator = ChildProcess.Fedocr("coordinator", "--state", folder["state"], "--urls", "http://127.0.0.1:0");
+        string url = await coordinator.WaitForUrlAsync();
         await Fedocr.RunAsync("job", "create", folder.Write("job.json", """{"name": "a", "alphabet": "01"}"""), "--url", url, "--token", File.ReadAllText(folder["state/admin.token"]));
 
         using var process = Process.GetProcessById(coordinator.Id);

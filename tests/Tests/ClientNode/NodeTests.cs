@@ -6,6 +6,7 @@ using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
 using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
@@ -25,7 +26,7 @@ public sealed class NodeTests : IDisposable
         await using var coordinator = await StartAsync(_folder);
         await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Alphabet = Digits + "QZ", LocalSteps = 1, ValidationShare = 0.3 });
         var recorder = new Recorder();
-        using var http = new CoordinatorHttp(coordinator.Http.Url, recorder);
+        using var http = new CoordinatorHttp([coordinator.Http.Url], recorder);
         using var node = new NodeWorker(new NodeOptions(labels, _folder["node"], await coordinator.InviteAsync("north")), http, NullLogger<NodeWorker>.Instance);
 
         await node.StartAsync(Stop);
@@ -35,12 +36,48 @@ public sealed class NodeTests : IDisposable
         byte[] everything = [.. recorder.Requests.SelectMany(request => Encoding.UTF8.GetBytes(request.Head).Concat(request.Body))];
         Assert.All(Secrets(labels), secret => Assert.Equal(-1, everything.AsSpan().IndexOf(secret)));
 
-        // Nor is there room to hide anything: each body is exactly one of the two messages, with nothing added.
+        // Nor is there room to hide anything: each body is exactly one of our messages, with nothing added.
         Assert.All(recorder.Requests, request => Assert.Equal(
-            request.Head.Contains(Wire.UpdatesRoute) ? Wire.Encode(Wire.Decode<Update>(request.Body)) : request.Head.Contains(Wire.EnrolRoute) ? Wire.Encode(Wire.Decode<Enrolment>(request.Body)) : [],
+            request.Head.Contains(Wire.UpdatesRoute) ? Wire.Encode(Wire.Decode<Update>(request.Body))
+                : request.Head.Contains(Wire.EnrolRoute) ? Wire.Encode(Wire.Decode<Enrolment>(request.Body))
+                : request.Head.Contains(Wire.WorkRoute) ? Wire.Encode(Wire.Decode<WorkRequest>(request.Body)) : [],
             request.Body));
         Assert.All(recorder.Requests, request => Assert.Matches(@"^(GET|POST) /v1/device/[a-z]+(/\d+)?\nAuthorization: Bearer \S+\s*(Content-Type: \S+\s*)?$", request.Head));
         Assert.Equal(4, recorder.Requests.Count(request => request.Head.Contains(Wire.UpdatesRoute)));
+    }
+
+    [Fact]
+    public async Task Node_OfAContinuousJob_TrainsAgainOnNewData_AndFollowsARollback()
+    {
+        string labels = _folder.WriteLabels("site.tsv", []);
+        await using var coordinator = await StartAsync(_folder);
+        await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Rounds = 2, LocalSteps = 1, Continuous = true });
+        using var node = new NodeWorker(new NodeOptions(labels, _folder["node"], await coordinator.InviteAsync("north")), coordinator.Http, NullLogger<NodeWorker>.Instance);
+        await node.StartAsync(Stop);
+
+        // With no examples the rounds pass, and the model stays as it was.
+        Assert.Equal(0, (await Eventually(coordinator.StatusAsync, status => status.State == JobState.Resting)).Version);
+
+        File.Move(_folder.WriteLabels("draft.tsv", _folder.WriteSite("north", 8, seed: 1)), labels, overwrite: true);
+
+        // The node looks at its labels when a long poll ends, which any command brings about.
+        JobStatus trained = await Eventually(() => coordinator.Admin.OrderAsync(Job, JobOrder.Resume), status => status is { State: JobState.Resting, Version: > 0 });
+        Assert.Equal((5, 5), (trained.Version, trained.Production));
+
+        await coordinator.Admin.RollBackAsync(Job);
+        byte[] earlier = await coordinator.Admin.PullAsync(Job, 4);
+        await Eventually(() => coordinator.Admin.OrderAsync(Job, JobOrder.Resume), _ => File.ReadAllBytes(_folder["node/model.safetensors"]).SequenceEqual(earlier));
+        Assert.Equal(5, (await coordinator.Admin.OrderAsync(Job, JobOrder.Stop)).Version);
+        await node.ExecuteTask!;
+    }
+
+    [Fact]
+    public async Task Fetcher_GivenAFileWithTheWrongHash_AsksAgain()
+    {
+        Queue<byte[]> replies = new([[6, 6, 6], [1, 2, 3]]);
+        using var http = new CoordinatorHttp([new Uri("http://127.0.0.1")], new Replier(replies.Dequeue));
+        var fetcher = new ModelFetcher(new HttpDeviceApi(http), new Credential("a", "b", "c"), new Retries(new PauseRecorder(), NullLogger.Instance));
+        Assert.Equal([1, 2, 3], await fetcher.FetchAsync(new ModelPointer(1, ModelFetcher.HashOf([1, 2, 3])), Stop));
     }
 
     [Fact]
@@ -50,7 +87,7 @@ public sealed class NodeTests : IDisposable
         int calls = 0;
         await new Retries(clock, NullLogger.Instance).RunAsync(() => ++calls <= 9 ? throw new HttpRequestException() : Task.CompletedTask, Stop);
 
-        double[] ceilings = [0.25, 0.5, 1, 2, 4, 8, 10, 10, 10];
+        double[] ceilings = [0.25, 0.5, 1, 2, 4, 5, 5, 5, 5];
         Assert.Equal(ceilings.Length, clock.Pauses.Count);
         Assert.All(clock.Pauses.Zip(ceilings), pause => Assert.InRange(pause.First, (pause.Second / 2) - 0.001, pause.Second));
     }
@@ -107,6 +144,12 @@ public sealed class NodeTests : IDisposable
                 request.Content is null ? [] : await request.Content.ReadAsByteArrayAsync(cancellationToken)));
             return await base.SendAsync(request, cancellationToken);
         }
+    }
+
+    private sealed class Replier(Func<byte[]> next) : HttpMessageHandler
+    {
+        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) =>
+            Task.FromResult(new HttpResponseMessage { Content = new ByteArrayContent(next()) });
     }
 
     private sealed class PauseRecorder : FakeTimeProvider

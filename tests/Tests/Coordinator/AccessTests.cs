@@ -1,6 +1,7 @@
 using System.Text;
 using FedOcr.Coordinator.Devices;
 using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using static FedOcr.Tests.Support.TestCoordinator;
 
@@ -8,14 +9,6 @@ namespace FedOcr.Tests.Coordinator;
 
 public sealed class AccessTests : IDisposable
 {
-    private static readonly string[] DeviceRoutes = ["GET v1/device/job", "POST v1/device/work", "GET v1/device/models/0", "POST v1/device/updates"];
-
-    private static readonly string[] AdminRoutes =
-    [
-        "GET v1/jobs", "POST v1/jobs", "GET v1/jobs/meters", "POST v1/jobs/meters/devices/x/invite", "GET v1/jobs/meters/models",
-        "GET v1/jobs/meters/models/0", "GET v1/jobs/meters/models/latest",
-    ];
-
     private readonly TempFolder _folder = new();
 
     [Fact]
@@ -23,17 +16,27 @@ public sealed class AccessTests : IDisposable
     {
         await using var coordinator = await StartAsync(_folder);
         var (north, south) = await coordinator.OpenFirstRoundAsync();
+        await coordinator.Admin.RevokeAsync(Job, "south");
         string[] strangers =
         [
-            "", "wrong", (north with { Secret = south.Secret }).ToToken(), (north with { Job = "other" }).ToToken(), (await coordinator.InviteAsync("west")).ToToken(),
+            "", "wrong", south.ToToken(), (north with { Secret = south.Secret }).ToToken(), (north with { Job = "other" }).ToToken(), (await coordinator.InviteAsync("west")).ToToken(),
         ];
-        var attempts = DeviceRoutes.SelectMany(route => strangers.Append(coordinator.AdminToken).Select(token => (route, token)))
-            .Concat(AdminRoutes.SelectMany(route => strangers.Append(north.ToToken()).Select(token => (route, token))));
+        string[] routes = [.. coordinator.Routes.Where(route => !route.EndsWith('z'))
+            .Select(route => route.Replace("{job}", Job).Replace("{device}", "north").Replace("{version:int}", "0"))];
+        var attempts =
+            from route in routes
+            from token in strangers.Append(route.Contains("v1/device/") ? coordinator.AdminToken : north.ToToken())
+            where !(route.EndsWith("enrol", StringComparison.Ordinal) && token == strangers[^1])
+            select (route, token);
+        var before = (await coordinator.StatusAsync(), (await coordinator.Admin.ReadAuditAsync(100)).Length);
 
         foreach (var (route, token) in attempts)
         {
-            Assert.Equal(Refusal.Unauthorized, await RefusalOfAsync(coordinator, route, token, Wire.Encode(Uniform(1, 1, weights: 1))));
+            Assert.Equal(Refusal.Unauthorized, await RefusalOfAsync(coordinator, route, token, route.EndsWith("enrol", StringComparison.Ordinal) ? Wire.Encode(new Enrolment(Credential.NewSecret())) : Wire.Encode(new WorkRequest())));
         }
+
+        Assert.InRange(routes.Length, 21, 100);
+        Assert.Equal(before, (await coordinator.StatusAsync(), (await coordinator.Admin.ReadAuditAsync(100)).Length));
     }
 
     [Fact]
@@ -48,6 +51,13 @@ public sealed class AccessTests : IDisposable
             ("POST v1/device/updates", north.ToToken(), [0x96, .. Wire.Encode(Uniform(1, 1))[1..], .. Enumerable.Repeat((byte)0x91, 500_000), 0], Refusal.Invalid),
             ("POST v1/device/enrol", invite, [0xC0], Refusal.Invalid),
             ("POST v1/device/enrol", invite, new byte[5000], Refusal.TooLarge),
+            ("POST v1/device/work", north.ToToken(), [0x91], Refusal.Invalid),
+            ("POST v1/device/work", north.ToToken(), new byte[5000], Refusal.TooLarge),
+            ("PUT v1/jobs/meters/test", coordinator.AdminToken, [0xDD, 0x7F, 0xFF, 0xFF, 0xFF], Refusal.Invalid),
+            ("PUT v1/jobs/meters/test", coordinator.AdminToken, Wire.Encode<TestLine?[]>([null]), Refusal.Invalid),
+            ("PUT v1/jobs/meters/test", coordinator.AdminToken, Wire.Encode<TestLine[]>([new([1, 2], ["1"])]), Refusal.Invalid),
+            ("POST v1/device/updates", north.ToToken(), new byte[Wire.MaxBodyBytes + 1], Refusal.TooLarge),
+            ("POST v1/jobs", coordinator.AdminToken, new byte[2 << 20], Refusal.TooLarge),
             ("POST v1/jobs", coordinator.AdminToken, Encoding.ASCII.GetBytes(new string('[', 100_000)), Refusal.Invalid),
         ];
 
@@ -55,6 +65,20 @@ public sealed class AccessTests : IDisposable
         {
             Assert.Equal(reason, await RefusalOfAsync(coordinator, route, token, body));
         }
+    }
+
+    [Fact]
+    public async Task Caller_PastTheRateLimit_IsToldToWait_WhileOthersAreServed()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        Exception? failure = null;
+        for (int call = 0; call < 20_000 && failure is not HttpRequestException; call++)
+        {
+            failure = await Record.ExceptionAsync(() => coordinator.Http.SendAsync(HttpMethod.Get, Wire.JobRoute, "guess", null, Stop));
+        }
+
+        Assert.Equal(System.Net.HttpStatusCode.TooManyRequests, Assert.IsType<HttpRequestException>(failure).StatusCode);
+        Assert.Empty(await coordinator.Admin.ListJobsAsync());
     }
 
     [Fact]
@@ -96,6 +120,6 @@ public sealed class AccessTests : IDisposable
     {
         var method = HttpMethod.Parse(route.Split(' ')[0]);
         return (await Assert.ThrowsAsync<RefusalException>(() =>
-            coordinator.Http.SendAsync(method, route.Split(' ')[1], token, method == HttpMethod.Post ? (body, Wire.MediaType) : null, Stop))).Reason;
+            coordinator.Http.SendAsync(method, route.Split(' ')[1], token, method != HttpMethod.Get ? (body, Wire.MediaType) : null, Stop))).Reason;
     }
 }

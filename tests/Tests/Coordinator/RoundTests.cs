@@ -1,3 +1,4 @@
+using FedOcr.Coordinator;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
@@ -27,6 +28,61 @@ public sealed class RoundTests : IDisposable
         Assert.Equal([(1, 0, 4), (0, null, 0)], versions.Select(version => (version.Version, version.Parent, version.Examples)));
         Assert.Equal(new Scores(0.75, 15.0 / 16, 8), versions[1].Scores);
         Assert.Equal(0, StoredUpdates());
+    }
+
+    [Fact]
+    public async Task HugeExampleCount_CountsAsThreeTimesTheMedian()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, south) = await coordinator.OpenFirstRoundAsync();
+        await coordinator.SendAsync(north, Uniform(1, 4, examples: int.MaxValue));
+        await coordinator.SendAsync(south, Uniform(1, 0, examples: 10));
+        await coordinator.AssertMovedByAsync(4 * 30 / 40f);
+    }
+
+    [Fact]
+    public async Task OverSelection_ClosesWithoutTheSlowest_WhoJoinsALaterRound()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, south) = await coordinator.OpenFirstRoundAsync(PlainJob with { ClientsPerRound = 1, MinDevices = 2, OverSelection = 2 });
+        await coordinator.SendAsync(north, Uniform(1, 1));
+        await coordinator.SendAsync(north, Uniform(2, 1));
+
+        Assert.Equal(Refusal.Conflict, (await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(south, Uniform(1, 100)))).Reason);
+        await coordinator.SendAsync(south, Uniform((await coordinator.AskAsync(south)).Round, 5));
+        await coordinator.AssertMovedByAsync(1 + 1 + 5);
+    }
+
+    [Fact]
+    public async Task SlowDevice_WhileEveryIdleGrainIsCollected_StillCounts()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, south) = await coordinator.OpenFirstRoundAsync(PlainJob with { DeadlineSeconds = 7200 });
+        await coordinator.SendAsync(north, Uniform(1, 2));
+
+        coordinator.Clock.Advance(TimeSpan.FromHours(1));
+        await coordinator.Grains.Aggregator(Job, 0).Cast<Orleans.Core.Internal.IGrainManagementExtension>().DeactivateOnIdle(Stop);
+        await coordinator.Grains.GetGrain<IManagementGrain>(0).ForceActivationCollection(TimeSpan.Zero, Stop);
+
+        await coordinator.SendAsync(south, Uniform(1, 4));
+        await coordinator.AssertMovedByAsync(3);
+    }
+
+    [Fact]
+    public async Task Upload_CutOffHalfway_LeavesNothingBehind()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, south) = await coordinator.OpenFirstRoundAsync();
+        byte[] body = Wire.Encode(Uniform(1, 100));
+        using (var connection = new System.Net.Sockets.TcpClient("127.0.0.1", coordinator.Http.Url.Port))
+        {
+            string head = $"POST /{Wire.UpdatesRoute} HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer {north.ToToken()}\r\nContent-Length: {body.Length}\r\n\r\n";
+            await connection.GetStream().WriteAsync((byte[])[.. System.Text.Encoding.ASCII.GetBytes(head), .. body[..^1000]], Stop);
+        }
+
+        await coordinator.SendAsync(north, Uniform(1, 2));
+        await coordinator.SendAsync(south, Uniform(1, 4));
+        await coordinator.AssertMovedByAsync(3);
     }
 
     [Fact]
@@ -87,7 +143,7 @@ public sealed class RoundTests : IDisposable
     }
 
     [Fact]
-    public async Task Restart_InMidRound_KeepsTheAcknowledgedUpdate()
+    public async Task Restart_InMidRound_KeepsTheAcknowledgedUpdate_AndDoesNotCountTheDowntime()
     {
         Credential north, south;
         await using (var before = await StartAsync(_folder))
@@ -97,6 +153,8 @@ public sealed class RoundTests : IDisposable
         }
 
         await using var after = await StartAsync(_folder);
+        after.Clock.Advance(TimeSpan.FromDays(1));
+        await after.Grains.Job(Job).TickAsync();
         await after.SendAsync(south, Uniform(1, 4));
         await after.AssertMovedByAsync(3);
     }

@@ -88,7 +88,8 @@ public sealed class LabelTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", "no row has both")]
+    [InlineData("", "no labelled images")]
+    [InlineData("007\n008\n", "no row has both")]
     [InlineData("file,text\n", "no labelled images")]
     [InlineData("Bild,Ort,Wert\nimg/a.png,Bonn,7", "is called 'text'")]
     [InlineData("PK\u0003\u0004", "workbook")]

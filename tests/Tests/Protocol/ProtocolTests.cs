@@ -64,7 +64,7 @@ public sealed class ProtocolTests
         ForAll(Corruptions(message, within: 100), body =>
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Assert.True(Record.Exception(() => Wire.Decode<Update>(body)) is null or RefusalException);
+            Assert.Null(Record.Exception(() => Wire.Decode<Update>(body)) is { } failure and not RefusalException ? failure : null);
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
         }, count: 3000);
     }

@@ -49,5 +49,37 @@ internal static class Samples
             return copy[..Math.Min(length, copy.Length)];
         });
 
+    /// <summary>Asks until the answer is the wanted one. For other processes and background workers, whose clocks a test cannot move.</summary>
+    public static async Task<T> Eventually<T>(Func<Task<T>> ask, Func<T, bool> wanted)
+    {
+        using var polls = new PeriodicTimer(TimeSpan.FromMilliseconds(50));
+        object? last = null;
+        for (DateTime end = DateTime.UtcNow.AddMinutes(3); DateTime.UtcNow < end; await polls.WaitForNextTickAsync(Stop))
+        {
+            try
+            {
+                if (await ask() is var answer && wanted(answer))
+                {
+                    return answer;
+                }
+
+                last = answer;
+            }
+            catch (HttpRequestException e)
+            {
+                last = e.Message;
+            }
+        }
+
+        throw new TimeoutException($"The last answer was: {last}");
+    }
+
+    public static int FreePort()
+    {
+        using var listener = new System.Net.Sockets.TcpListener(System.Net.IPAddress.Loopback, 0);
+        listener.Start();
+        return ((System.Net.IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
     private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "FedOcr.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder)!);
 }

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using FedOcr.ClientNode.Connection;
 using FedOcr.Coordinator;
+using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Hosting;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
@@ -8,6 +9,7 @@ using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
 using Orleans.Storage;
@@ -25,7 +27,12 @@ internal sealed class TestCoordinator : IAsyncDisposable
     private TestCoordinator(string folder, Func<IGrainStorage, IGrainStorage>? wrap)
     {
         _state = new StateFolder(folder);
-        _server = CoordinatorServer.Build(wrap?.Invoke(_state.Storage) ?? _state.Storage, _state.AdminToken, "http://127.0.0.1:0", new CoordinatorOptions { Clock = Clock }, _ => { });
+        AdminToken = _state.ReadOrCreateToken();
+        _server = CoordinatorServer.Build(new FrontSettings("http://127.0.0.1:0"), builder =>
+        {
+            builder.AddLoneSilo(wrap?.Invoke(_state.OpenDatabase()) ?? _state.OpenDatabase(), new CoordinatorOptions { Clock = Clock });
+            builder.Services.AddAdminToken(AdminToken, alone: true);
+        });
     }
 
     /// <summary>Plain averaging at a constant rate of 1, so that a round's result can be worked out by hand.</summary>
@@ -41,9 +48,15 @@ internal sealed class TestCoordinator : IAsyncDisposable
 
     public FakeTimeProvider Clock { get; } = new();
 
-    public string AdminToken => _state.AdminToken;
+    public string AdminToken { get; }
 
-    public CoordinatorHttp Http => field ??= new CoordinatorHttp(new Uri(_server.Urls.Single()));
+    public CoordinatorHttp Http => field ??= new CoordinatorHttp([new Uri(_server.Urls.Single())]);
+
+    public IGrainFactory Grains => _server.Services.GetRequiredService<IGrainFactory>();
+
+    /// <summary>Every route that the server has, as "METHOD path".</summary>
+    public IEnumerable<string> Routes => _server.Services.GetRequiredService<EndpointDataSource>().Endpoints.OfType<RouteEndpoint>()
+        .Select(route => $"{route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]} {route.RoutePattern.RawText!.Trim('/')}");
 
     public AdminClient Admin => new(Http, AdminToken, Stop);
 
@@ -78,7 +91,7 @@ internal sealed class TestCoordinator : IAsyncDisposable
         return (north, south);
     }
 
-    public Task<Work> AskAsync(Credential device) => Devices.AskForWorkAsync(device, Stop);
+    public Task<Work> AskAsync(Credential device) => Devices.AskForWorkAsync(device, new WorkRequest(), Stop);
 
     public Task SendAsync(Credential device, Update update) => Devices.SendAsync(device, update, Stop);
 
@@ -88,13 +101,13 @@ internal sealed class TestCoordinator : IAsyncDisposable
     public async Task PassDeadlineAsync()
     {
         Clock.Advance(TimeSpan.FromSeconds(PlainJob.DeadlineSeconds));
-        await _server.Services.GetRequiredService<IGrainFactory>().Job(Job).TickAsync();
+        await Grains.Job(Job).TickAsync();
     }
 
     public async Task AssertMovedByAsync(float expected)
     {
         float[] start = ModelFile.FromBytes(await Admin.PullAsync(Job, 0)).Weights;
-        float[] now = ModelFile.FromBytes(await Admin.PullAsync(Job, null)).Weights;
+        float[] now = ModelFile.FromBytes(await Admin.PullAsync(Job, (await StatusAsync()).Version)).Weights;
         Assert.Equal(0, now.Zip(start).Max(pair => Math.Abs(pair.First - pair.Second - expected)), 1e-5);
     }
 

@@ -1,0 +1,97 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Benchmarks;
+
+/// <summary>Devices that do all that a node does over HTTP, each on its own connection, but send a made-up delta instead of training.</summary>
+internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken cancellation) : IDisposable
+{
+    private const string Job = "load";
+    private const int Rounds = 2;
+
+    // An fcn for 75 characters has this many weights.
+    private const int Characters = 75;
+    private const int Weights = 30_980;
+
+    private readonly CoordinatorHttp _http = new([url]);
+    private readonly ConcurrentDictionary<int, TimeSpan> _opened = [];
+    private readonly Stopwatch _clock = Stopwatch.StartNew();
+    private int _retries;
+
+    public async Task RunAsync(int devices)
+    {
+        var admin = new AdminClient(_http, adminToken, cancellation);
+        string alphabet = string.Concat(Enumerable.Range('0', Characters).Select(code => (char)code));
+        await admin.CreateJobAsync(new JobSettings { Name = Job, Alphabet = alphabet, Rounds = Rounds, ClientsPerRound = devices, DeadlineSeconds = 600 });
+
+        string[] tokens = new string[devices];
+        await Parallel.ForAsync(0, devices, new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation }, async (device, _) =>
+        {
+            Credential invite = Credential.Parse((await PatientlyAsync(() => admin.InviteAsync(Job, $"device-{device}"))).Code)!;
+            Credential credential = invite with { Secret = Credential.NewSecret() };
+            await CallAsync(Wire.EnrolRoute, invite.ToToken(), Wire.Encode(new Enrolment(credential.Secret)));
+            tokens[device] = credential.ToToken();
+        });
+
+        // One encoded body serves every device, so that the generator's own memory and time stay small.
+        byte[] delta = MemoryMarshal.AsBytes<float>([.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)]).ToArray();
+        byte[][] updates = [.. Enumerable.Range(1, Rounds).Select(round => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, new Tally(8, 7, 40, 39))))];
+        _retries = 0;
+        await Task.WhenAll(tokens.Select(token => TakePartAsync(token, updates)));
+
+        ModelVersion[] versions = await admin.ListVersionsAsync(Job, Rounds);
+        foreach (ModelVersion version in versions.Reverse())
+        {
+            Console.WriteLine($"Round {version.Version}: {version.Devices} updates of {Weights} weights committed in {(_opened[version.Version + 1] - _opened[version.Version]).TotalSeconds:F1} s");
+        }
+
+        Console.WriteLine($"Calls repeated after being told to wait: {_retries}");
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private async Task TakePartAsync(string token, byte[][] updates)
+    {
+        while (Wire.Decode<Work>(await CallAsync(Wire.WorkRoute, token, [])) is var work && work.Kind != WorkKind.Finish)
+        {
+            if (work.Kind == WorkKind.Wait)
+            {
+                continue;
+            }
+
+            _opened.TryAdd(work.Round, _clock.Elapsed);
+            if (work.Kind == WorkKind.Score)
+            {
+                await CallAsync(Wire.UpdatesRoute, token, Wire.Encode(new Update(work.Round, 0, [], 0, new Tally(8, 7, 40, 39))));
+                continue;
+            }
+
+            await CallAsync($"{Wire.ModelsRoute}/{work.Latest.Version}", token, null);
+            await CallAsync(Wire.UpdatesRoute, token, updates[work.Round - 1]);
+        }
+    }
+
+    private Task<byte[]> CallAsync(string route, string token, byte[]? body) =>
+        PatientlyAsync(() => _http.SendAsync(body is null ? HttpMethod.Get : HttpMethod.Post, route, token, body is null ? null : (body, Wire.MediaType), cancellation));
+
+    private async Task<T> PatientlyAsync<T>(Func<Task<T>> call)
+    {
+        for (double pause = 0.25; ; pause = Math.Min(5, 2 * pause))
+        {
+            try
+            {
+                return await call();
+            }
+            catch (HttpRequestException)
+            {
+                Interlocked.Increment(ref _retries);
+                await Task.Delay(TimeSpan.FromSeconds(pause * (1 + Random.Shared.NextDouble()) / 2), cancellation);
+            }
+        }
+    }
+}

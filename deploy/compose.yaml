@@ -1,0 +1,73 @@
+# Redis, three silos, a gateway, and three nodes with synthetic stickers. See docs/deployment.md.
+# Only the gateway is published, and only on loopback. Nodes can reach the gateway, and neither the silos nor Redis.
+name: fedocr
+
+x-fedocr: &fedocr
+  image: fedocr
+  build: { context: .., dockerfile: deploy/Dockerfile }
+  restart: on-failure
+
+x-silo: &silo
+  <<: *fedocr
+  entrypoint:
+    - sh
+    - -c
+    - exec fedocr coordinator --state /state --redis redis:6379 --urls http://0.0.0.0:5080 --advertise "$$(hostname)" --silo-port 11111 --gateway-port 30000 --allow-insecure
+  restart: unless-stopped
+  volumes: [token:/state]
+  networks: [cluster]
+  stop_grace_period: 40s
+  depends_on:
+    redis: { condition: service_healthy }
+
+x-node: &node
+  <<: *fedocr
+  entrypoint:
+    - sh
+    - -c
+    - fedocr data synth --out /data --count 200 --alphabet 0123456789 --seed "$$SITE" && exec fedocr node --data /data --state /state
+  networks: [fleet]
+  profiles: [nodes]
+
+x-urls: &urls http://gateway:5080
+
+services:
+  redis:
+    image: redis:7
+    command: [redis-server, /etc/redis.conf, --protected-mode, "no"]
+    volumes: ["./redis.conf:/etc/redis.conf:ro", "redis:/data"]
+    networks: [cluster]
+    restart: unless-stopped
+    healthcheck: { test: [CMD, redis-cli, ping], interval: 2s }
+
+  silo-1: *silo
+  silo-2: *silo
+  silo-3: *silo
+
+  gateway:
+    <<: *fedocr
+    command: [gateway, --redis, "redis:6379", --urls, "http://0.0.0.0:5080", --allow-insecure]
+    restart: unless-stopped
+    ports: ["127.0.0.1:5080:5080"]
+    networks: [cluster, fleet]
+    depends_on:
+      redis: { condition: service_healthy }
+
+  node-1:
+    <<: *node
+    environment: { SITE: 1, FEDOCR_URL: *urls, FEDOCR_INVITE: "${INVITE_1:-}" }
+    volumes: [node-1:/state]
+  node-2:
+    <<: *node
+    environment: { SITE: 2, FEDOCR_URL: *urls, FEDOCR_INVITE: "${INVITE_2:-}" }
+    volumes: [node-2:/state]
+  node-3:
+    <<: *node
+    environment: { SITE: 3, FEDOCR_URL: *urls, FEDOCR_INVITE: "${INVITE_3:-}" }
+    volumes: [node-3:/state]
+
+networks:
+  cluster: { internal: true }
+  fleet: {}
+
+volumes: { redis: {}, token: {}, node-1: {}, node-2: {}, node-3: {} }

@@ -1,0 +1,70 @@
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Coordinator.Admin;
+
+/// <summary>What an operator can do, once authenticated. It holds no state.</summary>
+internal sealed class AdminFront(IGrainFactory grains)
+{
+    public async Task<JobStatus> CreateJobAsync(JobSettings job)
+    {
+        string name = job.Name ?? throw new RefusalException(Refusal.Invalid, "'name' is missing. Give the job one, as in \"name\": \"meters\".");
+        job = job.WithDefaults().Validated();
+        byte[] model = ModelFile.ToBytes(job.StartingModel());
+
+        // Listed first: a name with no job is skipped, but a job with no name would be lost.
+        await grains.JobList().AddAsync(name);
+        return await Job(name).CreateAsync(JobFile.Write(job), model);
+    }
+
+    public async Task<JobStatus[]> ListJobsAsync() =>
+        [.. (await Task.WhenAll((await grains.JobList().ListAsync()).Select(name => Job(name).FindStatusAsync()))).OfType<JobStatus>()];
+
+    public async Task<JobStatus> GetStatusAsync(string job) => await Job(job).FindStatusAsync() ?? throw JobGrain.Missing(job);
+
+    public Task<JobStatus> OrderAsync(string job, JobOrder order) => Job(job).ObeyAsync(order);
+
+    public Task<JobStatus> SetTestAsync(string job, byte[] message) => Job(job).SetTestAsync(new(message));
+
+    public async Task<Invite> InviteAsync(string job, string device)
+    {
+        int shard = await Job(job).GetShardAsync(Names.Check(device, "device"));
+        await grains.DeviceList(job, SeededRandom.For(0, device).Below(GrainKeys.DeviceLists)).AddAsync(device);
+        return await grains.Device(job, device).InviteAsync(shard);
+    }
+
+    public async Task<DeviceStatus> RevokeAsync(string job, string device)
+    {
+        await GetStatusAsync(job);
+        DeviceStatus status = await grains.Device(job, Names.Check(device, "device")).RevokeAsync();
+        await Job(job).ExpelAsync(device);
+        return status;
+    }
+
+    public async Task<DeviceStatus[]> ListDevicesAsync(string job)
+    {
+        await GetStatusAsync(job);
+        List<DeviceStatus?> devices = [];
+        for (int list = 0; list < GrainKeys.DeviceLists; list++)
+        {
+            devices.AddRange(await Task.WhenAll((await grains.DeviceList(job, list).ListAsync()).Select(device => grains.Device(job, device).FindStatusAsync())));
+        }
+
+        return [.. devices.OfType<DeviceStatus>().OrderBy(device => device.Name, StringComparer.Ordinal)];
+    }
+
+    public Task<JobStatus> PromoteAsync(string job, int? version, bool force) => Job(job).PromoteAsync(version, force);
+
+    public Task<JobStatus> RollBackAsync(string job) => Job(job).RollBackAsync();
+
+    public Task<ModelVersion[]> ListVersionsAsync(string job, int count) => Job(job).ListVersionsAsync(count);
+
+    /// <summary>The production version if <paramref name="version"/> is null.</summary>
+    public async Task<byte[]> PullAsync(string job, int? version) => (await Job(job).GetModelAsync(version)).Value;
+
+    private IJobGrain Job(string name) => grains.Job(Names.Check(name, "job"));
+}

@@ -1,0 +1,92 @@
+using System.Net;
+using FedOcr.Coordinator.Admin;
+using FedOcr.Coordinator.Devices;
+using FedOcr.Coordinator.Storage;
+using FedOcr.Protocol;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+using Orleans.Providers;
+using Orleans.Serialization;
+using Orleans.Storage;
+using StackExchange.Redis;
+
+namespace FedOcr.Coordinator.Hosting;
+
+/// <summary>How a process finds the others, and how they find it.</summary>
+internal sealed record ClusterSettings(ConfigurationOptions Redis, MutualTls? Tls)
+{
+    public IPAddress Address { get; init; } = IPAddress.Loopback;
+
+    public int SiloPort { get; init; }
+
+    public int GatewayPort { get; init; }
+}
+
+/// <summary>The three ways in which a process reaches the grains. Each adds both fronts.</summary>
+internal static class OrleansSetup
+{
+    private const string ClusterName = "fedocr";
+
+    public static void AddLoneSilo(this IHostApplicationBuilder builder, IGrainStorage storage, CoordinatorOptions options)
+    {
+        AddFronts(builder).AddSingleton(options).AddSingleton(new RecordStore(storage));
+        builder.UseOrleans(silo => silo.UseLocalhostClustering().UseInMemoryReminderService().Configure<EndpointOptions>(endpoints =>
+        {
+            // No gateway, since its clients could call any grain. A lone silo never dials itself, so any free port will do.
+            endpoints.GatewayPort = 0;
+            endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0);
+        }));
+    }
+
+    public static void AddClusterSilo(this IHostApplicationBuilder builder, ClusterSettings cluster, CoordinatorOptions options)
+    {
+        AddFronts(builder).AddSingleton(options)
+            .AddSingleton(services => new RecordStore(services.GetRequiredKeyedService<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME)));
+        builder.UseOrleans(silo =>
+        {
+            silo.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
+                .UseRedisReminderService(redis => redis.ConfigurationOptions = cluster.Redis)
+                .AddRedisGrainStorageAsDefault(redis => (redis.ConfigurationOptions, redis.DeleteStateOnClear, redis.GrainStorageSerializer) = (cluster.Redis, true, new StoredBytes.Serializer()))
+                .ConfigureEndpoints(cluster.Address, cluster.SiloPort, cluster.GatewayPort)
+                .Configure<ClusterMembershipOptions>(membership =>
+                {
+                    // The defaults take up to a minute to notice a death, and longer to start past silos that all died together.
+                    membership.ProbeTimeout = TimeSpan.FromSeconds(2);
+                    membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(5);
+                    membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+                });
+            if (cluster.Tls is { } tls)
+            {
+                silo.UseTls(tls.Certificate, tls.Configure);
+            }
+        });
+    }
+
+    public static void AddClusterClient(this IHostApplicationBuilder builder, ClusterSettings cluster)
+    {
+        AddFronts(builder);
+        builder.UseOrleansClient(client =>
+        {
+            client.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
+                .Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
+                .UseConnectionRetryFilter(async (_, cancellation) =>
+                {
+                    await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
+                    return true;
+                });
+            if (cluster.Tls is { } tls)
+            {
+                client.UseTls(tls.Certificate, tls.Configure);
+            }
+        });
+    }
+
+    private static IServiceCollection AddFronts(IHostApplicationBuilder builder) => builder.Services
+        .AddSingleton<DeviceFront>()
+        .AddSingleton<AdminFront>()
+        .AddSerializer(serializer => serializer.AddJsonSerializer(type => type.Assembly == typeof(Json).Assembly && !type.IsArray && !type.IsAssignableTo(typeof(Exception)), Json.Options))
+        .Configure<ExceptionSerializationOptions>(exceptions => exceptions.SupportedNamespacePrefixes.Add("FedOcr"))
+        .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName)
+        .Configure<SiloOptions>(silo => silo.SiloName = $"{Environment.MachineName}:{Environment.ProcessId}");
+}

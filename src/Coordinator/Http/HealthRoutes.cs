@@ -1,0 +1,20 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Routing;
+
+namespace FedOcr.Coordinator.Http;
+
+/// <summary>Probes for a load balancer or an orchestrator. They need no credential, and tell nothing.</summary>
+internal static class HealthRoutes
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+
+    public static void MapHealthRoutes(this IEndpointRouteBuilder routes)
+    {
+        routes.MapGet("healthz", () => "ok").DisableRateLimiting();
+        routes.MapGet("readyz", async (IGrainFactory grains) =>
+        {
+            await grains.Audit().ProbeAsync().WaitAsync(Patience);
+            return "ok";
+        });
+    }
+}

@@ -1,0 +1,55 @@
+using FedOcr.Inference;
+using StackExchange.Redis;
+
+namespace FedOcr.Coordinator.Storage;
+
+internal static class RedisChecks
+{
+    private static readonly (string Setting, string Safe, string Risk)[] Durability =
+    [
+        ("appendonly", "yes", "a restart of Redis loses everything since its last snapshot"),
+        ("appendfsync", "always", "a power cut can lose acknowledged updates"),
+        ("maxmemory-policy", "noeviction", "Redis may delete jobs and models when it is full"),
+    ];
+
+    /// <summary>Connects once, so that a wrong address is reported plainly, and warns of settings that can lose writes.</summary>
+    public static async Task<ConfigurationOptions> CheckAsync(string configuration, Action<string> warn)
+    {
+        ConfigurationOptions options;
+        try
+        {
+            options = ConfigurationOptions.Parse(configuration);
+        }
+        catch (ArgumentException e)
+        {
+            throw new InputException("--redis cannot be understood. Give HOST:PORT, and then any options such as ,password=… or ,ssl=true.", e);
+        }
+
+        try
+        {
+            ConfigurationOptions probe = options.Clone();
+            probe.AllowAdmin = true;
+            await using var redis = await ConnectionMultiplexer.ConnectAsync(probe);
+            foreach (var (setting, safe, risk) in Durability)
+            {
+                if (await redis.GetServers()[0].ConfigGetAsync(setting) is [{ Value: var value }] && value != safe)
+                {
+                    warn($"Redis has {setting} {value}, so {risk}. Set {setting} {safe}.");
+                }
+            }
+        }
+        catch (Exception e) when (e is RedisServerException or RedisCommandException)
+        {
+            warn("Redis does not show its settings. Make sure that it has appendonly yes, appendfsync always and maxmemory-policy noeviction.");
+        }
+        catch (Exception e) when (e is RedisConnectionException or ArgumentException)
+        {
+            throw new InputException($"Redis at {string.Join(", ", options.EndPoints)} is out of reach or refuses the password. Start it, or correct --redis.", e);
+        }
+
+        // From here on, an outage is something to sit out.
+        options.AbortOnConnectFail = false;
+        options.ReconnectRetryPolicy = new LinearRetry(500);
+        return options;
+    }
+}

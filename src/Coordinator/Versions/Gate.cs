@@ -1,0 +1,42 @@
+using FedOcr.Protocol.Admin;
+
+namespace FedOcr.Coordinator.Versions;
+
+/// <summary>
+/// Decides whether a version is good enough for production. It is measured against the best version so far, not the
+/// last, so that a slow decline cannot pass step by step.
+/// </summary>
+internal sealed record Gate(double MinAccuracy, double? MaxRegression)
+{
+    private const double TestSetRegression = 0.01;
+
+    // A round's validation lines are few and differ from the last round's, so only a fall that chance cannot explain counts.
+    private const double StandardErrors = 3;
+
+    /// <summary>Why the version does not pass, or null if it does.</summary>
+    public string? Objection(Registry registry, ModelVersion version) => ScoresOf(registry, version) switch
+    {
+        null => MinAccuracy > 0 || MaxRegression is not null || registry.HasTestSet ? "it has not been scored" : null,
+        { LineAccuracy: var accuracy } when accuracy < MinAccuracy => FormattableString.Invariant($"it reads {100 * accuracy:F1}% of lines, and minAccuracy is {MinAccuracy}"),
+        var scores when Range(registry, scores).Most < registry.Bar - 1e-9 => FormattableString.Invariant($"it reads {100 * scores.LineAccuracy:F1}% of lines, clearly fewer than an earlier version"),
+        _ => null,
+    };
+
+    public double BarSetBy(Registry registry, ModelVersion version) => ScoresOf(registry, version) is { } scores ? Range(registry, scores).Least : 0;
+
+    private static Scores? ScoresOf(Registry registry, ModelVersion version) => registry.HasTestSet ? version.TestScores : version.Scores;
+
+    private (double Least, double Most) Range(Registry registry, Scores scores)
+    {
+        double accuracy = scores.LineAccuracy;
+        if ((MaxRegression ?? (registry.HasTestSet ? TestSetRegression : null)) is double allowed)
+        {
+            return (accuracy - allowed, accuracy);
+        }
+
+        // Wilson's score interval.
+        double prior = StandardErrors * StandardErrors / scores.Lines;
+        double reach = Math.Sqrt((prior * accuracy * (1 - accuracy)) + (prior * prior / 4));
+        return ((accuracy + (prior / 2) - reach) / (1 + prior), (accuracy + (prior / 2) + reach) / (1 + prior));
+    }
+}
