@@ -7,7 +7,11 @@ using static TorchSharp.torch;
 namespace FedOcr.Models.Networks;
 
 /// <summary>A prepared image with its label. Extents are in the input's pixels.</summary>
-internal sealed record Example(InputPlane Input, int[] Classes, IReadOnlyList<Extent>? Extents = null);
+internal sealed record Example(InputPlane Input, int[] Classes, IReadOnlyList<Extent>? Extents = null)
+{
+    /// <summary>Other readings that count as right.</summary>
+    public int[][] Also { get; init; } = [];
+}
 
 /// <summary>
 /// Examples as one tensor. Lines of fixed width are stacked. Lines of any width are laid end to end in one strip,

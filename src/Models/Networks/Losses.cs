@@ -1,5 +1,6 @@
 using FedOcr.Datasets.Labels;
 using FedOcr.Inference;
+using FedOcr.Inference.Decoding;
 using FedOcr.Inference.ModelFiles;
 using static TorchSharp.torch;
 
@@ -20,8 +21,11 @@ internal static class Losses
 {
     private const long Untaught = -100;
 
-    public static Tensor ForText(Tensor logProbabilities, Batch batch, ModelSpec spec) =>
-        spec.Slots is int slots ? PerSlot(logProbabilities, batch, slots) : Ctc(logProbabilities, batch);
+    public static Tensor ForText(Tensor logProbabilities, Batch batch, ModelSpec spec)
+    {
+        int[][] texts = [.. batch.Examples.Select((example, index) => example.Also.Length == 0 ? example.Classes : Likeliest(logProbabilities, batch, index, spec))];
+        return spec.Slots is int slots ? PerSlot(logProbabilities, texts, slots) : Ctc(logProbabilities, batch, texts);
+    }
 
     /// <summary>Teaches each character at its centre column and the pin at cuts between characters. Needs character boxes.</summary>
     public static Tensor ForBoxes(Tensor logProbabilities, Batch batch, ModelSpec spec, Pin pin, SeededRandom random)
@@ -55,7 +59,14 @@ internal static class Losses
         return PerColumn(logProbabilities, targets);
     }
 
-    private static Tensor Ctc(Tensor logProbabilities, Batch batch)
+    // Where several readings are right, insisting on the first would teach the labeller's coin tosses.
+    private static int[] Likeliest(Tensor logProbabilities, Batch batch, int index, ModelSpec spec)
+    {
+        var scores = ColumnScores.FromLogits(logProbabilities.detach().narrow(0, batch.FirstColumns[index], batch.Columns[index]).to(float32).ToFloats(), spec.Alphabet.Classes);
+        return batch.Examples[index].Also.Prepend(batch.Examples[index].Classes).MaxBy(text => Alignments.Probability(scores, text, mergeRuns: spec.Slots is null))!;
+    }
+
+    private static Tensor Ctc(Tensor logProbabilities, Batch batch, int[][] texts)
     {
         int lines = batch.Examples.Count;
         int longest = batch.Columns.Max();
@@ -67,18 +78,18 @@ internal static class Losses
 
         return nn.functional.ctc_loss(
             logProbabilities.index_select(0, tensor(columns)).view(longest, lines, -1),     // [columns, lines, classes]
-            Longs(batch.Examples.SelectMany(example => example.Classes)),
+            Longs(texts.SelectMany(text => text)),
             Longs(batch.Columns),
-            Longs(batch.Examples.Select(example => example.Classes.Length)),
+            Longs(texts.Select(text => text.Length)),
             Alphabet.Blank,
             zero_infinity: true,
             nn.Reduction.Sum);
     }
 
     // A label shorter than the slots is padded with blanks.
-    private static Tensor PerSlot(Tensor logProbabilities, Batch batch, int slots) => PerColumn(
+    private static Tensor PerSlot(Tensor logProbabilities, int[][] texts, int slots) => PerColumn(
         logProbabilities,
-        [.. batch.Examples.SelectMany(example => Enumerable.Range(0, slots).Select(slot => (long)example.Classes.ElementAtOrDefault(slot)))]);
+        [.. texts.SelectMany(text => Enumerable.Range(0, slots).Select(slot => (long)text.ElementAtOrDefault(slot)))]);
 
     private static Tensor PerColumn(Tensor logProbabilities, long[] targets) =>
         nn.functional.nll_loss(logProbabilities, tensor(targets), reduction: nn.Reduction.Sum);

@@ -32,7 +32,10 @@ internal static class Augmentation
         return new Example(
             preparation.Standardise(levels, width),
             spec.Alphabet.Encode(sticker.Text),
-            sticker.Label.Extents?.Select(extent => extent.Moved(scale, offset + preparation.Margin)).ToArray());
+            sticker.Label.Extents?.Select(extent => extent.Moved(scale, offset + preparation.Margin)).ToArray())
+        {
+            Also = [.. sticker.Label.Also.Select(spec.Alphabet.Encode).Where(text => !text.Contains(Alphabet.Blank))],
+        };
     }
 
     private static float[] Warp(float[] levels, GrayImage image, int width, float scale, float offset, float strength, SeededRandom random)

@@ -56,6 +56,18 @@ public sealed class TrainingTests : IDisposable
     }
 
     [Fact]
+    public async Task Loss_WithSeveralRightReadings_IsThatOfTheLikeliest()
+    {
+        Model model = Starter.For(Spec(), seed: 1);
+        Sticker sticker = Stickers(1)[0];
+        async Task<float> LossAsync(string text, params string[] also) => (await _workers.RunAsync(
+            model, network => Gradients.Of(network, model, [new Sticker(sticker.Image, sticker.Label with { Text = text, Also = also })], new Recipe(), new SeededRandom(1)), Stop)).Loss;
+
+        Assert.True(await LossAsync("77") > await LossAsync(sticker.Text));
+        Assert.Equal(await LossAsync(sticker.Text), await LossAsync("77", "X", sticker.Text));
+    }
+
+    [Fact]
     public async Task Fgsm_MovesPixelsByEpsilonAtMost_AndHurtsMoreThanNoise()
     {
         Model model = Starter.For(Spec(), seed: 1);
