@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Remakes the shipped starter weights from synthetic stickers alone. Takes about 50 minutes on one core.
+# Remakes the shipped starter weights from synthetic stickers alone. Takes about 75 minutes on one core.
 # The stickers use every font on the machine. Ours had these Debian 12 packages:
 #   fonts-3270 fonts-anonymous-pro fonts-b612 fonts-dejavu-core fonts-dejavu-extra fonts-freefont-ttf fonts-go fonts-hack
 #   fonts-inconsolata fonts-league-mono fonts-liberation2 fonts-noto-mono fonts-ocr-b fonts-open-sans fonts-oxygen
@@ -10,7 +10,12 @@ starters="$root/src/Inference/Starters"
 
 fedocr data synth --out "$work/lines" --count 80000 --any-case --seed 1
 echo '{"augmentation": 0.5}' > "$work/gentle.json"
-fedocr train --data "$work/lines" --init none --job "$work/gentle.json" --steps 32000 --out "$starters/fcn.safetensors"
+fedocr train --data "$work/lines" --init none --job "$work/gentle.json" --steps 32000 --out "$work/first.safetensors"
+
+# A shorter second stage adds faint displays.
+fedocr data synth --out "$work/harder" --count 40000 --any-case --seed 3 --styles print,print,print,print,print,lcd,lcd,lcd,lcd,segment,wheel,wheel,dots,pen
+echo '{"augmentation": 0.5, "serverLearningRate": 0.002}' > "$work/finish.json"
+fedocr train --data "$work/harder" --init "$work/first.safetensors" --job "$work/finish.json" --steps 6000 --out "$starters/fcn.safetensors"
 
 fedocr data synth --out "$work/digits" --count 40000 --alphabet 0123456789 --length 8 --seed 2
 for model in geotrnet geotrnet-tcn; do

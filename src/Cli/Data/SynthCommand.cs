@@ -10,7 +10,7 @@ internal sealed class SynthCommand : Command
 {
     private readonly Option<string?> _alphabet = Flags.Optional("--alphabet", "The characters to draw. Default: digits, A-Z, space and common punctuation.");
     private readonly Option<(int, int)?> _length = Flags.Length("Characters in a sticker. Default: 3-12.");
-    private readonly Option<ImmutableArray<GlyphStyle>?> _styles = List<GlyphStyle>("--styles", "How characters are drawn. Default: a mix of all.");
+    private readonly Option<ImmutableArray<GlyphStyle>?> _styles = List<GlyphStyle>("--styles", "How characters are drawn. Default: a mix of all but lcd.");
     private readonly Option<ImmutableArray<Effects>?> _effects = List<Effects>("--effects", "What varies. Default: all.");
     private readonly Option<string[]> _fonts = new("--fonts") { Description = "Font files or folders. Default: the system's fonts.", AllowMultipleArgumentsPerToken = true };
     private readonly Option<bool> _anyCase = new("--any-case") { Description = "Print some capitals in lower case, and keep the labels upper case." };

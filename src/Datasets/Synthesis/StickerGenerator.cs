@@ -22,12 +22,18 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
         var dice = new Dice(SeededRandom.For(options.Seed, "sticker", index), options.Effects);
         SeededRandom random = dice.Random;
         var (style, face, characters) = ChooseLook(random);
-        Rune[] text = TextSampler.Sample(characters, random.Between(options.Length.Least, options.Length.Most), random);
+        int length = random.Between(options.Length.Least, options.Length.Most);
+        Rune[] text = style == GlyphStyle.Lcd && characters.Any(Rune.IsDigit) ? LcdPanel.Reading(characters, length, random) : TextSampler.Sample(characters, length, random);
         Rune[] printed = options.AnyCase && random.Chance(0.35)
             ? [.. text.Select((character, i) => i > 0 && text[i - 1].Value != ' ' && face.Has(Rune.ToLowerInvariant(character)) ? Rune.ToLowerInvariant(character) : character)]
             : text;
 
-        using TypesetLine line = style == GlyphStyle.Wheel ? CounterWheels.Set(text, face, random) : Typesetter.Set(printed, face, dice, style == GlyphStyle.Segment);
+        using TypesetLine line = style switch
+        {
+            GlyphStyle.Wheel => CounterWheels.Set(text, face, random),
+            GlyphStyle.Lcd => LcdPanel.Set(text, face, dice),
+            _ => Typesetter.Set(printed, face, dice, isDisplay: style == GlyphStyle.Segment),
+        };
         var (ink, boxes) = Camera.Shoot(line, options, dice);
         return new MadeSticker(new Weathering(ink, dice).Develop(), string.Concat(text.Select(character => character.ToString())), boxes);
     }
@@ -46,7 +52,7 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
             GlyphStyle style = random.Pick(options.Styles);
             Face face = style switch
             {
-                GlyphStyle.Segment => SegmentFace.Create(random),
+                GlyphStyle.Segment or GlyphStyle.Lcd => SegmentFace.Create(random),
                 GlyphStyle.Dots => SkeletonFaces.Dots(random),
                 GlyphStyle.Pen => SkeletonFaces.Pen(random, tremor: random.Uniform(0.2f, 1)),
                 _ => fonts.Pick(random) ?? SkeletonFaces.Pen(random, tremor: 0),

@@ -8,6 +8,9 @@ internal enum GlyphStyle
     Dots,
     Wheel,
     Pen,
+
+    /// <summary>Segments, as on an instrument's faint display. Not in the default mix.</summary>
+    Lcd,
 }
 
 /// <summary>What may vary from sticker to sticker. An effect that is on strikes some stickers, at a random strength.</summary>
