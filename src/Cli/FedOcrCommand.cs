@@ -69,10 +69,10 @@ internal static class FedOcrCommand
     {
         terminal.Fail(failure switch
         {
-            InputException or RefusalException or IOException or UnauthorizedAccessException or HttpRequestException => failure.Message,
+            InputException or RefusalException or InvalidDataException or IOException or UnauthorizedAccessException or HttpRequestException => failure.Message,
             OperationCanceledException => "interrupted.",
             _ => $"FedOcr has failed in a way that it should not. Please report this:\n{failure}",
         });
-        return failure is InputException or RefusalException ? UsersMistake : Failure;
+        return failure is InputException or RefusalException or InvalidDataException ? UsersMistake : Failure;
     }
 }

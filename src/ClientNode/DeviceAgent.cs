@@ -1,5 +1,6 @@
 using FedOcr.ClientNode.Connection;
 using FedOcr.ClientNode.Training;
+using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
 using FedOcr.Protocol;
@@ -37,7 +38,7 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
             lastRound = work.Round;
             try
             {
-                await FollowProductionAsync(work.Production, cancellation);
+                await FollowProductionAsync(work, cancellation);
                 switch (work.Kind)
                 {
                     case WorkKind.Finish:
@@ -61,11 +62,19 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         return (JobFile.Parse(job.Settings).WithDefaults(), Keep(job.Model).Spec, job.RestingAfterRound);
     }
 
-    private async Task FollowProductionAsync(ModelPointer production, CancellationToken cancellation)
+    private async Task FollowProductionAsync(Work work, CancellationToken cancellation)
     {
-        if (KeepModel is not null && production.Sha256 != _keptHash)
+        try
         {
-            Keep(await _models.FetchAsync(production, cancellation));
+            if (KeepModel is not null && work.Production.Sha256 != _keptHash)
+            {
+                Keep(await _models.FetchAsync(work.Production, cancellation));
+            }
+        }
+        catch (InputException e) when (work.Kind != WorkKind.Finish)
+        {
+            // A full disk need not keep the device out of the rounds.
+            LogNotKept(e.Message);
         }
     }
 
@@ -92,4 +101,7 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
 
     [LoggerMessage(LogLevel.Warning, "Round {Round} had already closed; waiting for the next")]
     private partial void LogMissed(int round);
+
+    [LoggerMessage(LogLevel.Warning, "The new production model was not saved, and will be tried again: {Cause}")]
+    private partial void LogNotKept(string cause);
 }

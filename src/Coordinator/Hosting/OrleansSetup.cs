@@ -70,6 +70,9 @@ internal static class OrleansSetup
         {
             client.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
                 .Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
+
+                // A client is not told when the silo behind a call has died. It finds out by this timeout.
+                .Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = Jobs.WaitingRoom.LongestWait + TimeSpan.FromSeconds(3))
                 .UseConnectionRetryFilter(async (_, cancellation) =>
                 {
                     await Task.Delay(TimeSpan.FromSeconds(1), cancellation);

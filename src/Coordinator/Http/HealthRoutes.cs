@@ -15,6 +15,6 @@ internal static class HealthRoutes
         {
             await grains.Audit().ProbeAsync().WaitAsync(Patience);
             return "ok";
-        });
+        }).DisableRateLimiting();
     }
 }

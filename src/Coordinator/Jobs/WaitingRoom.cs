@@ -3,8 +3,8 @@ namespace FedOcr.Coordinator.Jobs;
 /// <summary>The long polls of a job's devices. Only the job's grain touches it, one step at a time.</summary>
 internal sealed class WaitingRoom(TimeProvider clock)
 {
-    // Below the 30 seconds after which Orleans, and many proxies, give up on a call.
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(20);
+    /// <summary>Short, because a gateway tells a long poll from a lost one only by how long it takes.</summary>
+    public static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(8);
 
     private readonly Dictionary<string, TaskCompletionSource> _waiting = [];
 

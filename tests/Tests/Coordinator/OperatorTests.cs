@@ -78,6 +78,10 @@ public sealed class OperatorTests : IDisposable
         Assert.Equal(3, (await coordinator.Admin.PromoteAsync(Job, 3, force: true)).Production);
         Assert.Equal(4, (await coordinator.Admin.PromoteAsync(Job, null, force: false)).Production);
         Assert.Equal(5, await ProductionAfterAsync(6, 50));
+
+        // Nobody scores version 6.
+        await coordinator.PassDeadlineAsync();
+        Assert.Equal((7, 5), await coordinator.StatusAsync() is var status ? (status.Round, status.Production) : default);
     }
 
     [Fact]
