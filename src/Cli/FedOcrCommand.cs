@@ -26,6 +26,7 @@ internal static class FedOcrCommand
             new ReadCommand(terminal),
             new EvalCommand(terminal),
             new Command("data", "Check or make labelled stickers.") { new CheckCommand(terminal), new SynthCommand(terminal), new ComposeCommand(terminal) },
+            new Command("privacy", "Count privacy.") { new EpsilonCommand(terminal) },
             new CoordinatorCommand(terminal),
             new GatewayCommand(terminal),
             new NodeCommand(),

@@ -28,10 +28,10 @@ internal static class Flags
         where T : struct, Enum => Parsed(name, $"{description} One of: {Choices<T>()}.", $"one of: {Choices<T>()}", ParseChoice<T>);
 
     public static string Choices<T>()
-        where T : struct, Enum => string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant();
+        where T : struct, Enum => Protocol.Json.ChoicesOf(typeof(T));
 
     public static T? ParseChoice<T>(string text)
-        where T : struct, Enum => text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out T value) ? value : null;
+        where T : struct, Enum => Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => text.Replace("-", null).Equals(value.ToString(), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>A count of characters, such as 8 or 3-12.</summary>
     public static Option<(int, int)?> Length(string description) => Parsed<(int, int)>("--length", description, "a length from 1 to 64, or a range such as 3-12", text =>

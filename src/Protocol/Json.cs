@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -8,6 +9,10 @@ namespace FedOcr.Protocol;
 internal static class Json
 {
     public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions(JsonSerializerDefaults.Web) { TypeInfoResolver = new DefaultJsonTypeInfoResolver() });
+
+    /// <summary>An enum's values as users spell them.</summary>
+    public static string ChoicesOf(Type choices) => string.Join(", ", Enum.GetNames(choices).Select(name =>
+        choices.GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name ?? name.ToLowerInvariant()));
 
     private static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {

@@ -4,6 +4,8 @@ using FedOcr.Coordinator;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Devices;
 using FedOcr.Coordinator.Hosting;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
@@ -25,7 +27,8 @@ internal static class Federation
     private static readonly TimeSpan ProgressPeriod = TimeSpan.FromMilliseconds(250);
 
     /// <summary>If cancelled, returns the newest model so far.</summary>
-    public static async Task<FederationResult> RunAsync(JobSettings job, IReadOnlyList<Site> sites, TorchWorkers workers, Action<JobStatus> progress, CancellationToken cancellation)
+    public static async Task<FederationResult> RunAsync(
+        JobSettings job, IReadOnlyList<Site> sites, Faults faults, TorchWorkers workers, Action<JobStatus> progress, CancellationToken cancellation)
     {
         using var storage = new SqliteGrainStorage(SqliteGrainStorage.InMemory);
         using IHost coordinator = BuildCoordinator(storage);
@@ -33,7 +36,7 @@ internal static class Federation
         try
         {
             var admin = coordinator.Services.GetRequiredService<AdminFront>();
-            var link = new MeteredLink(coordinator.Services.GetRequiredService<DeviceFront>());
+            var link = new SimulatedLink(coordinator.Services.GetRequiredService<DeviceFront>(), faults.Tampering(sites, job.Seed, job.Codec(), job.Spec().Architecture.WeightCount));
 
             // Every site joins before the first round, and none is ever late, so that the machine's speed decides nothing.
             string name = (await admin.CreateJobAsync(job with
@@ -45,7 +48,7 @@ internal static class Federation
                 Continuous = false,
                 KeepVersions = 2,
             })).Name;
-            Task devices = RunDevicesAsync(name, sites, admin, link, workers, cancellation);
+            Task devices = RunDevicesAsync(name, faults.Mislabel(sites), admin, link, workers, cancellation);
             do
             {
                 await Task.WhenAny(devices, Task.Delay(ProgressPeriod, CancellationToken.None));
@@ -74,7 +77,7 @@ internal static class Federation
     }
 
     // One device's failure cancels the others, which would otherwise wait for it.
-    private static async Task RunDevicesAsync(string job, IReadOnlyList<Site> sites, AdminFront admin, MeteredLink link, TorchWorkers workers, CancellationToken cancellation)
+    private static async Task RunDevicesAsync(string job, IReadOnlyList<Site> sites, AdminFront admin, SimulatedLink link, TorchWorkers workers, CancellationToken cancellation)
     {
         try
         {

@@ -22,7 +22,8 @@ internal static class DeviceCommands
         {
             DeviceStatus[] devices = await admin.ListDevicesAsync(given.GetRequiredValue(job));
             terminal.PrintResult(given.GetValue(json), devices, () => terminal.PrintTable(
-                ["Device", "State", "Last seen"], devices.Select(device => new[] { device.Name, device.State.ToString().ToLowerInvariant(), $"{device.LastSeen:u}" })));
+                ["Device", "State", "Last seen", "Remarks", "Last remark"],
+                devices.Select(device => new[] { device.Name, device.State.ToString().ToLowerInvariant(), $"{device.LastSeen:u}", $"{device.Remarks}", device.LastRemark ?? "" })));
         })
         { job, json };
     }

@@ -36,7 +36,7 @@ internal sealed class DemoCommand : Command
 
         using var workers = new TorchWorkers(Environment.ProcessorCount);
         var experiment = new Experiment(job.WithBudgetFor(sites), sites, [.. unseen.SelectMany(site => site.Stickers)], workers, _terminal);
-        FederationResult result = await experiment.FederateAsync(cancellation);
+        FederationResult result = await experiment.FederateAsync(new Faults(), cancellation);
         var baselines = await experiment.CompareAsync(cancellation);
         _terminal.Print($"\nScores on {experiment.Test.Count} new stickers from all the sites:");
         experiment.PrintTable(Scorecard.Of(result.Model, experiment.Test), baselines);

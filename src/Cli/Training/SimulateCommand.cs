@@ -24,6 +24,11 @@ internal sealed class SimulateCommand : Command
     private readonly Option<int?> _clients = Flags.Number("--clients", "Deal the stickers to this many sites. Default: the client column, or else 10.", 1, 100_000);
     private readonly Option<double?> _dirichlet = Flags.Number("--dirichlet", "Deal unevenly, with this concentration: 0.1 is very skewed, 100 nearly even.", 0.01, 1000);
     private readonly Option<StrategyName?> _strategy = Flags.Choice<StrategyName>("--strategy", "How the coordinator applies the mean delta.");
+    private readonly Option<CompressionName?> _compress = Flags.Choice<CompressionName>("--compress", "How devices shrink their deltas.");
+    private readonly Option<double?> _epsilon = Flags.Number("--epsilon", "Make the job differentially private for whole devices, with this budget.", 0.1, 1000);
+    private readonly Option<double?> _dropout = Flags.Number("--dropout", "The chance that a chosen device sends nothing.", 0.0, 1);
+    private readonly Option<int?> _attackers = Flags.Number("--attackers", "How many of the sites attack.", 0, 100_000);
+    private readonly Option<Attack?> _attack = Flags.Choice<Attack>("--attack", "Reversed and tenfold deltas (the default), or wrong labels.");
     private readonly Option<bool> _compare = new("--compare") { Description = "Also train pooled, and each site alone, on the same budget." };
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly Option<bool> _json = Flags.Json();
@@ -34,7 +39,7 @@ internal sealed class SimulateCommand : Command
         : base("simulate", "Run a whole federation on this machine.")
     {
         _terminal = terminal;
-        this.Declare([_data, _out, _test, .. _job.Options, _rounds, _clients, _dirichlet, _strategy, _compare, _threads, _json]);
+        this.Declare([_data, _out, _test, .. _job.Options, _rounds, _clients, _dirichlet, _strategy, _compress, _epsilon, _dropout, _attackers, _attack, _compare, _threads, _json]);
         SetAction(RunAsync);
     }
 
@@ -46,7 +51,10 @@ internal sealed class SimulateCommand : Command
         using var workers = new TorchWorkers(given.GetValue(_threads) ?? Environment.ProcessorCount);
         Experiment experiment = Prepare(given, workers, cancellation);
 
-        FederationResult result = await experiment.FederateAsync(cancellation);
+        var faults = new Faults(given.GetValue(_dropout) ?? 0, given.GetValue(_attackers) ?? 0, given.GetValue(_attack) ?? Attack.Flip);
+        FederationResult result = faults.Attackers <= experiment.Sites.Count
+            ? await experiment.FederateAsync(faults, cancellation)
+            : throw new InputException($"--attackers is {faults.Attackers}, and there are only {experiment.Sites.Count} sites. Ask for fewer.");
         ModelFile.Save(result.Model, output);
         if (cancellation.IsCancellationRequested)
         {
@@ -68,6 +76,7 @@ internal sealed class SimulateCommand : Command
                 Seconds = Math.Round(clock.Elapsed.TotalSeconds, 1),
                 result.BytesUp,
                 result.BytesDown,
+                result.Status.EpsilonSpent,
                 ScoredOn = scoredOn,
                 Lines = experiment.Test.Count,
                 scores?.LineAccuracy,
@@ -91,7 +100,13 @@ internal sealed class SimulateCommand : Command
         JobSettings job = _job.Read(given, _terminal, settings => settings.WithAlphabetAndLength(labels));
         ModelSpec spec = job.Spec();
         IReadOnlyList<Site> sites = Deal(given, StickerSet.Load(labels, spec, cancellation).SkippingProblems(_terminal.Warn), job);
-        job = (job with { Rounds = given.GetValue(_rounds) ?? job.Rounds, Strategy = given.GetValue(_strategy) ?? job.Strategy }).WithBudgetFor(sites);
+        job = (job with
+        {
+            Rounds = given.GetValue(_rounds) ?? job.Rounds,
+            Strategy = given.GetValue(_strategy) ?? job.Strategy,
+            Compress = given.GetValue(_compress) ?? job.Compress,
+            Epsilon = given.GetValue(_epsilon) ?? job.Epsilon,
+        }).WithBudgetFor(sites);
 
         IReadOnlyList<Sticker> test = given.GetValue(_test) is { } path
             ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn), spec.Architecture.Preparation, cancellation).Complete()

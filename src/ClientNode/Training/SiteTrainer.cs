@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
+using FedOcr.Aggregation.Compression;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
@@ -18,6 +18,7 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
     private const int LinesScoredEachRound = 8;
 
     private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(stickers, job.ValidationShare);
+    private readonly ErrorFeedback _encoder = new(DeltaCodec.For(job.Compress == CompressionName.Int8, job.Compress == CompressionName.TopK ? job.TopShare : null));
 
     public static Recipe RecipeOf(JobSettings job) => new()
     {
@@ -39,10 +40,12 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
             return scoresOnly;
         }
 
-        var training = new LocalTraining(RecipeOf(job), job.LocalSteps!.Value, (float)job.LearningRate!.Value);
+        var training = new LocalTraining(RecipeOf(job), job.LocalSteps!.Value, (float)job.LearningRate!.Value, (float)job.Proximal!.Value);
         var (delta, loss) = training.Run(network, model, _parts.Training, SeededRandom.For(job.Seed, $"train {device}", work.Round), cancellation);
+
+        // The loss and the count would leak around a private job's noise.
         return float.IsFinite(loss) && TensorPrimitives.IsFiniteAll<float>(delta)
-            ? scoresOnly with { Examples = _parts.Training.Length, Delta = MemoryMarshal.AsBytes(delta.AsSpan()).ToArray(), Loss = loss }
+            ? scoresOnly with { Examples = job.Epsilon is null ? _parts.Training.Length : 1, Delta = _encoder.Encode(delta, work.Round), Loss = job.Epsilon is null ? loss : 0 }
             : scoresOnly;
     }, cancellation);
 }

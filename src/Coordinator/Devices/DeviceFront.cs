@@ -37,13 +37,21 @@ internal sealed class DeviceFront(IGrainFactory grains) : IDeviceApi
         IAggregatorGrain aggregator = grains.Aggregator(device.Job, await AuthenticateAsync(device));
         IJobGrain job = grains.Job(device.Job);
         var sent = new SentUpdate(device.Device, Wire.Encode(update));
-        if (!await aggregator.TrySubmitAsync(sent))
+        try
         {
-            await job.AnnounceRoundAsync();
             if (!await aggregator.TrySubmitAsync(sent))
             {
-                throw UpdateRules.NotOpen(update.Round);
+                await job.AnnounceRoundAsync();
+                if (!await aggregator.TrySubmitAsync(sent))
+                {
+                    throw UpdateRules.NotOpen(update.Round);
+                }
             }
+        }
+        catch (RefusalException e) when (e.Reason == Refusal.Invalid)
+        {
+            await grains.Device(device.Job, device.Device).RemarkAsync($"round {update.Round}: refused, as {e.Message}");
+            throw;
         }
 
         await job.ReportAsync(device.Device, update.Round);

@@ -20,6 +20,9 @@ internal interface IDeviceGrain : IGrainWithStringKey
 
     Task<DeviceStatus?> FindStatusAsync();
 
+    /// <summary>Notes that one of the device's updates was refused or stood out.</summary>
+    Task RemarkAsync(string remark);
+
     /// <summary>Returns the aggregator shard that takes this device's updates.</summary>
     Task<int> AuthenticateAsync(string secret);
 }
@@ -31,7 +34,9 @@ internal sealed record DeviceRecord(
     [property: Key(1)] byte[]? InviteHash,
     [property: Key(2)] DateTimeOffset InviteExpires,
     [property: Key(3)] bool InviteUsed,
-    [property: Key(4)] byte[]? SecretHash);
+    [property: Key(4)] byte[]? SecretHash,
+    [property: Key(5)] int Remarks = 0,
+    [property: Key(6)] string? LastRemark = null);
 
 [GrainType("device")]
 internal sealed class DeviceGrain : Grain, IDeviceGrain
@@ -56,7 +61,7 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
     {
         var invite = new Credential(Names[0], Names[1], Credential.NewSecret());
         DateTimeOffset expires = _clock.GetUtcNow() + InviteLifetime;
-        await _record.SaveAsync(new DeviceRecord(shard, Secrets.Hash(invite.Secret), expires, InviteUsed: false, _record.Value?.SecretHash));
+        await _record.SaveAsync(new DeviceRecord(shard, Secrets.Hash(invite.Secret), expires, InviteUsed: false, _record.Value?.SecretHash, _record.Value?.Remarks ?? 0, _record.Value?.LastRemark));
         return new Invite(invite.ToToken(), expires);
     }
 
@@ -92,7 +97,9 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
     }
 
     public Task<DeviceStatus?> FindStatusAsync() => Task.FromResult(_record.Value is not { } device ? null
-        : new DeviceStatus(Names[1], device.SecretHash is not null ? DeviceState.Enrolled : device.InviteHash is not null ? DeviceState.Invited : DeviceState.Revoked, _lastSeen));
+        : new DeviceStatus(Names[1], device.SecretHash is not null ? DeviceState.Enrolled : device.InviteHash is not null ? DeviceState.Invited : DeviceState.Revoked, _lastSeen, device.Remarks, device.LastRemark));
+
+    public Task RemarkAsync(string remark) => _record.SaveAsync(_record.Value! with { Remarks = _record.Value.Remarks + 1, LastRemark = remark });
 
     public Task<int> AuthenticateAsync(string secret)
     {

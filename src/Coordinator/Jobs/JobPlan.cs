@@ -32,9 +32,11 @@ internal static class JobPlan
         float momentum = (float)job.ServerMomentum!.Value;
         ServerOptimizer optimizer = job.Strategy switch
         {
-            StrategyName.FedAvg => new FedAvg(),
+            StrategyName.FedAvg or StrategyName.FedProx => new FedAvg(),
             StrategyName.FedAvgM => new FedAvgM(momentum),
             StrategyName.FedAdam => new FedAdam(momentum),
+            StrategyName.FedYogi => new FedYogi(momentum),
+            StrategyName.FedAdagrad => new FedAdagrad(momentum),
             _ => new FedMuon(momentum, [.. architecture.HiddenMatrices().Select(matrix => new MatrixRange(matrix.Start, matrix.Rows, matrix.Columns))]),
         };
         var schedule = new Schedule(job.ServerLearningRate!.Value, job.Rounds!.Value, job.WarmupRounds!.Value, job.Schedule == ScheduleName.Cosine);

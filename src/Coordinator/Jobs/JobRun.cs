@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FedOcr.Aggregation.Optimizers;
+using FedOcr.Aggregation.Robust;
 using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
@@ -22,14 +23,17 @@ internal sealed partial class JobRun
     private readonly JobSettings _job;
     private readonly VersionStore _versions;
     private readonly Strategy _strategy;
+    private readonly PrivacyPlan? _privacy;
+    private readonly IGrainFactory _grains;
     private readonly ILogger _log;
     private Model _model;
 
     public JobRun(Durable<JobRecord> stored, Model latest, VersionStore versions, IGrainFactory grains, TimeProvider clock, ILogger log)
     {
-        (_stored, _model, _versions, _log) = (stored, latest, versions, log);
+        (_stored, _model, _versions, _grains, _log) = (stored, latest, versions, grains, log);
         _job = JobFile.Parse(Record.Settings);
         _strategy = _job.StrategyFor(latest.Spec.Architecture);
+        _privacy = PrivacyPlan.For(_job);
         Scheduler = new RoundScheduler(_job, clock, Record.Roster);
         Shards = new Shards(grains, _job, latest.Weights.Length);
         Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression));
@@ -58,11 +62,12 @@ internal sealed partial class JobRun
     private int LastRound => Record.CycleStart + _job.Rounds!.Value;
 
     // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
-    private int DevicesNeeded => Record.Closed.Round >= LastRound ? 0 : Scheduler.DevicesNeeded(Record.Closed.Devices.Length);
+    private int DevicesNeeded => Record.Closed.Round >= LastRound ? 0 : Scheduler.DevicesNeeded(Record.Closed.Round == 0 ? 0 : Math.Max(1, Record.Closed.Devices.Length));
 
     public JobStatus Status(string silo) => new(
         _job.Name!, State, Math.Min(Record.Closed.Round, LastRound), LastRound, _model.Spec.Kind.Name, Record.Latest.Version,
-        Record.Registry.Production.Version, Record.Registry.Pinned, Scheduler.Roster.Count, DevicesNeeded, Record.Latest.Loss, Record.Scores, silo);
+        Record.Registry.Production.Version, Record.Registry.Pinned, Scheduler.Roster.Count, DevicesNeeded, Record.Latest.Loss, Record.Scores, silo,
+        _privacy?.SpentAfter(Math.Min(Record.Closed.Round, LastRound)));
 
     public WorkKind KindOfWork(string device) => IsOver ? WorkKind.Finish
         : State != JobState.Running || Record.Open is not { } open || !Scheduler.Awaits(device) ? WorkKind.Wait
@@ -130,7 +135,7 @@ internal sealed partial class JobRun
 
     private async Task OpenAsync(int round)
     {
-        var cohort = new Cohort(round, Scheduler.Choose(round), OnlyScores: round > LastRound);
+        var cohort = new Cohort(round, _privacy is null ? Scheduler.Choose(round) : round > LastRound ? [] : _privacy.Choose(Scheduler.Roster), OnlyScores: round > LastRound);
         await _stored.SaveAsync(Record with { Open = cohort, Roster = [.. Scheduler.Roster] });
         await Shards.OpenAsync(cohort);
         Scheduler.Open(cohort.Devices);
@@ -141,6 +146,7 @@ internal sealed partial class JobRun
         RoundSum sum = await Shards.SealAsync(cohort);
         Array.ForEach(sum.Reported, Scheduler.Report);
         Scheduler.Close();
+        sum = _privacy?.Blur(sum) ?? sum;
 
         // A round scores the version that it started from, so validation scores arrive one round late.
         JobRecord next = Record with { Open = null, Closed = cohort, Roster = [.. Scheduler.Roster] };
@@ -152,10 +158,11 @@ internal sealed partial class JobRun
 
         Registry registry = next.Registry.Consider(next.Latest, Shelf.Gate);
         Model model = _model;
-        if (Step(sum, cohort.Round) is var (weights, optimizer))
+        if (!cohort.OnlyScores && Step(sum, cohort.Round) is var (weights, optimizer))
         {
             model = model with { Weights = weights };
-            ModelVersion version = await Shelf.AddAsync(new ModelVersion(cohort.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, sum.Loss / sum.Examples), model);
+            ModelVersion version = await Shelf.AddAsync(
+                new ModelVersion(cohort.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, _privacy is null ? sum.Loss / sum.Examples : null), model);
             next = next with { Latest = version, OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
             registry = registry.HasTestSet ? registry.Consider(version, Shelf.Gate) : registry;
         }
@@ -172,11 +179,13 @@ internal sealed partial class JobRun
         }
 
         await CleanUpAsync();
+        await Task.WhenAll(Norms.Outliers(sum.Lengths).Select(outlier => _grains.Device(_job.Name!, outlier.Device)
+            .RemarkAsync(FormattableString.Invariant($"round {cohort.Round}: its delta was {outlier.Ratio:F0} times as long as the median."))));
     }
 
     private (float[] Weights, OptimizerState Optimizer)? Step(RoundSum sum, int round)
     {
-        if (sum.Trained == 0 || sum.Reported.Length < _job.Quorum)
+        if (_privacy is null && (sum.Trained == 0 || sum.Reported.Length < _job.Quorum))
         {
             return null;
         }

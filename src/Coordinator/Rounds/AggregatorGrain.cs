@@ -1,11 +1,12 @@
 using FedOcr.Coordinator.Storage;
 using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
-/// <summary>One shard's part in a round: its devices in name order, and how many weights a delta has.</summary>
+/// <summary>One shard's part in a round: its devices in name order, and how many weights a delta has (none if the round only scores).</summary>
 [GenerateSerializer, Immutable, Alias("round-ticket")]
-internal sealed record RoundTicket(int Round, string[] Devices, int Weights);
+internal sealed record RoundTicket(int Round, string[] Devices, int Weights, JobSettings Job);
 
 [GenerateSerializer, Immutable, Alias("sent-update")]
 internal sealed record SentUpdate(string Device, byte[] Message);
@@ -57,7 +58,7 @@ internal sealed class AggregatorGrain(RecordStore store) : Grain, IAggregatorGra
             throw UpdateRules.NotOpen(update.Round);
         }
 
-        UpdateRules.Check(update, ticket.Weights);
+        UpdateRules.Check(update, ticket);
         if (!_stored.ContainsKey(sent.Device))
         {
             // Should the write fail with its outcome unknown, the missing ticket makes the next call read the store again.
@@ -78,13 +79,14 @@ internal sealed class AggregatorGrain(RecordStore store) : Grain, IAggregatorGra
     public async Task<RoundSum> SumAsync(RoundTicket ticket, double maxWeight)
     {
         await TurnToAsync(ticket);
-        var sum = new RoundSum.Builder(ticket.Weights);
+        var sum = new RoundSum.Builder(ticket.Job, ticket.Weights);
         foreach (string device in _stored.Keys)
         {
-            sum.Add(device, (await store.ReadAsync(KeyOf(ticket, device))).Value ?? throw new InvalidDataException($"The update of {device} has gone from the store."), maxWeight);
+            Update update = (await store.ReadAsync(KeyOf(ticket, device))).Value ?? throw new InvalidDataException($"The update of {device} has gone from the store.");
+            sum.Add(device, update, ticket.DeltaOf(update), maxWeight);
         }
 
-        return sum.Build();
+        return await Task.Run(sum.Build);
     }
 
     public async Task DiscardAsync(RoundTicket ticket)

@@ -20,7 +20,7 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     public IReadOnlyCollection<string> Roster => _roster;
 
     /// <summary>Whether enough devices have reported, or the deadline has passed.</summary>
-    public bool IsRoundOver => _awaited.Count == 0 || _reported >= job.ClientsPerRound || IsPastDeadline;
+    public bool IsRoundOver => _awaited.Count == 0 || (job.OverSelection > 1 && _reported >= job.ClientsPerRound) || IsPastDeadline;
 
     private bool IsPastDeadline => clock.GetElapsedTime(_since).TotalSeconds >= job.DeadlineSeconds;
 

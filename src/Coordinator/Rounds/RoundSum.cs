@@ -1,51 +1,85 @@
 using FedOcr.Aggregation;
+using FedOcr.Aggregation.Robust;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
 /// <summary>Everything that a set of updates adds up to. Deltas and losses are weighted by examples, up to a cap.</summary>
+/// <param name="Reported">The devices that sent an update.</param>
+/// <param name="Lengths">The length of each delta, before any clipping.</param>
+/// <param name="Deltas">The weighted sum of the deltas, or the robust estimate of their mean times the weight.</param>
+/// <param name="Examples">The sum of the weights.</param>
+/// <param name="Loss">The weighted sum of the losses.</param>
+/// <param name="Validation">The sum of the validation counts.</param>
 [GenerateSerializer, Immutable, Alias("round-sum")]
-internal sealed record RoundSum(string[] Reported, int Trained, double[] Deltas, double Examples, double Loss, Tally Validation)
+internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Lengths, double[] Deltas, double Examples, double Loss, Tally Validation)
 {
+    public int Trained => Lengths.Count;
+
     public Scores? Scores => Validation is { Lines: > 0, Characters: > 0 } tally
         ? new Scores((double)tally.LinesRight / tally.Lines, (double)tally.CharactersRight / tally.Characters, tally.Lines)
         : null;
 
     public float[] MeanDelta() => Array.ConvertAll(Deltas, sum => (float)(sum / Examples));
 
-    /// <summary>Adds updates, or other sums, in the order given.</summary>
-    internal sealed class Builder(int weights)
+    /// <summary>Adds updates, or other sums, in the order given. Only a robust rule keeps the deltas themselves.</summary>
+    internal sealed class Builder(JobSettings job, int weights)
     {
-        private readonly WeightedSum _deltas = new(weights);
+        private readonly WeightedSum _sum = new(weights);
+        private readonly List<float[]> _deltas = [];
         private readonly List<string> _reported = [];
-        private int _trained;
+        private readonly Dictionary<string, double> _lengths = [];
         private double _loss;
         private Tally _validation = new(0, 0, 0, 0);
 
-        public void Add(string device, Update update, double maxWeight)
+        public void Add(string device, Update update, float[]? delta, double maxWeight)
         {
             double weight = Math.Min(update.Examples, maxWeight);
-            if (update.Examples > 0)
+            if (delta is not null)
             {
-                _deltas.Add(update.Values(), weight);
+                _lengths[device] = Norms.Of(delta);
+                if (_lengths[device] > job.ClipNorm)
+                {
+                    Norms.Clip(delta, job.ClipNorm.Value);
+                }
+
+                _sum.Add(delta, weight);
+                _deltas.AddRange(job.Rule == RuleName.Mean ? [] : [delta]);
             }
 
-            Count([device], update.Examples > 0 ? 1 : 0, update.Loss * weight, update.Validation);
+            Count([device], update.Loss * weight, update.Validation);
         }
 
         public void Add(RoundSum part)
         {
-            _deltas.Merge(part.Deltas, part.Examples);
-            Count(part.Reported, part.Trained, part.Loss, part.Validation);
+            _sum.Merge(part.Deltas, part.Examples);
+            foreach (var (device, length) in part.Lengths)
+            {
+                _lengths[device] = length;
+            }
+
+            Count(part.Reported, part.Loss, part.Validation);
         }
 
-        public RoundSum Build() => new([.. _reported], _trained, _deltas.Sum, _deltas.Weight, _loss, _validation);
+        public RoundSum Build() =>
+            new([.. _reported], _lengths, _deltas.Count == 0 ? _sum.Sum : Array.ConvertAll(RobustMean(), mean => mean * _sum.Weight), _sum.Weight, _loss, _validation);
 
-        private void Count(string[] reported, int trained, double loss, Tally more)
+        private float[] RobustMean()
+        {
+            int attackers = (int)Math.Ceiling(Math.Round(job.AttackerShare * _deltas.Count, 6));
+            return job.Rule switch
+            {
+                RuleName.Median => TrimmedMean.Median(_deltas),
+                RuleName.TrimmedMean => TrimmedMean.Of(_deltas, attackers),
+                _ => MultiKrum.Of(_deltas, attackers),
+            };
+        }
+
+        private void Count(string[] reported, double loss, Tally more)
         {
             _reported.AddRange(reported);
-            _trained += trained;
             _loss += loss;
             _validation = new(_validation.Lines + more.Lines, _validation.LinesRight + more.LinesRight, _validation.Characters + more.Characters, _validation.CharactersRight + more.CharactersRight);
         }

@@ -11,8 +11,8 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
     private const int DevicesPerShard = 64;
     private const int MaxShards = 64;
 
-    /// <summary>Fixed for the life of a job: devices remember their shard, and sums are added in shard order.</summary>
-    public int Of(string device) => SeededRandom.For(0, device).Below(Math.Clamp(job.ClientsPerRound!.Value / DevicesPerShard, 1, MaxShards));
+    /// <summary>Fixed for the life of a job: devices remember their shard, and sums are added in shard order. A robust rule needs all deltas in one place.</summary>
+    public int Of(string device) => job.Rule != RuleName.Mean ? 0 : SeededRandom.For(0, device).Below(Math.Clamp(job.ClientsPerRound!.Value / DevicesPerShard, 1, MaxShards));
 
     /// <summary>Returns the devices whose update is already stored.</summary>
     public async Task<IEnumerable<string>> OpenAsync(Cohort cohort) =>
@@ -21,8 +21,10 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
     public async Task<RoundSum> SealAsync(Cohort cohort)
     {
         int[][] claims = await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SealAsync(part.Ticket)));
-        double maxWeight = WeightCap.For(claims.SelectMany(shard => shard), job.MaxWeightRatio);
-        var total = new RoundSum.Builder(WeightsIn(cohort));
+
+        // The noise of a private job hides one clipped delta, so there every device weighs 1.
+        double maxWeight = job.Epsilon is not null ? 1 : WeightCap.For(claims.SelectMany(shard => shard), job.MaxWeightRatio);
+        var total = new RoundSum.Builder(job, WeightsIn(cohort));
         Array.ForEach(await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SumAsync(part.Ticket, maxWeight))), total.Add);
         return total.Build();
     }
@@ -32,5 +34,5 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
     private int WeightsIn(Cohort cohort) => cohort.OnlyScores ? 0 : weights;
 
     private IEnumerable<(IAggregatorGrain Shard, RoundTicket Ticket)> Parts(Cohort cohort) => cohort.Devices.GroupBy(Of).OrderBy(shard => shard.Key)
-        .Select(shard => (grains.Aggregator(job.Name!, shard.Key), new RoundTicket(cohort.Round, [.. shard], WeightsIn(cohort))));
+        .Select(shard => (grains.Aggregator(job.Name!, shard.Key), new RoundTicket(cohort.Round, [.. shard], WeightsIn(cohort), job)));
 }

@@ -1,26 +1,30 @@
 using System.Numerics.Tensors;
-using System.Runtime.InteropServices;
+using FedOcr.Aggregation.Compression;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
 /// <summary>What an update must be like to be stored.</summary>
 internal static class UpdateRules
 {
-    public static ReadOnlySpan<float> Values(this Update update) => MemoryMarshal.Cast<byte, float>(update.Delta);
-
     public static RefusalException NotOpen(int round) => new(Refusal.Conflict, $"round {round} is not open for this device. Ask for work again.");
 
-    /// <summary><paramref name="weights"/> is 0 in the closing round, which only scores.</summary>
-    public static void Check(Update update, int weights)
+    public static DeltaCodec Codec(this JobSettings job) => DeltaCodec.For(job.Compress == CompressionName.Int8, job.Compress == CompressionName.TopK ? job.TopShare : null);
+
+    /// <summary>Null if the update has no delta that fits the round.</summary>
+    public static float[]? DeltaOf(this RoundTicket ticket, Update update) => ticket.Job.Codec().Decode(update.Delta, ticket.Weights) is { Length: > 0 } delta ? delta : null;
+
+    public static void Check(Update update, RoundTicket ticket)
     {
+        float[]? delta = update.Delta is null ? null : ticket.DeltaOf(update);
         string? fault = update switch
         {
             { Delta: null } or { Validation: null } => "the update lacks its delta or its validation counts.",
-            { Delta.Length: > 0 and var bytes } when bytes != weights * sizeof(float) => $"the delta has {bytes} bytes, and this round takes {weights * sizeof(float)}.",
-            _ when update.Examples < 0 || update.Examples > 0 != update.Delta.Length > 0 => "a delta needs a positive example count, and an example count needs a delta.",
-            _ when !float.IsFinite(update.Loss) || (update.Delta.Length > 0 && !TensorPrimitives.IsFiniteAll(update.Values())) => "the update holds NaN or infinity.",
+            { Delta.Length: > 0 and var bytes } when delta is null => $"the delta has {bytes} bytes, which is the wrong size for this round's {ticket.Weights} weights.",
+            _ when update.Examples < 0 || update.Examples > 0 != delta is not null => "a delta needs a positive example count, and an example count needs a delta.",
+            _ when !float.IsFinite(update.Loss) || (delta is not null && !TensorPrimitives.IsFiniteAll<float>(delta)) => "the update holds NaN or infinity.",
             { Validation: var tally } when tally.Lines > Tally.MaxLines || !IsPart(tally.LinesRight, tally.Lines) || !IsPart(tally.CharactersRight, tally.Characters) => "the validation counts are impossible.",
             _ => null,
         };

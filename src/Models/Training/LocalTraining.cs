@@ -7,7 +7,8 @@ using FedOcr.Models.Networks;
 namespace FedOcr.Models.Training;
 
 /// <summary>A device's share of a round. It is plain SGD: an optimiser with memory would have to start anew every round.</summary>
-internal sealed record LocalTraining(Recipe Recipe, int Steps, float LearningRate)
+/// <remarks><paramref name="Proximal"/> is FedProx's pull back towards the round's model (Li et al. 2020).</remarks>
+internal sealed record LocalTraining(Recipe Recipe, int Steps, float LearningRate, float Proximal)
 {
     /// <summary>Returns the trained weights minus the model's, and the mean loss.</summary>
     public (float[] Delta, float Loss) Run(TorchNetwork network, Model model, IReadOnlyList<Sticker> stickers, SeededRandom random, CancellationToken cancellation)
@@ -19,6 +20,7 @@ internal sealed record LocalTraining(Recipe Recipe, int Steps, float LearningRat
         {
             cancellation.ThrowIfCancellationRequested();
             var (loss, gradient) = Gradients.Of(network, local, batch, Recipe, random);
+            TensorPrimitives.MultiplyAdd(delta, Proximal, gradient, gradient);
             TensorPrimitives.MultiplyAdd(gradient, -LearningRate, delta, delta);
             TensorPrimitives.Add(model.Weights, delta, local.Weights);
             total += loss;

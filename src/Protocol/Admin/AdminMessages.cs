@@ -37,8 +37,10 @@ internal enum JobOrder
 /// <param name="Loss">The training loss of the last round that changed the model.</param>
 /// <param name="Scores">The latest scores from the sites' validation lines.</param>
 /// <param name="Silo">The coordinator process that runs the job.</param>
+/// <param name="EpsilonSpent">The privacy spent so far, if the job counts it.</param>
 internal sealed record JobStatus(
-    string Name, JobState State, int Round, int Rounds, string Model, int Version, int Production, bool Pinned, int Devices, int DevicesNeeded, double? Loss, Scores? Scores, string Silo);
+    string Name, JobState State, int Round, int Rounds, string Model, int Version, int Production, bool Pinned, int Devices, int DevicesNeeded, double? Loss, Scores? Scores, string Silo,
+    double? EpsilonSpent);
 
 [MessagePackObject]
 internal sealed record Scores([property: Key(0)] double LineAccuracy, [property: Key(1)] double CharAccuracy, [property: Key(2)] long Lines);
@@ -75,7 +77,8 @@ internal enum DeviceState
 }
 
 /// <summary><paramref name="LastSeen"/> is kept in memory only, so it is unset for a device that has long been silent.</summary>
-internal sealed record DeviceStatus(string Name, DeviceState State, DateTimeOffset? LastSeen);
+/// <remarks>A remark is made each time that one of its updates is refused or stands out.</remarks>
+internal sealed record DeviceStatus(string Name, DeviceState State, DateTimeOffset? LastSeen, int Remarks, string? LastRemark);
 
 /// <summary>An admin call that could change something. It is written before the call runs, and gets its HTTP status afterwards.</summary>
 /// <param name="Time">When the call arrived.</param>

@@ -59,7 +59,7 @@ internal sealed record Tally([property: Key(0)] long Lines, [property: Key(1)] l
 /// <summary>All that a device ever says about its data.</summary>
 /// <param name="Round">The round it belongs to.</param>
 /// <param name="Examples">How many stickers the device trains on; 0 if it sends no delta.</param>
-/// <param name="Delta">Trained weights minus starting weights, as little-endian float32; empty if the device did not train.</param>
+/// <param name="Delta">Trained weights minus starting weights, as little-endian float32 or in the job's compression; empty if the device did not train.</param>
 /// <param name="Loss">The mean training loss of a line.</param>
 /// <param name="Validation">Counts from the device's validation lines.</param>
 [MessagePackObject]

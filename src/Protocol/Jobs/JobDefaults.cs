@@ -8,23 +8,35 @@ internal static class JobDefaults
     /// <summary>A job is stored with its defaults written out, so that an upgrade never changes one that is running.</summary>
     public static JobSettings WithDefaults(this JobSettings job)
     {
+        if (job.Strategy >= StrategyName.Median)
+        {
+            job = job with { Strategy = StrategyName.FedMuon, Rule = Enum.Parse<RuleName>(job.Strategy.ToString()) };
+        }
+
         int rounds = job.Rounds ?? Rounds;
         int clients = job.ClientsPerRound ?? ClientsPerRound;
 
         // An adaptive server sets the step size itself and wants fresh directions often. Plain averaging moves only as far as the devices do.
-        bool adaptive = job.Strategy is StrategyName.FedAdam or StrategyName.FedMuon;
-        return job with
+        bool adaptive = job.IsAdaptive();
+        job = job with
         {
             Rounds = rounds,
             ClientsPerRound = clients,
             MinDevices = job.MinDevices ?? clients,
             Quorum = job.Quorum ?? (clients + 1) / 2,
-            ServerLearningRate = job.ServerLearningRate ?? (adaptive ? 0.005 : 1),
+            ServerLearningRate = job.ServerLearningRate ?? (job.Strategy == StrategyName.FedAdagrad ? 0.02 : adaptive ? 0.005 : 1),
             ServerMomentum = job.ServerMomentum ?? (adaptive ? 0.9 : 0.5),
             WeightDecay = job.WeightDecay ?? (adaptive ? 0.05 : 0),
             WarmupRounds = job.WarmupRounds ?? (adaptive ? Math.Min(100, rounds / 20) : 0),
             LocalSteps = job.LocalSteps ?? (adaptive ? 1 : 5),
             LearningRate = job.LearningRate ?? (adaptive ? 0.002 : 0.01),
+            Proximal = job.Proximal ?? (job.Strategy == StrategyName.FedProx ? 10 : 0),
         };
+
+        // Noise is sized to the clipping norm, so that should be one that most deltas reach.
+        // Validation scores would leak around the noise, so no lines are held out for them.
+        return job.Epsilon is null ? job : job with { ClipNorm = job.ClipNorm ?? 2 * job.LearningRate * job.LocalSteps, ValidationShare = 0 };
     }
+
+    public static bool IsAdaptive(this JobSettings job) => job.Strategy is not (StrategyName.FedAvg or StrategyName.FedAvgM or StrategyName.FedProx);
 }

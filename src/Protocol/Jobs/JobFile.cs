@@ -59,7 +59,7 @@ internal static class JobFile
 
     private static string Expected(Type type) => Underlying(type) switch
     {
-        { IsEnum: true } choices => "one of " + string.Join(", ", Enum.GetNames(choices)).ToLowerInvariant(),
+        { IsEnum: true } choices => "one of " + Json.ChoicesOf(choices),
         var other when other == typeof(string) => "text in double quotes",
         var other when other == typeof(double) => "a number with a decimal point, not a comma",
         var other when other == typeof(bool) => "true or false",

@@ -7,6 +7,8 @@ internal static class JobRules
     public const int MaxDevices = 1_000_000;
     public const int LongestDeadline = 7 * 24 * 3600;
 
+    private const int MaxRobustDevices = 500;
+
     /// <summary>Checks each setting that is given. The model, alphabet and pattern are checked where the model is built.</summary>
     public static JobSettings Validated(this JobSettings job)
     {
@@ -37,14 +39,31 @@ internal static class JobRules
         Within("augmentation", job.Augmentation, 0, 2);
         Within("samRadius", job.SamRadius, 0, 10);
         Within("validationShare", job.ValidationShare, 0, 0.5);
-        return job;
+        Within("attackerShare", job.AttackerShare, 0, 0.49);
+        Within("clipNorm", job.ClipNorm, 1e-6, 1_000_000);
+        Within("proximal", job.Proximal, 0, 1000);
+        Within("topShare", job.TopShare, 0.001, 1);
+        Within("epsilon", job.Epsilon, 0.1, 1000);
+        Within("delta", job.Delta, 1e-12, 0.1);
+        return Conflict(job) is { } conflict ? throw new RefusalException(Refusal.Invalid, conflict) : job;
     }
+
+    private static string? Conflict(JobSettings job) => job switch
+    {
+        { Rule: not RuleName.Mean, ClientsPerRound: int clients } when clients * job.OverSelection > MaxRobustDevices =>
+            $"a robust 'rule' holds all of a round's deltas in memory, so it takes at most {MaxRobustDevices} devices. Lower 'clientsPerRound', or use 'clipNorm'.",
+        { Epsilon: null } => null,
+        { Rule: not RuleName.Mean } => "'epsilon' needs the plain mean: the noise is sized to what one device can add to a sum. Remove 'rule'.",
+        { OverSelection: > 1 } => "'epsilon' needs devices to be chosen by chance alone, not by speed. Remove 'overSelection'.",
+        { Continuous: true } => "'epsilon' is used up by the job's rounds, so it cannot run again. Remove 'continuous'.",
+        _ => null,
+    };
 
     private static void Within(string setting, double? value, double least, double most)
     {
         if (value is { } given && !(given >= least && given <= most))
         {
-            throw new RefusalException(Refusal.Invalid, string.Create(CultureInfo.InvariantCulture, $"'{setting}' is {given}. Set it from {least:0.######} to {most}."));
+            throw new RefusalException(Refusal.Invalid, string.Create(CultureInfo.InvariantCulture, $"'{setting}' is {given}. Set it from {least:0.############} to {most}."));
         }
     }
 }

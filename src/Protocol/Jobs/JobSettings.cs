@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace FedOcr.Protocol.Jobs;
 
 /// <summary>A job file. A null setting has a default that depends on others; <see cref="JobDefaults"/> fills those in.</summary>
@@ -56,6 +58,26 @@ internal sealed record JobSettings
 
     public double? WeightDecay { get; init; }
 
+    public RuleName Rule { get; init; }
+
+    /// <summary>The share of a round's devices that the trimmed mean and Multi-Krum expect to be bad.</summary>
+    public double AttackerShare { get; init; } = 0.2;
+
+    /// <summary>The coordinator shortens longer deltas to this length.</summary>
+    public double? ClipNorm { get; init; }
+
+    /// <summary>How strongly a device is pulled back towards the round's model.</summary>
+    public double? Proximal { get; init; }
+
+    public CompressionName Compress { get; init; }
+
+    public double TopShare { get; init; } = 0.1;
+
+    /// <summary>If set, the job is differentially private for whole devices, and spends this much over all its rounds.</summary>
+    public double? Epsilon { get; init; }
+
+    public double Delta { get; init; } = 1e-5;
+
     public ScheduleName Schedule { get; init; } = ScheduleName.Cosine;
 
     public int? WarmupRounds { get; init; }
@@ -87,6 +109,34 @@ internal enum StrategyName
     FedAvgM,
     FedAdam,
     FedMuon,
+    FedYogi,
+    FedAdagrad,
+    FedProx,
+
+    // Short for the default strategy with that rule.
+    Median,
+    [JsonStringEnumMemberName("trimmed-mean")]
+    TrimmedMean,
+    [JsonStringEnumMemberName("multi-krum")]
+    MultiKrum,
+}
+
+internal enum RuleName
+{
+    Mean,
+    Median,
+    [JsonStringEnumMemberName("trimmed-mean")]
+    TrimmedMean,
+    [JsonStringEnumMemberName("multi-krum")]
+    MultiKrum,
+}
+
+internal enum CompressionName
+{
+    None,
+    Int8,
+    [JsonStringEnumMemberName("top-k")]
+    TopK,
 }
 
 internal enum ScheduleName

@@ -20,7 +20,7 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
     /// <summary>Uses the job's recipe and optimiser. Plain averaging has no pooled counterpart, so the default optimiser stands in for it.</summary>
     public static PooledTraining For(JobSettings job, int steps)
     {
-        JobSettings pooled = job.Strategy is StrategyName.FedAdam or StrategyName.FedMuon
+        JobSettings pooled = job.IsAdaptive()
             ? job
             : job with { Strategy = StrategyName.FedMuon, ServerLearningRate = null, ServerMomentum = null, WeightDecay = null };
         pooled = (pooled with { Rounds = steps, WarmupRounds = null }).WithDefaults();

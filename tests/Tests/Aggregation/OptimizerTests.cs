@@ -27,6 +27,13 @@ public sealed class OptimizerTests
         Assert.Equal([0.2f, -0.2f, 0], After(new FedAdam(0.9f), rate: 0.1, [0, 0, 0], [100, -0.01f, 0], [100, -0.01f, 0]), (a, b) => Math.Abs(a - b) < 1e-4);
 
     [Fact]
+    public void FedAdagrad_DividesByAllDeltasSoFar() => Assert.Equal((3f / 3) + (4f / 5), After(new FedAdagrad(0), rate: 1, [0], [3], [4])[0], 1e-5f);
+
+    // After 20 the running square is 4. A delta of 1 takes 0.01 off it, where Adam would take 0.03.
+    [Fact]
+    public void FedYogi_ForgetsByTheNewSquareAlone() => Assert.Equal(1 + Math.Sqrt(0.0199 / 3.99), After(new FedYogi(0), rate: 1, [0], [20], [1])[0], 1e-5);
+
+    [Fact]
     public void FedMuon_MovesAWeakDirectionAboutAsFarAsAStrongOne()
     {
         // A diagonal 2×2 matrix with singular values 10 and 1, then one weight outside it.

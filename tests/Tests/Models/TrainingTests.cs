@@ -27,7 +27,7 @@ public sealed class TrainingTests : IDisposable
         IReadOnlyList<Site> sites = Partitions.Even(stickers[..200], 2, seed: 1);
         JobSettings job = new JobSettings { Model = kind, Alphabet = Digits, MaxLength = 4, Rounds = 100, ServerLearningRate = 0.02 }.WithBudgetFor(sites);
 
-        FederationResult result = await Federation.RunAsync(job, sites, _workers, _ => { }, Stop);
+        FederationResult result = await Federation.RunAsync(job, sites, new Faults(), _workers, _ => { }, Stop);
 
         Assert.InRange(Scorecard.Of(Starter.For(spec, 1), stickers[200..]).CharAccuracy, 0, 0.4);
         Assert.InRange(Scorecard.Of(result.Model, stickers[200..]).CharAccuracy, 0.8, 1);
@@ -65,6 +65,31 @@ public sealed class TrainingTests : IDisposable
 
         Assert.True(await LossAsync("77") > await LossAsync(sticker.Text));
         Assert.Equal(await LossAsync(sticker.Text), await LossAsync("77", "X", sticker.Text));
+    }
+
+    [Fact]
+    public async Task FedProx_KeepsADeviceNearerToTheRoundsModel()
+    {
+        var model = Model.Untrained(Spec(), seed: 1);
+        Sticker[] stickers = Stickers(4);
+        Task<float> DriftAsync(float proximal) => _workers.RunAsync(
+            model, network => TensorPrimitives.Norm(new LocalTraining(new Recipe { BatchSize = 4 }, 8, 0.001f, proximal).Run(network, model, stickers, new SeededRandom(1), Stop).Delta), Stop);
+
+        Assert.True(await DriftAsync(500) < await DriftAsync(0) / 2);
+    }
+
+    [Theory]
+    [InlineData("fedavg", false)]
+    [InlineData("median", true)]
+    public async Task Attackers_TwoAmongSeven_RuinOnlyThePlainMean(string strategy, bool survives)
+    {
+        IReadOnlyList<Site> sites = Partitions.Even(Stickers(70), 7, seed: 1);
+        JobSettings job = (JobFile.Parse($$"""{"strategy": "{{strategy}}", "compress": "int8"}""") with { Alphabet = Digits, Rounds = 6, BatchSize = 4 }).WithBudgetFor(sites);
+
+        FederationResult result = await Federation.RunAsync(job, sites, new Faults(Attackers: 2), _workers, _ => { }, Stop);
+
+        Assert.Equal(survives, Scorecard.Of(result.Model, Stickers(40, seed: 2)).LineAccuracy > 0.8);
+        Assert.InRange(result.BytesUp, 6 * 7 * result.Model.Weights.Length, 6 * 7 * result.Model.Weights.Length * 4 / 3.8);
     }
 
     [Fact]

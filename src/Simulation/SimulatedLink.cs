@@ -2,8 +2,8 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Simulation;
 
-/// <summary>Passes devices' calls straight to the coordinator, and counts the bytes of models and updates that a network would carry.</summary>
-internal sealed class MeteredLink(IDeviceApi coordinator) : IDeviceApi
+/// <summary>Passes devices' calls straight to the coordinator, with any faults, and counts the bytes of models and updates that a network would carry.</summary>
+internal sealed class SimulatedLink(IDeviceApi coordinator, Func<string, Update, Update> tamper) : IDeviceApi
 {
     private long _bytesUp;
     private long _bytesDown;
@@ -27,6 +27,7 @@ internal sealed class MeteredLink(IDeviceApi coordinator) : IDeviceApi
 
     public Task SendAsync(Credential device, Update update, CancellationToken cancellation)
     {
+        update = tamper(device.Device, update);
         Interlocked.Add(ref _bytesUp, Wire.Encode(update).Length);
         return coordinator.SendAsync(device, update, cancellation);
     }

@@ -1,0 +1,34 @@
+using FedOcr.Aggregation.Privacy;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Coordinator.Rounds;
+
+/// <summary>
+/// Differential privacy for whole devices (McMahan et al. 2018). The noise is derived so that the job's last round uses
+/// up its epsilon. What is spent follows from the number of closed rounds, which is stored in the same write that
+/// releases a model, and which no rollback lowers.
+/// </summary>
+internal sealed class PrivacyPlan
+{
+    private readonly JobSettings _job;
+    private readonly double _sampleRate;
+    private readonly double _noise;
+
+    private PrivacyPlan(JobSettings job, double epsilon)
+    {
+        _job = job;
+        _sampleRate = Math.Min(1, (double)job.ClientsPerRound!.Value / job.MinDevices!.Value);
+        _noise = RenyiAccountant.NoiseFor(epsilon, _sampleRate, job.Rounds!.Value, job.Delta);
+    }
+
+    public static PrivacyPlan? For(JobSettings job) => job.Epsilon is double epsilon ? new PrivacyPlan(job, epsilon) : null;
+
+    public double SpentAfter(int rounds) => RenyiAccountant.Epsilon(_sampleRate, _noise, rounds, _job.Delta);
+
+    public string[] Choose(IReadOnlyCollection<string> roster) => [.. SecretRandom.PoissonSample(roster, _sampleRate).Order(StringComparer.Ordinal)];
+
+    /// <summary>Keeps only the noisy sum, over a fixed number of devices. Even a round that nobody joined gets its noise.</summary>
+    public RoundSum Blur(RoundSum sum) =>
+        new([], [], SecretRandom.WithNoise(sum.Deltas, _noise * _job.ClipNorm!.Value), _job.ClientsPerRound!.Value, 0, new Tally(0, 0, 0, 0));
+}
