@@ -22,6 +22,7 @@ internal static class FedOcrCommand
         {
             new DemoCommand(terminal),
             new SimulateCommand(terminal),
+            new SweepCommand(terminal),
             new TrainCommand(terminal),
             new ReadCommand(terminal),
             new EvalCommand(terminal),

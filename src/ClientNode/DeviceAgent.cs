@@ -18,6 +18,9 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
 
     public required StickerSource Stickers { get; init; }
 
+    /// <summary>Refuses a job that would show the coordinator this device's own deltas.</summary>
+    public bool RequiresSecureAggregation { get; init; }
+
     /// <summary>Receives each new production model, if the device reads with one.</summary>
     public Action<byte[]>? KeepModel { get; init; }
 
@@ -25,6 +28,12 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
     public async Task RunAsync(CancellationToken cancellation)
     {
         var (job, spec, newDataAfterRound) = await JoinAsync(cancellation);
+        using Masker? masker = job.SecureAggregation ? new Masker(job) : null;
+        if (masker is null && RequiresSecureAggregation)
+        {
+            throw new InputException($"job '{credential.Job}' does not use secure aggregation, and this node insists on it. Set \"secureAggregation\": true in a new job.");
+        }
+
         SiteTrainer? trainer = null;
         for (int lastRound = newDataAfterRound ?? 0; ;)
         {
@@ -44,7 +53,7 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
                     case WorkKind.Finish:
                         return;
                     case WorkKind.Train or WorkKind.Score:
-                        await TakePartAsync(trainer!, work, cancellation);
+                        await TakePartAsync(trainer!, masker, work, cancellation);
                         break;
                 }
             }
@@ -86,18 +95,24 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         return model;
     }
 
-    private async Task TakePartAsync(SiteTrainer trainer, Work work, CancellationToken cancellation)
+    private async Task TakePartAsync(SiteTrainer trainer, Masker? masker, Work work, CancellationToken cancellation)
     {
-        Update update = await trainer.RunAsync(ModelFile.FromBytes(await _models.FetchAsync(work.Latest, cancellation)), work, cancellation);
+        async Task<Update> TrainAsync() => await trainer.RunAsync(ModelFile.FromBytes(await _models.FetchAsync(work.Latest, cancellation)), work, cancellation);
+        Task<Peer[]> GetGroupAsync() => retries.RunAsync(() => coordinator.GetGroupAsync(credential, work.Round, work.Stage, cancellation), cancellation);
+
+        Update update = masker is null || work.Kind == WorkKind.Score ? await TrainAsync() : await masker.AnswerAsync(work, trainer.Examples, GetGroupAsync, TrainAsync);
         await retries.RunAsync(() => coordinator.SendAsync(credential, update, cancellation), cancellation);
-        LogReported(work.Round, update.Examples, update.Loss, update.Validation.LinesRight, update.Validation.Lines);
+        if (masker is null || work.Stage == Stage.Input)
+        {
+            LogReported(work.Round, update.Loss, update.Validation.LinesRight, update.Validation.Lines);
+        }
     }
 
     [LoggerMessage(LogLevel.Information, "In job {Job} as {Device}, with {Stickers} stickers")]
     private partial void LogLoaded(string job, string device, int stickers);
 
-    [LoggerMessage(LogLevel.Information, "Round {Round}: reported for {Examples} stickers, loss {Loss:F3}, {Right} of {Lines} validation lines right")]
-    private partial void LogReported(int round, int examples, float loss, long right, long lines);
+    [LoggerMessage(LogLevel.Information, "Round {Round}: reported, with loss {Loss:F3}, {Right} of {Lines} validation lines right")]
+    private partial void LogReported(int round, float loss, long right, long lines);
 
     [LoggerMessage(LogLevel.Warning, "Round {Round} had already closed; waiting for the next")]
     private partial void LogMissed(int round);

@@ -14,6 +14,8 @@ namespace FedOcr.ClientNode;
 /// <param name="Invite">Needed on the first start only.</param>
 internal sealed record NodeOptions(string DataPath, string StateFolder, Credential? Invite)
 {
+    public bool RequiresSecureAggregation { get; init; }
+
     public TimeProvider Clock { get; init; } = TimeProvider.System;
 }
 
@@ -34,6 +36,7 @@ internal sealed partial class NodeWorker(NodeOptions options, CoordinatorHttp ht
         await new DeviceAgent(coordinator, credential, workers, retries, log)
         {
             Stickers = new LabelWatcher(options.DataPath, LogData, stoppingToken).LoadIfChanged,
+            RequiresSecureAggregation = options.RequiresSecureAggregation,
             KeepModel = state.KeepModel,
         }.RunAsync(stoppingToken);
         LogCompleted(state.ModelPath);

@@ -23,7 +23,8 @@ internal static class DataDefaults
     /// <summary>Fills in every default, with enough rounds for the amount of data.</summary>
     public static JobSettings WithBudgetFor(this JobSettings job, IReadOnlyList<Site> sites)
     {
-        int clients = job.ClientsPerRound ?? Math.Min(sites.Count, JobDefaults.ClientsPerRound);
+        // FedBuff gains nothing if its buffer waits for everyone.
+        int clients = job.ClientsPerRound ?? Math.Min(job.Strategy == StrategyName.FedBuff ? (sites.Count + 1) / 2 : sites.Count, JobDefaults.ClientsPerRound);
         return clients > sites.Count
             ? throw new InputException($"'clientsPerRound' is {clients}, and there are only {sites.Count} clients. Lower it, or split the data with --clients.")
             : (job with { ClientsPerRound = clients, Rounds = job.Rounds ?? Rounds(sites.Sum(site => site.Stickers.Count)) }).WithDefaults().Validated();

@@ -1,8 +1,10 @@
 using System.Numerics.Tensors;
-using FedOcr.Aggregation.Compression;
+using FedOcr.Coordinator.Jobs;
+using FedOcr.Coordinator.Rounds;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Simulation;
 
@@ -15,10 +17,23 @@ internal enum Attack
     Labels,
 }
 
-/// <summary>What goes wrong in a simulated fleet. The attackers are the first sites.</summary>
-internal sealed record Faults(double Dropout = 0, int Attackers = 0, Attack Attack = Attack.Flip)
+/// <summary>What goes wrong in a simulated fleet. The attackers are the first sites, and the slow ones the last.</summary>
+internal sealed record Faults(double Dropout = 0, int Attackers = 0, Attack Attack = Attack.Flip, int Slow = 0, double SlowSeconds = 1)
 {
     private const float FlipScale = -10;
+
+    public void EnsurePossible(JobSettings job, int sites)
+    {
+        if (Math.Max(Attackers, Slow) > sites)
+        {
+            throw new InputException($"there are only {sites} sites. Ask for fewer with --attackers and --slow.");
+        }
+
+        if (job.SecureAggregation && Attackers > 0 && Attack == Attack.Flip)
+        {
+            throw new InputException("the simulation flips deltas on their way, where secure aggregation has masked them. Use --attack labels.");
+        }
+    }
 
     public IReadOnlyList<Site> Mislabel(IReadOnlyList<Site> sites) => [.. sites.Select((site, index) => Attack != Attack.Labels || index >= Attackers ? site : site with
     {
@@ -26,14 +41,23 @@ internal sealed record Faults(double Dropout = 0, int Attackers = 0, Attack Atta
     })];
 
     /// <summary>What reaches the coordinator in place of a device's update. A dropout says so, which spares the wait for its deadline.</summary>
-    public Func<string, Update, Update> Tampering(IReadOnlyList<Site> sites, long seed, DeltaCodec codec, int weights)
+    public Func<string, Update, CancellationToken, Task<Update>> Tampering(IReadOnlyList<Site> sites, JobSettings job)
     {
+        var (codec, weights) = (job.Codec(), job.Spec().Architecture.WeightCount);
+        HashSet<string> slow = [.. sites.TakeLast(Slow).Select(site => site.Name)];
         HashSet<string> flipping = [.. sites.Take(Attack == Attack.Flip ? Attackers : 0).Select(site => site.Name)];
-        return (device, update) =>
+        return async (device, update, cancellation) =>
         {
-            if (SeededRandom.For(seed, $"dropout {device}", update.Round).Chance(Dropout))
+            // Under secure aggregation, leaving after the shares are out is what costs the others most.
+            if (job.SecureAggregation && update.Stage != Stage.Input)
             {
-                return new Update(update.Round, Examples: 0, Delta: [], Loss: 0, new Tally(0, 0, 0, 0));
+                return update;
+            }
+
+            await Task.Delay(TimeSpan.FromSeconds(slow.Contains(device) ? SlowSeconds : 0), cancellation);
+            if (SeededRandom.For(job.Seed, $"dropout {device}", update.Round).Chance(Dropout))
+            {
+                return Update.Empty(update.Round, update.Stage);
             }
 
             if (!flipping.Contains(device) || codec.Decode(update.Delta, weights) is not { } delta)

@@ -4,8 +4,6 @@ using FedOcr.Coordinator;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Devices;
 using FedOcr.Coordinator.Hosting;
-using FedOcr.Coordinator.Jobs;
-using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
@@ -30,13 +28,14 @@ internal static class Federation
     public static async Task<FederationResult> RunAsync(
         JobSettings job, IReadOnlyList<Site> sites, Faults faults, TorchWorkers workers, Action<JobStatus> progress, CancellationToken cancellation)
     {
+        faults.EnsurePossible(job, sites.Count);
         using var storage = new SqliteGrainStorage(SqliteGrainStorage.InMemory);
         using IHost coordinator = BuildCoordinator(storage);
         await coordinator.StartAsync(CancellationToken.None);
         try
         {
             var admin = coordinator.Services.GetRequiredService<AdminFront>();
-            var link = new SimulatedLink(coordinator.Services.GetRequiredService<DeviceFront>(), faults.Tampering(sites, job.Seed, job.Codec(), job.Spec().Architecture.WeightCount));
+            var link = new SimulatedLink(coordinator.Services.GetRequiredService<DeviceFront>(), faults.Tampering(sites, job));
 
             // Every site joins before the first round, and none is ever late, so that the machine's speed decides nothing.
             string name = (await admin.CreateJobAsync(job with

@@ -3,7 +3,7 @@ using FedOcr.Protocol.Devices;
 namespace FedOcr.Simulation;
 
 /// <summary>Passes devices' calls straight to the coordinator, with any faults, and counts the bytes of models and updates that a network would carry.</summary>
-internal sealed class SimulatedLink(IDeviceApi coordinator, Func<string, Update, Update> tamper) : IDeviceApi
+internal sealed class SimulatedLink(IDeviceApi coordinator, Func<string, Update, CancellationToken, Task<Update>> tamper) : IDeviceApi
 {
     private long _bytesUp;
     private long _bytesDown;
@@ -25,10 +25,12 @@ internal sealed class SimulatedLink(IDeviceApi coordinator, Func<string, Update,
         return file;
     }
 
-    public Task SendAsync(Credential device, Update update, CancellationToken cancellation)
+    public Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation) => coordinator.GetGroupAsync(device, round, stage, cancellation);
+
+    public async Task SendAsync(Credential device, Update update, CancellationToken cancellation)
     {
-        update = tamper(device.Device, update);
+        update = await tamper(device.Device, update, cancellation);
         Interlocked.Add(ref _bytesUp, Wire.Encode(update).Length);
-        return coordinator.SendAsync(device, update, cancellation);
+        await coordinator.SendAsync(device, update, cancellation);
     }
 }

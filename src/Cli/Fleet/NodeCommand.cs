@@ -13,12 +13,13 @@ internal sealed class NodeCommand : Command
     private readonly Option<string> _data = Flags.Required("--data", "This site's labelled stickers.");
     private readonly Option<string> _state = Flags.Required("--state", "The folder for the node's credential and the production model.");
     private readonly Option<string?> _invite = Flags.Optional("--invite", "The one-time code from `device invite`. Needed on the first start only. Default: FEDOCR_INVITE.");
+    private readonly Option<bool> _secure = new("--secure-aggregation") { Description = "Refuse a job that does not use secure aggregation." };
     private readonly ConnectionFlags _connection = new();
 
     public NodeCommand()
         : base("node", "Take part in a job with this site's data, until the job completes.")
     {
-        this.Declare([_data, _state, _invite, .. _connection.Options]);
+        this.Declare([_data, _state, _invite, _secure, .. _connection.Options]);
         SetAction(RunAsync);
     }
 
@@ -31,7 +32,8 @@ internal sealed class NodeCommand : Command
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         ServiceLogging.Configure(builder.Logging);
-        builder.Services.AddSingleton(new NodeOptions(given.GetRequiredValue(_data), given.GetRequiredValue(_state), invite)).AddSingleton(http).AddHostedService<NodeWorker>();
+        var options = new NodeOptions(given.GetRequiredValue(_data), given.GetRequiredValue(_state), invite) { RequiresSecureAggregation = given.GetValue(_secure) };
+        builder.Services.AddSingleton(options).AddSingleton(http).AddHostedService<NodeWorker>();
         using IHost host = builder.Build();
         await host.StartAsync(cancellation);
 

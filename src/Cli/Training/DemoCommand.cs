@@ -35,8 +35,8 @@ internal sealed class DemoCommand : Command
         _terminal.Print($"{sites.Count} synthetic sites each keep {StickersPerSite} stickers to themselves: {string.Join(", ", sites.Select(site => site.Name))}.");
 
         using var workers = new TorchWorkers(Environment.ProcessorCount);
-        var experiment = new Experiment(job.WithBudgetFor(sites), sites, [.. unseen.SelectMany(site => site.Stickers)], workers, _terminal);
-        FederationResult result = await experiment.FederateAsync(new Faults(), cancellation);
+        var experiment = new Experiment(job.WithBudgetFor(sites), sites, [.. unseen.SelectMany(site => site.Stickers)], new Faults(), workers, _terminal);
+        FederationResult result = await experiment.FederateAsync(cancellation);
         var baselines = await experiment.CompareAsync(cancellation);
         _terminal.Print($"\nScores on {experiment.Test.Count} new stickers from all the sites:");
         experiment.PrintTable(Scorecard.Of(result.Model, experiment.Test), baselines);

@@ -7,11 +7,19 @@ using FedOcr.Simulation.Baselines;
 
 namespace FedOcr.Cli.Training;
 
-/// <summary>The steps that <c>simulate</c> and <c>demo</c> share, each shown as it runs.</summary>
-internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, TorchWorkers Workers, Terminal Terminal)
+/// <summary>The steps that <c>simulate</c>, <c>sweep</c> and <c>demo</c> share, each shown as it runs.</summary>
+internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, Faults Faults, TorchWorkers Workers, Terminal Terminal)
 {
-    public Task<FederationResult> FederateAsync(Faults faults, CancellationToken cancellation) => Terminal.TrackAsync("round", progress => Federation.RunAsync(
-        Job, Sites, faults, Workers, status => progress(status.Round, status.Rounds, $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}"), cancellation));
+    public Task<FederationResult> FederateAsync(CancellationToken cancellation) => Terminal.TrackAsync("round", progress => Federation.RunAsync(
+        Job, Sites, Faults, Workers, status => progress(status.Round, status.Rounds, $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}"), cancellation));
+
+    public void EnsureTestLines(string need)
+    {
+        if (Test.Count == 0)
+        {
+            throw new Inference.InputException($"{need} needs lines to score on, and the sites have no validation lines. Give --test.");
+        }
+    }
 
     public Task<Comparison> CompareAsync(CancellationToken cancellation) =>
         Terminal.TrackAsync("baseline step", progress => Comparison.RunAsync(Job, Sites, Test, Workers, (done, total) => progress(done, total), cancellation));

@@ -17,6 +17,9 @@ internal sealed class HttpDeviceApi(CoordinatorHttp http) : IDeviceApi
     public Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation) =>
         http.SendAsync(HttpMethod.Get, $"{Wire.ModelsRoute}/{version}", device.ToToken(), null, cancellation);
 
+    public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation) =>
+        Wire.Decode<Peer[]>(await http.SendAsync(HttpMethod.Get, $"{Wire.GroupsRoute}/{round}/{(int)stage}", device.ToToken(), null, cancellation));
+
     public Task SendAsync(Credential device, Update update, CancellationToken cancellation) => PostAsync(Wire.UpdatesRoute, device, update, cancellation);
 
     private Task<byte[]> PostAsync<T>(string route, Credential credential, T message, CancellationToken cancellation) =>

@@ -20,6 +20,8 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
     private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(stickers, job.ValidationShare);
     private readonly ErrorFeedback _encoder = new(DeltaCodec.For(job.Compress == CompressionName.Int8, job.Compress == CompressionName.TopK ? job.TopShare : null));
 
+    public int Examples => _parts.Training.Length;
+
     public static Recipe RecipeOf(JobSettings job) => new()
     {
         BatchSize = job.BatchSize,

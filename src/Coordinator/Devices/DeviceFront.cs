@@ -32,30 +32,36 @@ internal sealed class DeviceFront(IGrainFactory grains) : IDeviceApi
         return (await grains.Job(device.Job).GetModelAsync(version)).Value;
     }
 
+    public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation) =>
+        Wire.Decode<Peer[]>(await AskShardAsync(device, shard => shard.TryGetGroupAsync(device.Device, round, stage)) ?? throw UpdateRules.NotOpen(round));
+
     public async Task SendAsync(Credential device, Update update, CancellationToken cancellation)
     {
-        IAggregatorGrain aggregator = grains.Aggregator(device.Job, await AuthenticateAsync(device));
-        IJobGrain job = grains.Job(device.Job);
         var sent = new SentUpdate(device.Device, Wire.Encode(update));
         try
         {
-            if (!await aggregator.TrySubmitAsync(sent))
-            {
-                await job.AnnounceRoundAsync();
-                if (!await aggregator.TrySubmitAsync(sent))
-                {
-                    throw UpdateRules.NotOpen(update.Round);
-                }
-            }
+            int round = await AskShardAsync(device, shard => shard.TrySubmitAsync(sent)) ?? throw UpdateRules.NotOpen(update.Round);
+            await grains.Job(device.Job).ReportAsync(device.Device, round, update.Stage);
         }
         catch (RefusalException e) when (e.Reason == Refusal.Invalid)
         {
             await grains.Device(device.Job, device.Device).RemarkAsync($"round {update.Round}: refused, as {e.Message}");
             throw;
         }
-
-        await job.ReportAsync(device.Device, update.Round);
     }
 
     public Task<int> AuthenticateAsync(Credential device) => grains.Device(device.Job, device.Device).AuthenticateAsync(device.Secret);
+
+    // A shard with no open round has lost its memory, or is between two. Once the job has spoken, its answer is final.
+    private async Task<T> AskShardAsync<T>(Credential device, Func<IAggregatorGrain, Task<T>> ask)
+    {
+        IAggregatorGrain shard = grains.Aggregator(device.Job, await AuthenticateAsync(device));
+        if (await ask(shard) is { } answer)
+        {
+            return answer;
+        }
+
+        await grains.Job(device.Job).AnnounceRoundAsync();
+        return await ask(shard);
+    }
 }

@@ -19,6 +19,7 @@ internal static class DeviceRoutes
         routes.MapGet(Wire.JobRoute, GetJobAsync).RequireRateLimiting(RateLimits.Transfers);
         routes.MapPost(Wire.WorkRoute, AskForWorkAsync);
         routes.MapGet(Wire.ModelsRoute + "/{version:int}", GetModelAsync).RequireRateLimiting(RateLimits.Transfers);
+        routes.MapGet(Wire.GroupsRoute + "/{round:int}/{stage:int}", GetGroupAsync);
         routes.MapPost(Wire.UpdatesRoute, SendAsync).RequireRateLimiting(RateLimits.Transfers);
     }
 
@@ -43,6 +44,9 @@ internal static class DeviceRoutes
 
     private static async Task<IResult> GetModelAsync(HttpRequest request, DeviceFront front, int version, CancellationToken cancellation) =>
         Results.Bytes(await front.GetModelAsync(CredentialOf(request), version, cancellation));
+
+    private static async Task<IResult> GetGroupAsync(HttpRequest request, DeviceFront front, int round, int stage, CancellationToken cancellation) =>
+        Message(await front.GetGroupAsync(CredentialOf(request), round, (Stage)stage, cancellation));
 
     private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation)
     {

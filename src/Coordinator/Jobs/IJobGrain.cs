@@ -39,7 +39,7 @@ internal interface IJobGrain : IGrainWithStringKey
     Task<Work> WaitForWorkAsync(string device, CancellationToken cancellation);
 
     /// <summary>The device's update is stored with its shard.</summary>
-    Task ReportAsync(string device, int round);
+    Task ReportAsync(string device, int round, Stage stage);
 
     /// <summary>Tells the shards of the open round again, for one that has lost its memory.</summary>
     Task AnnounceRoundAsync();

@@ -106,9 +106,9 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         return Run.WorkFor(device);
     }
 
-    public Task ReportAsync(string device, int round)
+    public Task ReportAsync(string device, int round, Stage stage)
     {
-        if (Run.Record.Open?.Round == round)
+        if (Run.Record.Open is { } open && (open.Round, open.Stage) == (round, stage))
         {
             Run.Scheduler.Report(device);
         }

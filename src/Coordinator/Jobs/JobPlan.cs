@@ -32,7 +32,7 @@ internal static class JobPlan
         float momentum = (float)job.ServerMomentum!.Value;
         ServerOptimizer optimizer = job.Strategy switch
         {
-            StrategyName.FedAvg or StrategyName.FedProx => new FedAvg(),
+            StrategyName.FedAvg or StrategyName.FedProx or StrategyName.FedBuff => new FedAvg(),
             StrategyName.FedAvgM => new FedAvgM(momentum),
             StrategyName.FedAdam => new FedAdam(momentum),
             StrategyName.FedYogi => new FedYogi(momentum),

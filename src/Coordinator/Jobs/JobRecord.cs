@@ -1,12 +1,22 @@
 using FedOcr.Coordinator.Versions;
 using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Devices;
 using MessagePack;
 
 namespace FedOcr.Coordinator.Jobs;
 
 /// <summary>The devices chosen for a round, in name order. The round after the last one only scores the final model.</summary>
+/// <remarks>Under secure aggregation, <paramref name="Stages"/> lists who entered each stage so far, and <paramref name="Devices"/> who is awaited in this one.</remarks>
 [MessagePackObject]
-internal sealed record Cohort([property: Key(0)] int Round, [property: Key(1)] string[] Devices, [property: Key(2)] bool OnlyScores = false);
+internal sealed record Cohort([property: Key(0)] int Round, [property: Key(1)] string[] Devices, [property: Key(2)] bool OnlyScores = false, [property: Key(3)] string[][]? Stages = null)
+{
+    [IgnoreMember]
+    public Stage Stage => (Stage)((Stages?.Length ?? 1) - 1);
+
+    /// <summary>Everyone who began the round.</summary>
+    [IgnoreMember]
+    public string[] Members => Stages?[0] ?? Devices;
+}
 
 /// <summary>A job's whole state. A round commits at the moment this is written.</summary>
 /// <param name="Settings">The job file, with its defaults written out.</param>

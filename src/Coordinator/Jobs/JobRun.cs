@@ -62,7 +62,7 @@ internal sealed partial class JobRun
     private int LastRound => Record.CycleStart + _job.Rounds!.Value;
 
     // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
-    private int DevicesNeeded => Record.Closed.Round >= LastRound ? 0 : Scheduler.DevicesNeeded(Record.Closed.Round == 0 ? 0 : Math.Max(1, Record.Closed.Devices.Length));
+    private int DevicesNeeded => Record.Closed.Round >= LastRound ? 0 : Scheduler.DevicesNeeded(Record.Closed.Round == 0 ? 0 : Math.Max(1, Record.Closed.Members.Length));
 
     public JobStatus Status(string silo) => new(
         _job.Name!, State, Math.Min(Record.Closed.Round, LastRound), LastRound, _model.Spec.Kind.Name, Record.Latest.Version,
@@ -73,7 +73,7 @@ internal sealed partial class JobRun
         : State != JobState.Running || Record.Open is not { } open || !Scheduler.Awaits(device) ? WorkKind.Wait
         : open.OnlyScores ? WorkKind.Score : WorkKind.Train;
 
-    public Work WorkFor(string device) => new(KindOfWork(device), (Record.Open ?? Record.Closed).Round, Record.Latest.Pointer(), Record.Registry.Production);
+    public Work WorkFor(string device) => new(KindOfWork(device), (Record.Open ?? Record.Closed).Round, Record.Latest.Pointer(), Record.Registry.Production, Record.Open?.Stage ?? default);
 
     public Task RecoverAsync()
     {
@@ -108,11 +108,11 @@ internal sealed partial class JobRun
     public Task NoteNewDataAsync(int afterRound) =>
         State == JobState.Resting && afterRound > Record.CycleStart && afterRound <= Record.Closed.Round ? _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round }) : Task.CompletedTask;
 
-    /// <summary>Takes a device out of the job, with any update that it has sent for the open round.</summary>
+    /// <summary>Takes a device out of the job, with any update that it has sent for the open round. A masked one cannot be taken out of its sum.</summary>
     public async Task ExpelAsync(string device)
     {
         Scheduler.Expel(device);
-        if (Record.Open is { } open && open.Devices.Contains(device))
+        if (Record.Open is { Stages: null } open && open.Devices.Contains(device))
         {
             await Shards.DiscardAsync(open with { Devices = [device] });
         }
@@ -129,13 +129,32 @@ internal sealed partial class JobRun
             return false;
         }
 
-        await (Record.Open is { } open ? CommitAsync(open) : OpenAsync(Record.Closed.Round + 1));
+        await (Record.Open switch
+        {
+            null => OpenAsync(NextCohort(Record.Closed.Round + 1)),
+            { Stages: not null, Stage: < Stage.Reveal } open => OpenNextStageAsync(open),
+            { } open => CommitAsync(open),
+        });
         return true;
     }
 
-    private async Task OpenAsync(int round)
+    private Cohort NextCohort(int round)
     {
-        var cohort = new Cohort(round, _privacy is null ? Scheduler.Choose(round) : round > LastRound ? [] : _privacy.Choose(Scheduler.Roster), OnlyScores: round > LastRound);
+        bool onlyScores = round > LastRound;
+        string[] devices = _privacy is null ? Scheduler.Choose(round) : onlyScores ? [] : _privacy.Choose(Scheduler.Roster);
+        return new Cohort(round, devices, onlyScores, _job.SecureAggregation && !onlyScores ? [devices] : null);
+    }
+
+    private async Task OpenNextStageAsync(Cohort cohort)
+    {
+        string[] staying = [.. (await Shards.SealAsync(cohort)).Keys.Order(StringComparer.Ordinal)];
+        Array.ForEach(staying, Scheduler.Report);
+        Scheduler.Close();
+        await OpenAsync(cohort with { Devices = staying, Stages = [.. cohort.Stages!, staying] });
+    }
+
+    private async Task OpenAsync(Cohort cohort)
+    {
         await _stored.SaveAsync(Record with { Open = cohort, Roster = [.. Scheduler.Roster] });
         await Shards.OpenAsync(cohort);
         Scheduler.Open(cohort.Devices);
@@ -143,7 +162,7 @@ internal sealed partial class JobRun
 
     private async Task CommitAsync(Cohort cohort)
     {
-        RoundSum sum = await Shards.SealAsync(cohort);
+        RoundSum sum = await Shards.SumAsync(cohort);
         Array.ForEach(sum.Reported, Scheduler.Report);
         Scheduler.Close();
         sum = _privacy?.Blur(sum) ?? sum;
@@ -175,7 +194,7 @@ internal sealed partial class JobRun
         }
         else if (!cohort.OnlyScores)
         {
-            LogUnchanged(_job.Name!, cohort.Round, sum.Reported.Length, cohort.Devices.Length, sum.Trained);
+            LogUnchanged(_job.Name!, cohort.Round, sum.Reported.Length, cohort.Members.Length, sum.Trained);
         }
 
         await CleanUpAsync();

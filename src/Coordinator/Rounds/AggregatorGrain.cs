@@ -4,9 +4,17 @@ using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
-/// <summary>One shard's part in a round: its devices in name order, and how many weights a delta has (none if the round only scores).</summary>
+/// <summary>One shard's part in a round.</summary>
+/// <param name="Round">The round.</param>
+/// <param name="Devices">Whose updates it takes, in name order.</param>
+/// <param name="Weights">How many weights a delta has; none if the round only scores.</param>
+/// <param name="Job">The job's settings.</param>
+/// <param name="Stages">Under secure aggregation, which of its devices entered each stage so far.</param>
 [GenerateSerializer, Immutable, Alias("round-ticket")]
-internal sealed record RoundTicket(int Round, string[] Devices, int Weights, JobSettings Job);
+internal sealed record RoundTicket(int Round, string[] Devices, int Weights, JobSettings Job, string[][]? Stages)
+{
+    public Stage Stage => (Stage)((Stages?.Length ?? 1) - 1);
+}
 
 [GenerateSerializer, Immutable, Alias("sent-update")]
 internal sealed record SentUpdate(string Device, byte[] Message);
@@ -18,11 +26,14 @@ internal interface IAggregatorGrain : IGrainWithIntegerCompoundKey
     /// <summary>Starts taking updates. Returns the devices whose update is already stored.</summary>
     Task<string[]> OpenAsync(RoundTicket ticket);
 
-    /// <summary>True once the update is stored; a repeat changes nothing. False if the shard has not been told of a round.</summary>
-    Task<bool> TrySubmitAsync(SentUpdate sent);
+    /// <summary>Returns the round that the update counts in, once it is stored; a repeat changes nothing. Null if the shard has no open round.</summary>
+    Task<int?> TrySubmitAsync(SentUpdate sent);
 
-    /// <summary>Stops taking updates. Returns the example counts of those it has.</summary>
-    Task<int[]> SealAsync(RoundTicket ticket);
+    /// <summary>The device's group as a wire message. Null if the shard has no open round.</summary>
+    Task<byte[]?> TryGetGroupAsync(string device, int round, Stage stage);
+
+    /// <summary>Stops taking updates. Returns the devices that sent more than an empty one, with their example counts.</summary>
+    Task<Dictionary<string, int>> SealAsync(RoundTicket ticket);
 
     /// <summary>Sums the stored updates in name order.</summary>
     Task<RoundSum> SumAsync(RoundTicket ticket, double maxWeight);
@@ -31,95 +42,85 @@ internal interface IAggregatorGrain : IGrainWithIntegerCompoundKey
 }
 
 [GrainType("aggregator")]
-internal sealed class AggregatorGrain(RecordStore store) : Grain, IAggregatorGrain
+internal sealed class AggregatorGrain : Grain, IAggregatorGrain
 {
-    // The updates themselves stay out of memory.
-    private readonly SortedDictionary<string, (string? Tag, int Examples)> _stored = new(StringComparer.Ordinal);
+    private readonly UpdateStore _updates;
     private RoundTicket? _ticket;
-    private bool _open;
+    private SecureRound? _secure;
+
+    public AggregatorGrain(RecordStore store)
+    {
+        this.GetPrimaryKeyLong(out string? job);
+        _updates = new UpdateStore(store, job!);
+    }
 
     public async Task<string[]> OpenAsync(RoundTicket ticket)
     {
-        await TurnToAsync(ticket);
-        _open = true;
-        return [.. _stored.Keys];
+        await CloseAsync(ticket);
+        _ticket = ticket;
+        return [.. _updates.Devices];
     }
 
-    public async Task<bool> TrySubmitAsync(SentUpdate sent)
+    public async Task<int?> TrySubmitAsync(SentUpdate sent)
     {
         if (_ticket is not { } ticket)
         {
-            return false;
+            return null;
         }
 
         var update = Wire.Decode<Update>(sent.Message);
-        if (!_open || update.Round != ticket.Round || Array.BinarySearch(ticket.Devices, sent.Device, StringComparer.Ordinal) < 0)
+        if (!ticket.Admits(sent.Device, update.Round, update.Stage) || await _updates.WasCountedAsync(ticket, sent.Device, update.Round))
         {
             throw UpdateRules.NotOpen(update.Round);
         }
 
+        // Should the write fail with its outcome unknown, the missing ticket makes the next call read the store again.
         UpdateRules.Check(update, ticket);
-        if (!_stored.ContainsKey(sent.Device))
-        {
-            // Should the write fail with its outcome unknown, the missing ticket makes the next call read the store again.
-            _ticket = null;
-            _stored[sent.Device] = (await store.WriteAsync(KeyOf(ticket, sent.Device), update, tag: null), update.Examples);
-            _ticket = ticket;
-        }
-
-        return true;
+        _ticket = null;
+        await _updates.AddAsync(ticket, sent.Device, update);
+        _ticket = ticket;
+        return ticket.Round;
     }
 
-    public async Task<int[]> SealAsync(RoundTicket ticket)
+    public async Task<byte[]?> TryGetGroupAsync(string device, int round, Stage stage) => _ticket is not { } ticket ? null
+        : stage != Stage.Keys && ticket.Admits(device, round, stage) ? Wire.Encode(await SecureRoundOf(ticket).GroupOfAsync(device))
+        : throw UpdateRules.NotOpen(round);
+
+    public async Task<Dictionary<string, int>> SealAsync(RoundTicket ticket)
     {
-        await TurnToAsync(ticket);
-        return [.. _stored.Values.Select(update => update.Examples)];
+        await CloseAsync(ticket);
+        return _updates.Contributions();
     }
 
     public async Task<RoundSum> SumAsync(RoundTicket ticket, double maxWeight)
     {
-        await TurnToAsync(ticket);
-        var sum = new RoundSum.Builder(ticket.Job, ticket.Weights);
-        foreach (string device in _stored.Keys)
+        await CloseAsync(ticket);
+        if (ticket.Stages is not null)
         {
-            Update update = (await store.ReadAsync(KeyOf(ticket, device))).Value ?? throw new InvalidDataException($"The update of {device} has gone from the store.");
-            sum.Add(device, update, ticket.DeltaOf(update), maxWeight);
+            return await SecureRoundOf(ticket).SumAsync([.. _updates.Contributions().Keys]);
+        }
+
+        var sum = new RoundSum.Builder(ticket.Job, ticket.Weights);
+        foreach (string device in _updates.Devices)
+        {
+            Update update = await _updates.ReadAsync(ticket.Round, ticket.Stage, device);
+            sum.Add(device, update, ticket.DeltaOf(update), maxWeight, staleness: ticket.Round - update.Round);
         }
 
         return await Task.Run(sum.Build);
     }
 
-    public async Task DiscardAsync(RoundTicket ticket)
+    public Task DiscardAsync(RoundTicket ticket)
     {
-        await TurnToAsync(ticket);
+        (_ticket, _secure) = (null, null);
+        return _updates.DeleteAsync(ticket);
+    }
+
+    private Task CloseAsync(RoundTicket ticket)
+    {
         _ticket = null;
-        await Task.WhenAll(_stored.Select(update => store.DeleteAsync(KeyOf(ticket, update.Key), update.Value.Tag)));
+        return _updates.LoadAsync(ticket);
     }
 
-    // The store has the last word: while a cluster changes, another activation may have taken an update.
-    private async Task TurnToAsync(RoundTicket ticket)
-    {
-        bool sameRound = _ticket?.Round == ticket.Round && _ticket.Devices.SequenceEqual(ticket.Devices);
-        (_open, _ticket) = (false, null);
-        if (!sameRound)
-        {
-            _stored.Clear();
-        }
-
-        foreach (string device in ticket.Devices.Where(device => !_stored.ContainsKey(device)))
-        {
-            if (await store.ReadAsync(KeyOf(ticket, device)) is ({ } update, var tag))
-            {
-                _stored[device] = (tag, update.Examples);
-            }
-        }
-
-        _ticket = ticket;
-    }
-
-    private RecordKey<Update> KeyOf(RoundTicket ticket, string device)
-    {
-        this.GetPrimaryKeyLong(out string? job);
-        return new("update", $"{job}/{ticket.Round}/{device}");
-    }
+    private SecureRound SecureRoundOf(RoundTicket ticket) => _secure = new SecureRound(ticket, _updates, _secure);
 }

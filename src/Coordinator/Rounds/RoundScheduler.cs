@@ -20,7 +20,7 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     public IReadOnlyCollection<string> Roster => _roster;
 
     /// <summary>Whether enough devices have reported, or the deadline has passed.</summary>
-    public bool IsRoundOver => _awaited.Count == 0 || (job.OverSelection > 1 && _reported >= job.ClientsPerRound) || IsPastDeadline;
+    public bool IsRoundOver => _awaited.Count == 0 || (job.OutrunsStragglers() && _reported >= job.ClientsPerRound) || IsPastDeadline;
 
     private bool IsPastDeadline => clock.GetElapsedTime(_since).TotalSeconds >= job.DeadlineSeconds;
 
@@ -48,7 +48,7 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     /// <summary>The devices for a round in name order. The choice depends on the seed, round and names alone.</summary>
     public string[] Choose(int round) =>
         [.. _roster.OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits())
-            .Take((int)Math.Ceiling(Math.Round(job.ClientsPerRound!.Value * job.OverSelection, 6))).Order(StringComparer.Ordinal)];
+            .Take(job.Strategy == StrategyName.FedBuff ? _roster.Count : (int)Math.Ceiling(Math.Round(job.ClientsPerRound!.Value * job.OverSelection, 6))).Order(StringComparer.Ordinal)];
 
     public void Open(IEnumerable<string> cohort)
     {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using FedOcr.Aggregation;
 using FedOcr.Aggregation.Robust;
 using FedOcr.Protocol.Admin;
@@ -34,7 +35,7 @@ internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Le
         private double _loss;
         private Tally _validation = new(0, 0, 0, 0);
 
-        public void Add(string device, Update update, float[]? delta, double maxWeight)
+        public void Add(string device, Update update, float[]? delta, double maxWeight, int staleness)
         {
             double weight = Math.Min(update.Examples, maxWeight);
             if (delta is not null)
@@ -45,10 +46,20 @@ internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Le
                     Norms.Clip(delta, job.ClipNorm.Value);
                 }
 
+                // FedBuff (Nguyen et al. 2022) trusts a delta less, the older the model that it started from.
+                TensorPrimitives.Divide(delta, MathF.Sqrt(1 + staleness), delta);
                 _sum.Add(delta, weight);
                 _deltas.AddRange(job.Rule == RuleName.Mean ? [] : [delta]);
             }
 
+            Count([device], update.Loss * weight, staleness == 0 ? update.Validation : new Tally(0, 0, 0, 0));
+        }
+
+        /// <summary>Counts a device whose delta is known only as part of its group's sum.</summary>
+        public void AddMasked(string device, Update update, double weight)
+        {
+            _lengths[device] = 0;
+            _sum.Merge(new double[weights], weight);
             Count([device], update.Loss * weight, update.Validation);
         }
 

@@ -18,12 +18,16 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
     public async Task<IEnumerable<string>> OpenAsync(Cohort cohort) =>
         (await Task.WhenAll(Parts(cohort).Select(part => part.Shard.OpenAsync(part.Ticket)))).SelectMany(devices => devices);
 
-    public async Task<RoundSum> SealAsync(Cohort cohort)
+    /// <summary>Stops taking updates. Returns the devices that sent more than an empty one, with their example counts.</summary>
+    public async Task<Dictionary<string, int>> SealAsync(Cohort cohort) =>
+        (await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SealAsync(part.Ticket)))).SelectMany(claims => claims).ToDictionary();
+
+    public async Task<RoundSum> SumAsync(Cohort cohort)
     {
-        int[][] claims = await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SealAsync(part.Ticket)));
+        Dictionary<string, int> claims = await SealAsync(cohort);
 
         // The noise of a private job hides one clipped delta, so there every device weighs 1.
-        double maxWeight = job.Epsilon is not null ? 1 : WeightCap.For(claims.SelectMany(shard => shard), job.MaxWeightRatio);
+        double maxWeight = job.Epsilon is not null ? 1 : WeightCap.For(claims.Values, job.MaxWeightRatio);
         var total = new RoundSum.Builder(job, WeightsIn(cohort));
         Array.ForEach(await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SumAsync(part.Ticket, maxWeight))), total.Add);
         return total.Build();
@@ -33,6 +37,7 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
 
     private int WeightsIn(Cohort cohort) => cohort.OnlyScores ? 0 : weights;
 
-    private IEnumerable<(IAggregatorGrain Shard, RoundTicket Ticket)> Parts(Cohort cohort) => cohort.Devices.GroupBy(Of).OrderBy(shard => shard.Key)
-        .Select(shard => (grains.Aggregator(job.Name!, shard.Key), new RoundTicket(cohort.Round, [.. shard], WeightsIn(cohort), job)));
+    private IEnumerable<(IAggregatorGrain Shard, RoundTicket Ticket)> Parts(Cohort cohort) => cohort.Members.GroupBy(Of).OrderBy(shard => shard.Key)
+        .Select(shard => (grains.Aggregator(job.Name!, shard.Key), new RoundTicket(
+            cohort.Round, [.. shard.Intersect(cohort.Devices)], WeightsIn(cohort), job, cohort.Stages?.Select(entered => shard.Intersect(entered).ToArray()).ToArray())));
 }

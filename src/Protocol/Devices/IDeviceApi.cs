@@ -15,6 +15,9 @@ internal interface IDeviceApi
 
     Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation);
 
+    /// <summary>The device's group in a securely aggregated round, itself included.</summary>
+    Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation);
+
     /// <summary>Returns once the update is stored.</summary>
     Task SendAsync(Credential device, Update update, CancellationToken cancellation);
 }

@@ -45,8 +45,36 @@ internal enum WorkKind
 /// <param name="Round">The round that an update must name.</param>
 /// <param name="Latest">The model to train or score.</param>
 /// <param name="Production">The model to read with.</param>
+/// <param name="Stage">The step of the round.</param>
 [MessagePackObject]
-internal sealed record Work([property: Key(0)] WorkKind Kind, [property: Key(1)] int Round, [property: Key(2)] ModelPointer Latest, [property: Key(3)] ModelPointer Production);
+internal sealed record Work(
+    [property: Key(0)] WorkKind Kind, [property: Key(1)] int Round, [property: Key(2)] ModelPointer Latest, [property: Key(3)] ModelPointer Production, [property: Key(4)] Stage Stage = default);
+
+/// <summary>The steps of a securely aggregated round, with the parts that an update has in each. Any other round has only the first.</summary>
+internal enum Stage
+{
+    /// <summary>The channel key and the mask key, with the example count.</summary>
+    Keys = 0,
+
+    /// <summary>A sealed box of shares for each member of the group.</summary>
+    Shares = 1,
+
+    /// <summary>The masked delta, as little-endian uint32.</summary>
+    Input = 2,
+
+    /// <summary>One share for each member.</summary>
+    Reveal = 3,
+}
+
+/// <summary>What a device learns of a member of its group.</summary>
+/// <param name="Examples">Its example count.</param>
+/// <param name="ChannelKey">Its public key for boxes.</param>
+/// <param name="MaskKey">Its public key for masks.</param>
+/// <param name="Box">The shares that it sealed for the device, once it has.</param>
+/// <param name="Arrived">Whether its masked delta has arrived.</param>
+[MessagePackObject]
+internal sealed record Peer(
+    [property: Key(0)] int Examples, [property: Key(1)] byte[] ChannelKey, [property: Key(2)] byte[] MaskKey, [property: Key(3)] byte[]? Box, [property: Key(4)] bool Arrived);
 
 /// <summary>How the round's starting model read a device's validation lines.</summary>
 [MessagePackObject]
@@ -62,5 +90,18 @@ internal sealed record Tally([property: Key(0)] long Lines, [property: Key(1)] l
 /// <param name="Delta">Trained weights minus starting weights, as little-endian float32 or in the job's compression; empty if the device did not train.</param>
 /// <param name="Loss">The mean training loss of a line.</param>
 /// <param name="Validation">Counts from the device's validation lines.</param>
+/// <param name="Stage">The step of the round that it answers.</param>
+/// <param name="Parts">What secure aggregation sends in place of the delta; null if the device leaves the round.</param>
 [MessagePackObject]
-internal sealed record Update([property: Key(0)] int Round, [property: Key(1)] int Examples, [property: Key(2)] byte[] Delta, [property: Key(3)] float Loss, [property: Key(4)] Tally Validation);
+internal sealed record Update(
+    [property: Key(0)] int Round,
+    [property: Key(1)] int Examples,
+    [property: Key(2)] byte[] Delta,
+    [property: Key(3)] float Loss,
+    [property: Key(4)] Tally Validation,
+    [property: Key(5)] Stage Stage = default,
+    [property: Key(6)] byte[][]? Parts = null)
+{
+    /// <summary>Says only that the device has nothing to add.</summary>
+    public static Update Empty(int round, Stage stage) => new(round, Examples: 0, Delta: [], Loss: 0, new Tally(0, 0, 0, 0), stage);
+}

@@ -11,6 +11,7 @@ internal static class Wire
     public const string JobRoute = "v1/device/job";
     public const string WorkRoute = "v1/device/work";
     public const string ModelsRoute = "v1/device/models";
+    public const string GroupsRoute = "v1/device/groups";
     public const string UpdatesRoute = "v1/device/updates";
     public const int MaxBodyBytes = 8 << 20;
 

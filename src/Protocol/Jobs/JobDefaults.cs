@@ -38,5 +38,11 @@ internal static class JobDefaults
         return job.Epsilon is null ? job : job with { ClipNorm = job.ClipNorm ?? 2 * job.LearningRate * job.LocalSteps, ValidationShare = 0 };
     }
 
-    public static bool IsAdaptive(this JobSettings job) => job.Strategy is not (StrategyName.FedAvg or StrategyName.FedAvgM or StrategyName.FedProx);
+    /// <summary>Whether more devices are at work than a round waits for.</summary>
+    public static bool OutrunsStragglers(this JobSettings job) => job.OverSelection > 1 || job.Strategy == StrategyName.FedBuff;
+
+    public static bool IsAdaptive(this JobSettings job) => job.Strategy is not (StrategyName.FedAvg or StrategyName.FedAvgM or StrategyName.FedProx or StrategyName.FedBuff);
+
+    /// <summary>No value of an honest delta is larger, since a device shortens each gradient to a length of 10.</summary>
+    public static double DeltaBound(this JobSettings job) => 10 * job.LearningRate!.Value * job.LocalSteps!.Value;
 }

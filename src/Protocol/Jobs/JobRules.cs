@@ -5,6 +5,7 @@ namespace FedOcr.Protocol.Jobs;
 internal static class JobRules
 {
     public const int MaxDevices = 1_000_000;
+    public const int MaxGroupSize = 128;
     public const int LongestDeadline = 7 * 24 * 3600;
 
     private const int MaxRobustDevices = 500;
@@ -43,6 +44,7 @@ internal static class JobRules
         Within("clipNorm", job.ClipNorm, 1e-6, 1_000_000);
         Within("proximal", job.Proximal, 0, 1000);
         Within("topShare", job.TopShare, 0.001, 1);
+        Within("groupSize", job.GroupSize, 6, MaxGroupSize);
         Within("epsilon", job.Epsilon, 0.1, 1000);
         Within("delta", job.Delta, 1e-12, 0.1);
         return Conflict(job) is { } conflict ? throw new RefusalException(Refusal.Invalid, conflict) : job;
@@ -52,9 +54,15 @@ internal static class JobRules
     {
         { Rule: not RuleName.Mean, ClientsPerRound: int clients } when clients * job.OverSelection > MaxRobustDevices =>
             $"a robust 'rule' holds all of a round's deltas in memory, so it takes at most {MaxRobustDevices} devices. Lower 'clientsPerRound', or use 'clipNorm'.",
+        { SecureAggregation: true, Rule: not RuleName.Mean } or { SecureAggregation: true, ClipNorm: not null, Epsilon: null } =>
+            "under 'secureAggregation' the coordinator sees only sums, so it cannot take a median, trim, compare or clip single deltas. Remove one of the settings.",
+        { SecureAggregation: true, Compress: not CompressionName.None } => "'secureAggregation' sends masked deltas, which are random and cannot be compressed. Remove 'compress'.",
+        { SecureAggregation: true, Epsilon: not null } => "under 'secureAggregation' one device can decide whether its whole group counts, which is more than the noise of 'epsilon' hides. Choose one.",
+        { SecureAggregation: true, ClientsPerRound: < 3 } => "'secureAggregation' needs at least 3 devices in a round. Raise 'clientsPerRound'.",
+        { SecureAggregation: true } when job.OutrunsStragglers() => "'secureAggregation' needs a group to go through a round together. Remove 'overSelection' or fedbuff.",
         { Epsilon: null } => null,
         { Rule: not RuleName.Mean } => "'epsilon' needs the plain mean: the noise is sized to what one device can add to a sum. Remove 'rule'.",
-        { OverSelection: > 1 } => "'epsilon' needs devices to be chosen by chance alone, not by speed. Remove 'overSelection'.",
+        _ when job.OutrunsStragglers() => "'epsilon' needs devices to be chosen by chance alone, not by speed. Remove 'overSelection' or fedbuff.",
         { Continuous: true } => "'epsilon' is used up by the job's rounds, so it cannot run again. Remove 'continuous'.",
         _ => null,
     };

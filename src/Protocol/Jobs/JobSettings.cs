@@ -73,6 +73,12 @@ internal sealed record JobSettings
 
     public double TopShare { get; init; } = 0.1;
 
+    /// <summary>Devices mask their deltas, so that the coordinator learns only each group's sum.</summary>
+    public bool SecureAggregation { get; init; }
+
+    /// <summary>The most devices that mask with each other. A device's work grows with it.</summary>
+    public int GroupSize { get; init; } = 32;
+
     /// <summary>If set, the job is differentially private for whole devices, and spends this much over all its rounds.</summary>
     public double? Epsilon { get; init; }
 
@@ -112,6 +118,7 @@ internal enum StrategyName
     FedYogi,
     FedAdagrad,
     FedProx,
+    FedBuff,
 
     // Short for the default strategy with that rule.
     Median,

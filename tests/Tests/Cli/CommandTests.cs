@@ -34,6 +34,17 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Sweep_RunsEachSettingWithEachSeed()
+    {
+        JsonElement rows = (await Fedocr.RunAsync("sweep", "--data", Labels, "--test", Labels, "--clients", "2", "--rounds", "1", "--seeds", "2", "--vary", "compress=none,top-k", "--json")).Json;
+        double Uploaded(int row) => rows[row].GetProperty("uploadedMegabytes").GetProperty("mean").GetDouble();
+
+        Assert.Equal("compress=top-k", rows[1].GetProperty("settings").GetString());
+        Assert.InRange(Uploaded(0) / Uploaded(1), 15, 20);
+        Assert.True(rows[0].GetProperty("linePercent").TryGetProperty("deviation", out _));
+    }
+
+    [Fact]
     public async Task Train_FromASharedModel_KeepsItsAlphabetAndPattern()
     {
         await Fedocr.RunAsync("train", "--data", Labels, "--out", _folder["shared.safetensors"], "--alphabet", Digits + "AB", "--pattern", @"\d{3}", "--steps", "1");

@@ -90,6 +90,25 @@ public sealed class FailureTests
     }
 
     [Fact]
+    public async Task SecureAggregation_BetweenProcesses_SurvivesACoordinatorRestart()
+    {
+        using var deployment = new Deployment(rounds: 8, "\"secureAggregation\": true") { Urls = $"http://127.0.0.1:{FreePort()}" };
+        ChildProcess coordinator = deployment.StartCoordinator(deployment.Urls);
+        await coordinator.WaitForUrlAsync();
+        ChildProcess[] nodes = await deployment.StartJobAsync();
+
+        await deployment.NextRoundAsync();
+        coordinator.Kill();
+        deployment.StartCoordinator(deployment.Urls);
+        await deployment.AssertUndisturbedResultAsync(nodes);
+
+        await deployment.RunAsync("job", "create", deployment.Folder.Write("open.json", """{"name": "open", "alphabet": "0123456789"}"""));
+        string invite = (await deployment.Admin.InviteAsync("open", "wary")).Code;
+        await Fedocr.AssertRefusedAsync(
+            ["node", "--url", deployment.Urls, "--invite", invite, "--data", deployment.Folder["north.tsv"], "--state", deployment.Folder["wary"], "--secure-aggregation"], "insists");
+    }
+
+    [Fact]
     public async Task Backup_TakenWhileAJobRuns_RestoresToTheSameEnd()
     {
         using var deployment = new Deployment(rounds: 20) { Urls = $"http://127.0.0.1:{FreePort()}" };

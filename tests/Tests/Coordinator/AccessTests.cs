@@ -22,7 +22,7 @@ public sealed class AccessTests : IDisposable
             "", "wrong", south.ToToken(), (north with { Secret = south.Secret }).ToToken(), (north with { Job = "other" }).ToToken(), (await coordinator.InviteAsync("west")).ToToken(),
         ];
         string[] routes = [.. coordinator.Routes.Where(route => !route.EndsWith('z'))
-            .Select(route => route.Replace("{job}", Job).Replace("{device}", "north").Replace("{version:int}", "0"))];
+            .Select(route => route.Replace("{job}", Job).Replace("{device}", "north").Replace("{version:int}", "0").Replace("{round:int}/{stage:int}", "1/1"))];
         var attempts =
             from route in routes
             from token in strangers.Append(route.Contains("v1/device/") ? coordinator.AdminToken : north.ToToken())
@@ -48,7 +48,7 @@ public sealed class AccessTests : IDisposable
         (string Route, string Token, byte[] Body, Refusal Reason)[] attempts =
         [
             ("POST v1/device/updates", north.ToToken(), Wire.Encode(Uniform(1, 1))[..500], Refusal.Invalid),
-            ("POST v1/device/updates", north.ToToken(), [0x96, .. Wire.Encode(Uniform(1, 1))[1..], .. Enumerable.Repeat((byte)0x91, 500_000), 0], Refusal.Invalid),
+            ("POST v1/device/updates", north.ToToken(), [0x98, .. Wire.Encode(Uniform(1, 1))[1..], .. Enumerable.Repeat((byte)0x91, 500_000), 0], Refusal.Invalid),
             ("POST v1/device/enrol", invite, [0xC0], Refusal.Invalid),
             ("POST v1/device/enrol", invite, new byte[5000], Refusal.TooLarge),
             ("POST v1/device/work", north.ToToken(), [0x91], Refusal.Invalid),

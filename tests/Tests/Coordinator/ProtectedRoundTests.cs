@@ -1,4 +1,11 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using FedOcr.Aggregation.Compression;
 using FedOcr.Aggregation.Privacy;
+using FedOcr.ClientNode.Training;
+using FedOcr.Coordinator.Rounds;
+using FedOcr.Coordinator.Storage;
+using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
@@ -55,7 +62,70 @@ public sealed class ProtectedRoundTests : IDisposable
         Assert.InRange(status.EpsilonSpent!.Value, 7.9, 8);
     }
 
+    [Fact]
+    public async Task SecureRound_WithADropoutAndARestart_GivesTheMean_AndStoresNothingLikeADelta()
+    {
+        JobSettings job = (PlainJob with { ClientsPerRound = 4, SecureAggregation = true }).WithDefaults();
+        Masker[] maskers = [.. Enumerable.Range(0, 4).Select(_ => new Masker(job))];
+        var random = new SeededRandom(1);
+        float[] pattern = [.. Enumerable.Range(0, Spec().Architecture.WeightCount).Select(_ => random.Within(0.1f))];
+
+        // The first two deltas are a pattern and its negative, which cancel. The third is 0.3 throughout.
+        Update[] plain = [Uniform(1, 0) with { Delta = new DeltaCodec().Encode(pattern) }, Uniform(1, 0) with { Delta = new DeltaCodec().Encode([.. pattern.Select(value => -value)]) }, Uniform(1, 0.3f)];
+        List<Credential> devices = [];
+        Task StepAsync(TestCoordinator coordinator, int taking) => Task.WhenAll(Enumerable.Range(0, taking).Select(async i =>
+        {
+            Work work = await coordinator.AskAsync(devices[i]);
+            await coordinator.SendAsync(devices[i], await maskers[i].AnswerAsync(
+                work, examples: 1, () => coordinator.Devices.GetGroupAsync(devices[i], work.Round, work.Stage, Stop), () => Task.FromResult(plain[i])));
+        }));
+
+        await using (var before = await StartAsync(_folder))
+        {
+            await before.Admin.CreateJobAsync(job);
+            devices.AddRange(await Task.WhenAll("abcd".Select(name => before.EnrolAsync($"{name}"))));
+            await StepAsync(before, 4);
+            await StepAsync(before, 4);
+            await Assert.ThrowsAsync<RefusalException>(() => before.SendAsync(devices[3], plain[0] with { Stage = Stage.Input }));
+            await StepAsync(before, 3);
+        }
+
+        using (var storage = new SqliteGrainStorage(_folder["coordinator/coordinator.db"]))
+        {
+            Update stored = await new UpdateStore(new RecordStore(storage), Job).ReadAsync(1, Stage.Input, "a");
+            float[] seen = [.. MemoryMarshal.Cast<byte, int>(stored.Parts![0]).ToArray().Select(value => value / 1e9f)];
+            Assert.Empty(stored.Delta);
+            Assert.InRange(TensorPrimitives.CosineSimilarity(seen, pattern), -0.05, 0.05);
+        }
+
+        await using var after = await StartAsync(_folder);
+        await after.StatusAsync();
+        await after.PassDeadlineAsync();
+        await StepAsync(after, 3);
+        await after.AssertMovedByAsync(0.1f);
+        Array.ForEach(maskers, masker => masker.Dispose());
+    }
+
+    [Fact]
+    public async Task FedBuff_TakesAStaleDeltaAtALowerWeight_AndOnlyOnce()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        var (north, south) = await coordinator.OpenFirstRoundAsync(PlainJob with { Strategy = StrategyName.FedBuff, ClientsPerRound = 1, MinDevices = 2, Rounds = 9 });
+        foreach (int round in (int[])[1, 2, 3])
+        {
+            await coordinator.SendAsync(north, Uniform(round, 1));
+        }
+
+        await coordinator.SendAsync(south, Uniform(1, 10));
+        await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(south, Uniform(1, 10)));
+        await coordinator.AssertMovedByAsync(3 + (10 / MathF.Sqrt(1 + 3)));
+    }
+
     [Theory]
+    [InlineData("""{"secureAggregation": true, "strategy": "median"}""", "sees only sums")]
+    [InlineData("""{"secureAggregation": true, "compress": "int8"}""", "cannot be compressed")]
+    [InlineData("""{"secureAggregation": true, "epsilon": 8}""", "whole group")]
+    [InlineData("""{"secureAggregation": true, "strategy": "fedbuff"}""", "together")]
     [InlineData("""{"epsilon": 8, "strategy": "median"}""", "plain mean")]
     [InlineData("""{"epsilon": 8, "overSelection": 1.5}""", "chance alone")]
     [InlineData("""{"epsilon": 8, "continuous": true}""", "used up")]

@@ -53,7 +53,7 @@ public sealed class ProtocolTests
 
     [Fact]
     public void Update_OnTheWire_HasItsFieldsInTheirPromisedPlaces() => Assert.Equal(
-        "950203C4040000803FCA3F0000009404030908",
+        "970203C4040000803FCA3F000000940403090800C0",
         Convert.ToHexString(Wire.Encode(new Update(Round: 2, Examples: 3, Delta: [0, 0, 0x80, 0x3F], Loss: 0.5f, new Tally(4, 3, 9, 8)))));
 
     [Fact]

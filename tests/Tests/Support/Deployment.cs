@@ -11,10 +11,10 @@ internal sealed class Deployment : IDisposable
     private readonly List<ChildProcess> _processes = [];
     private CoordinatorHttp? _http;
 
-    public Deployment(int rounds)
+    public Deployment(int rounds, string moreSettings = "")
     {
         Folder.WriteLabels("all.tsv", [.. Sites.SelectMany((site, index) => Folder.WriteSite(site, 20 + (10 * index), seed: index))]);
-        Folder.Write("job.json", $$"""{"name": "{{Job}}", "model": "fcn", "alphabet": "0123456789", "rounds": {{rounds}}, "clientsPerRound": 3, "seed": 5}""");
+        Folder.Write("job.json", $$"""{"name": "{{Job}}", "model": "fcn", "alphabet": "0123456789", "rounds": {{rounds}}, "clientsPerRound": 3, "seed": 5, {{moreSettings}} }""");
     }
 
     /// <summary>Set FEDOCR_THOROUGH to run the failure tests at full length.</summary>

@@ -1,0 +1,45 @@
+using System.Security.Cryptography;
+
+namespace FedOcr.Aggregation.Secure;
+
+/// <summary>An ECDH key on P-256. Bad keys raise a <see cref="CryptographicException"/>.</summary>
+internal sealed class KeyPair : IDisposable
+{
+    public const int SecretBytes = 32;
+    public const int PublicBytes = 64;
+
+    private readonly ECDiffieHellman _key;
+    private readonly Dictionary<string, byte[]> _agreed = [];
+
+    public KeyPair()
+    {
+        _key = ECDiffieHellman.Create(ECCurve.NamedCurves.nistP256);
+        ECParameters parameters = _key.ExportParameters(includePrivateParameters: true);
+        (Secret, Public) = (parameters.D!, [.. parameters.Q.X!, .. parameters.Q.Y!]);
+    }
+
+    public KeyPair(byte[] secret, byte[] publicKey) => (_key, Secret, Public) = (Import(publicKey, secret), secret, publicKey);
+
+    public byte[] Secret { get; }
+
+    public byte[] Public { get; }
+
+    /// <summary>A 256-bit key that only this pair's and the peer's holders can work out, different for each purpose.</summary>
+    public byte[] KeyWith(byte[] peer, ReadOnlySpan<byte> purpose)
+    {
+        if (!_agreed.TryGetValue(Convert.ToBase64String(peer), out byte[]? shared))
+        {
+            using ECDiffieHellman other = Import(peer, secret: null);
+            using ECDiffieHellmanPublicKey key = other.PublicKey;
+            shared = _agreed[Convert.ToBase64String(peer)] = _key.DeriveRawSecretAgreement(key);
+        }
+
+        return HKDF.DeriveKey(HashAlgorithmName.SHA256, shared, SecretBytes, info: purpose.ToArray());
+    }
+
+    public void Dispose() => _key.Dispose();
+
+    private static ECDiffieHellman Import(byte[] publicKey, byte[]? secret) => publicKey.Length == PublicBytes
+        ? ECDiffieHellman.Create(new ECParameters { Curve = ECCurve.NamedCurves.nistP256, Q = new ECPoint { X = publicKey[..SecretBytes], Y = publicKey[SecretBytes..] }, D = secret })
+        : throw new CryptographicException("A public key has the wrong length.");
+}

@@ -1,0 +1,74 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using FedOcr.Aggregation.Secure;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Coordinator.Rounds;
+
+/// <summary>A shard's part in secure aggregation: it passes keys and shares within each group, and unmasks each group's sum.</summary>
+/// <param name="ticket">The round, at any stage after the first.</param>
+/// <param name="updates">Where every message of the round is stored, so that a restart loses none.</param>
+/// <param name="earlier">The same round at an earlier call, whose small messages need not be read again.</param>
+internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, SecureRound? earlier)
+{
+    private readonly Dictionary<(int, Stage, string), Update> _messages = earlier?._messages ?? [];
+
+    /// <summary>Those who sent keys, in groups of nearly equal size.</summary>
+    private IEnumerable<string[]> Groups
+    {
+        get
+        {
+            string[] all = ticket.Stages![(int)Stage.Shares];
+            int count = (all.Length + ticket.Job.GroupSize - 1) / ticket.Job.GroupSize;
+            return all.Index().GroupBy(device => device.Index % count, device => device.Item).Select(group => group.ToArray());
+        }
+    }
+
+    public async Task<Peer[]> GroupOfAsync(string device)
+    {
+        string[] group = Groups.First(members => members.Contains(device));
+        List<Peer> peers = [];
+        foreach (string member in group)
+        {
+            Update keys = await MessageAsync(Stage.Keys, member);
+            byte[]? box = Passed(Stage.Shares, member) ? (await MessageAsync(Stage.Shares, member)).Parts!.ElementAtOrDefault(Array.IndexOf(group, device)) ?? [] : null;
+            peers.Add(new Peer(keys.Examples, keys.Parts![0], keys.Parts[1], box, Passed(Stage.Input, member)));
+        }
+
+        return [.. peers];
+    }
+
+    /// <summary>A group with too few of its members left is abandoned, and nothing about it is learnt.</summary>
+    public async Task<RoundSum> SumAsync(HashSet<string> revealers)
+    {
+        var total = new RoundSum.Builder(ticket.Job, ticket.Weights);
+        foreach (string[] group in Groups)
+        {
+            Peer[] peers = await GroupOfAsync(group[0]);
+            var scale = new FixedPoint([.. peers.Select(peer => peer.Examples)], ticket.Job.MaxWeightRatio, ticket.Job.DeltaBound());
+            var reports = new RoundSum.Builder(ticket.Job, ticket.Weights);
+            uint[] sum = new uint[ticket.Weights];
+            byte[][]?[] revealed = new byte[group.Length][][];
+            foreach (int place in Enumerable.Range(0, group.Length).Where(place => peers[place].Arrived))
+            {
+                Update input = await updates.ReadAsync(ticket.Round, Stage.Input, group[place]);
+                TensorPrimitives.Add(sum, MemoryMarshal.Cast<byte, uint>(input.Parts![0]), sum);
+                reports.AddMasked(group[place], input, scale.Weights[place]);
+                revealed[place] = revealers.Contains(group[place]) ? (await MessageAsync(Stage.Reveal, group[place])).Parts : null;
+            }
+
+            if (await Task.Run(() => Unmasking.TryUnmask(sum, [.. peers.Select(peer => (peer.MaskKey, peer.Box is not null, peer.Arrived))], revealed)))
+            {
+                total.Add(reports.Build() with { Deltas = scale.Decode(sum) });
+            }
+        }
+
+        return total.Build();
+    }
+
+    private bool Passed(Stage stage, string device) => ticket.Stage > stage && ticket.Stages![(int)stage + 1].Contains(device);
+
+    private async Task<Update> MessageAsync(Stage stage, string device) =>
+        _messages.GetValueOrDefault((ticket.Round, stage, device)) ?? (_messages[(ticket.Round, stage, device)] = await updates.ReadAsync(ticket.Round, stage, device));
+}
