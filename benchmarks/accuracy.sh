@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Reproduces the figures in docs/accuracy.md. Usage: accuracy.sh DATA_FOLDER FIGURE [ARGUMENT]
-#   starter | meters MODEL | receipts | mnist MODEL | robustness MODEL | digitgen ROW | pin | loading
+# Reproduces the figures in docs/accuracy.md. Usage: accuracy.sh DATA_FOLDER FIGURE [ARGUMENTS]
+#   starter | meters MODEL | receipts | mnist MODEL | robustness MODEL | digitgen ROW [MODEL] | pin | loading
 # THREADS limits the cores used, which changes the time and not the result.
 set -euo pipefail
 [ $# -ge 2 ] || { sed -n '2,4s/^# //p' "$0" >&2; exit 2; }
@@ -62,7 +62,7 @@ case $figure in
       fedocr data synth --out "$work/digitgen-$choice$seed" --seed $seed --count 10000 --size 224x28 --length 8 --alphabet "$alphabet" \
         --styles print --fonts /usr/share/fonts/truetype/dejavu/DejaVuSans.ttf --effects "$effect"
     done
-    federate "digitgen-$choice" "$work/digitgen-${choice}1" "$work/digitgen-${choice}2" --model geotrnet > /dev/null
+    federate "digitgen-$choice" "$work/digitgen-${choice}1" "$work/digitgen-${choice}2" --model "${4:-geotrnet}" > /dev/null
     score "digitgen $choice" "$work/digitgen-$choice.safetensors" "$work/digitgen-${choice}2" --count-spaces ;;
   pin)
     # All four runs start from the starter, which has seen synthetic lines only, and get the same lines and steps.

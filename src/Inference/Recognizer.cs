@@ -8,6 +8,9 @@ namespace FedOcr.Inference;
 /// <summary>Reads cropped lines of text. One instance can serve many threads at once.</summary>
 public sealed class Recognizer : IDisposable
 {
+    // Below this confidence a line gets a second look. Few do, so reading stays fast.
+    private const double Doubtful = 0.5;
+
     private readonly OnnxNetwork _network;
     private readonly TextDecoder _decoder;
 
@@ -35,13 +38,17 @@ public sealed class Recognizer : IDisposable
     /// <inheritdoc/>
     public void Dispose() => _network.Dispose();
 
-    internal Reading Read(GrayImage image) => Decode(Score(Spec.Architecture.Preparation.Prepare(image)));
+    internal Reading Read(GrayImage image)
+    {
+        Preparation preparation = Spec.Architecture.Preparation;
+        ColumnScores scores = Score(preparation.Prepare(image));
+        Reading reading = _decoder.Decode(scores);
+        return reading.Confidence >= Doubtful || !_decoder.CanPool ? reading : _decoder.Pool(scores, reading, Views.Of(image, preparation).Select(Score));
+    }
 
     internal ColumnScores Score(InputPlane input)
     {
         var (logits, classes) = _network.Run(input);
         return ColumnScores.FromLogits(logits, classes);
     }
-
-    internal Reading Decode(ColumnScores scores) => _decoder.Decode(scores);
 }

@@ -30,6 +30,9 @@ internal sealed class TextDecoder
         _unwantedSpace = _pattern?.Uses(space) == false ? space : Alphabet.Blank;
     }
 
+    /// <summary>Only CTC gives any text a probability whatever the image's width.</summary>
+    public bool CanPool => !_spec.Kind.HasSlots && _decoder != Decoder.Dp;
+
     public Reading Decode(ColumnScores scores)
     {
         if (_decoder == Decoder.Dp)
@@ -53,6 +56,15 @@ internal sealed class TextDecoder
         return text is null
             ? new Reading("", 0)
             : new Reading(_pattern is null ? Tidy(text) : _spec.Alphabet.Decode(text), Alignments.Probability(scores, text, mergeRuns));
+    }
+
+    /// <summary>Of the readings of several views of one line, takes the one with the highest mean probability over all of them.</summary>
+    public Reading Pool(ColumnScores first, Reading firstReading, IEnumerable<ColumnScores> others)
+    {
+        ColumnScores[] views = [first, .. others];
+        return views.Skip(1).Select(Decode).Prepend(firstReading).Select(reading => reading.Text).Where(text => text.Length > 0).Distinct().ToArray()
+            .Select(text => new Reading(text, views.Average(view => Alignments.Probability(view, _spec.Alphabet.Encode(text), mergeRuns: true))))
+            .MaxBy(reading => reading.Confidence) ?? firstReading;
     }
 
     private string Tidy(IEnumerable<int> text) => string.Join(' ', _spec.Alphabet.Decode(text).Split(' ', StringSplitOptions.RemoveEmptyEntries));

@@ -82,6 +82,16 @@ public sealed class DecoderTests
         Assert.Equal(("11", 0.91), (reading.Text, Math.Round(reading.Confidence, 2)));
     }
 
+    [Fact]
+    public void Pool_TakesTheReadingThatTheViewsAgreeOn()
+    {
+        // One column, with the classes blank, 1 and 7.
+        var decoder = new TextDecoder(Spec(alphabet: "17"));
+        var first = new ColumnScores([0.2f, 0.45f, 0.35f], 3);
+        Reading pooled = decoder.Pool(first, decoder.Decode(first), [new([0.05f, 0.1f, 0.85f], 3), new([1, 0, 0], 3)]);
+        Assert.Equal(("7", 0.4), (pooled.Text, Math.Round(pooled.Confidence, 3)));
+    }
+
     [Theory]
     [InlineData(@"\d{5", "no text in the model's alphabet")]
     [InlineData("[0-", "Correct the regular expression")]
