@@ -33,6 +33,6 @@ internal static class DataDefaults
     /// <summary>A pooled step takes a fifth of the stickers that a default round does.</summary>
     public static int PooledSteps(int stickers) => 5 * Rounds(stickers);
 
-    // About 40 passes over the data. Past the upper limit, more rounds add little to so small a model.
-    private static int Rounds(int stickers) => Math.Clamp(stickers / 4, 30, 1000);
+    // Up to 40 passes over the data; a small set is learnt in fewer. Past the upper limit, more rounds add little to so small a model.
+    private static int Rounds(int stickers) => Math.Clamp((stickers - 200) / 4, 30, 1000);
 }

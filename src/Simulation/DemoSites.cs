@@ -14,8 +14,8 @@ internal static class DemoSites
 {
     private static readonly (string Name, GlyphStyle Style, Func<GrayImage, GrayImage> Mount)[] Looks =
     [
-        ("counters seen from the left", GlyphStyle.Wheel, image => Leaned(image, 0.8f)),
-        ("displays seen from the right", GlyphStyle.Segment, image => Leaned(image, -0.8f)),
+        ("counters seen from the left", GlyphStyle.Wheel, image => Leaned(image, 0.7f)),
+        ("displays seen from the right", GlyphStyle.Segment, image => Leaned(image, -0.7f)),
         ("labels behind a grille", GlyphStyle.Dots, Barred),
         ("notes seen in a mirror", GlyphStyle.Pen, Mirrored),
     ];
@@ -24,7 +24,7 @@ internal static class DemoSites
     [
         .. Looks.Select((look, index) =>
         {
-            var options = new SynthOptions { Seed = (seed * Looks.Length) + index, Alphabet = SynthOptions.Digits, Length = (4, 5), Styles = [look.Style], Effects = Effects.All & ~(Effects.Wear | Effects.Background) };
+            var options = new SynthOptions { Seed = (seed * Looks.Length) + index, Alphabet = SynthOptions.Digits, Length = (4, 5), Styles = [look.Style], Effects = Effects.Spacing | Effects.Contrast | Effects.Polarity | Effects.Noise | Effects.Blur };
             var generator = new StickerGenerator(options, FontLibrary.Empty);
             return new Site(look.Name, [.. ParallelEnumerable.Range(0, stickersEach).AsOrdered().Select(number => generator.Make(number))
                 .Select(made => Sticker.Fit(look.Mount(made.Image), new LabelRow(look.Name, "", made.Text), preparation))]);

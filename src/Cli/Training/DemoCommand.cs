@@ -28,7 +28,7 @@ internal sealed class DemoCommand : Command
 
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        var job = new JobSettings { Alphabet = SynthOptions.Digits, Rounds = given.GetValue(_rounds) ?? 100 };
+        var job = new JobSettings { Alphabet = SynthOptions.Digits, Rounds = given.GetValue(_rounds) ?? 100, ServerLearningRate = 0.01 };
         Preparation preparation = job.Spec().Architecture.Preparation;
         IReadOnlyList<Site> sites = DemoSites.Make(preparation, StickersPerSite, seed: 1);
         IReadOnlyList<Site> unseen = DemoSites.Make(preparation, StickersPerSite / 2, seed: 2);
