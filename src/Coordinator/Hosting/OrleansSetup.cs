@@ -31,6 +31,9 @@ internal static class OrleansSetup
     public static void AddLoneSilo(this IHostApplicationBuilder builder, IGrainStorage storage, CoordinatorOptions options)
     {
         AddFronts(builder).AddSingleton(options).AddSingleton(new RecordStore(storage));
+
+        // No call within one process gets lost, so a timeout could only break a run that was suspended or slow.
+        builder.Services.Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromDays(7));
         builder.UseOrleans(silo => silo.UseLocalhostClustering().UseInMemoryReminderService().Configure<EndpointOptions>(endpoints =>
         {
             // No gateway, since its clients could call any grain. A lone silo never dials itself, so any free port will do.

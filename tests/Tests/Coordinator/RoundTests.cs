@@ -3,6 +3,9 @@ using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using Microsoft.Data.Sqlite;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using Orleans.Configuration;
 using Orleans.Storage;
 using static FedOcr.Tests.Support.TestCoordinator;
 
@@ -66,6 +69,13 @@ public sealed class RoundTests : IDisposable
 
         await coordinator.SendAsync(south, Uniform(1, 4));
         await coordinator.AssertMovedByAsync(3);
+    }
+
+    [Fact]
+    public async Task LoneSilo_SuspendedOvernight_TimesNoCallOut()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        Assert.True(coordinator.Services.GetRequiredService<IOptions<SiloMessagingOptions>>().Value.ResponseTimeout > TimeSpan.FromDays(1));
     }
 
     [Fact]

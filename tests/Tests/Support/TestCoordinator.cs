@@ -52,6 +52,8 @@ internal sealed class TestCoordinator : IAsyncDisposable
 
     public CoordinatorHttp Http => field ??= new CoordinatorHttp([new Uri(_server.Urls.Single())]);
 
+    public IServiceProvider Services => _server.Services;
+
     public IGrainFactory Grains => _server.Services.GetRequiredService<IGrainFactory>();
 
     /// <summary>Every route that the server has, as "METHOD path".</summary>
