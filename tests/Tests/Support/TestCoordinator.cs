@@ -115,9 +115,9 @@ internal sealed class TestCoordinator : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        Http.Dispose();
         await _server.StopAsync();
         await _server.DisposeAsync();
-        Http.Dispose();
         _state.Dispose();
     }
 }
