@@ -1,10 +1,9 @@
 #!/usr/bin/env bash
 # Reproduces the figures in docs/accuracy.md. Usage: accuracy.sh DATA_FOLDER FIGURE [ARGUMENTS]
 #   starter | meters MODEL | receipts | mnist MODEL | robustness MODEL | digitgen ROW [MODEL] | pin | loading
-#   protections attack|secure|compress | strategies | fedbuff | privacy
 # THREADS limits the cores used, which changes the time and not the result.
 set -euo pipefail
-[ $# -ge 2 ] || { sed -n '2,5s/^# //p' "$0" >&2; exit 2; }
+[ $# -ge 2 ] || { sed -n '2,4s/^# //p' "$0" >&2; exit 2; }
 source "$(dirname "$0")/../scripts/common.sh"
 data=$1 figure=$2 choice=${3:-}
 threads=(--threads "${THREADS:-$(nproc)}")
@@ -76,31 +75,6 @@ case $figure in
         score "$pin, $decoder decoder" "$work/pin-$pin.safetensors" "$data/receipts/test.tsv" --decoder "$decoder"
       done
     done ;;
-  protections)
-    meters=(sweep --data "$data/water-meters/train.tsv" --test "$data/water-meters/test.tsv" --seeds 1 "${threads[@]}")
-    case $choice in
-      attack)
-        fedocr "${meters[@]}" --attackers 2 --vary strategy=median
-        fedocr "${meters[@]}" --attackers 2 --vary strategy=fedavg --rounds 30 ;;
-      secure) fedocr "${meters[@]}" --dropout 0.2 --vary secureAggregation=true,false ;;
-      compress) fedocr "${meters[@]}" --vary compress=int8,top-k ;;
-      *) echo "Choose attack, secure or compress." >&2; exit 2 ;;
-    esac ;;
-  strategies)
-    # Plain averaging takes five local steps, so it gets a fifth of the rounds and sees as many stickers.
-    receipts=(sweep --data "$data/receipts/train.tsv" --test "$data/receipts/test.tsv" --seeds 1 "${threads[@]}")
-    fedocr "${receipts[@]}" --rounds 75 --vary strategy=fedmuon,fedadam,fedyogi,fedadagrad
-    fedocr "${receipts[@]}" --rounds 15 --vary strategy=fedavgm,fedavg,fedprox ;;
-  fedbuff)
-    fedocr sweep --data "$data/water-meters/train.tsv" --test "$data/water-meters/test.tsv" --seeds 1 "${threads[@]}" \
-      --slow 2 --slow-seconds 3 --rounds 15 --vary clientsPerRound=5 --vary strategy=fedavg,fedbuff ;;
-  privacy)
-    glyphs="$data/handwritten-digits"
-    fedocr data compose "$glyphs/train-images-idx3-ubyte.gz" --writers "$glyphs/train-writers.tsv" --length 4 --count 5390 --out "$work/writers"
-    fedocr data compose "$glyphs/t10k-images-idx3-ubyte.gz" --length 4 --count 2000 --out "$work/writers-test"
-    score starter starter "$work/writers-test" --pattern '[0-9]+'
-    echo '{"rounds": 25, "clientsPerRound": 100, "batchSize": 4}' > "$work/writers.json"
-    fedocr sweep --data "$work/writers" --test "$work/writers-test" --job "$work/writers.json" --seeds 1 "${threads[@]}" --vary epsilon=2,8,null ;;
   loading)
     fedocr data synth --out "$work/many" --count 50000 --styles dots --effects none
     head -n 5001 "$work/many/labels.tsv" > "$work/many/tenth.tsv"
