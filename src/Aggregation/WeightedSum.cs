@@ -21,6 +21,9 @@ internal sealed class WeightedSum(int length)
         Weight += weight;
     }
 
+    /// <summary>Counts a vector that is added later, as part of a larger sum.</summary>
+    public void AddWeight(double weight) => Weight += weight;
+
     /// <summary>Takes in what another shard has summed.</summary>
     public void Merge(ReadOnlySpan<double> sum, double weight)
     {

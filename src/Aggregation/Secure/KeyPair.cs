@@ -18,7 +18,7 @@ internal sealed class KeyPair : IDisposable
         (Secret, Public) = (parameters.D!, [.. parameters.Q.X!, .. parameters.Q.Y!]);
     }
 
-    public KeyPair(byte[] secret, byte[] publicKey) => (_key, Secret, Public) = (Import(publicKey, secret), secret, publicKey);
+    public KeyPair(byte[] secret, byte[] publicKey) => (_key, Secret, Public) = (ECDiffieHellman.Create(Parameters(publicKey, secret)), secret, publicKey);
 
     public byte[] Secret { get; }
 
@@ -29,8 +29,7 @@ internal sealed class KeyPair : IDisposable
     {
         if (!_agreed.TryGetValue(Convert.ToBase64String(peer), out byte[]? shared))
         {
-            using ECDiffieHellman other = Import(peer, secret: null);
-            using ECDiffieHellmanPublicKey key = other.PublicKey;
+            using var key = new PeerKey(Parameters(peer, secret: null));
             shared = _agreed[Convert.ToBase64String(peer)] = _key.DeriveRawSecretAgreement(key);
         }
 
@@ -39,7 +38,13 @@ internal sealed class KeyPair : IDisposable
 
     public void Dispose() => _key.Dispose();
 
-    private static ECDiffieHellman Import(byte[] publicKey, byte[]? secret) => publicKey.Length == PublicBytes
-        ? ECDiffieHellman.Create(new ECParameters { Curve = ECCurve.NamedCurves.nistP256, Q = new ECPoint { X = publicKey[..SecretBytes], Y = publicKey[SecretBytes..] }, D = secret })
+    private static ECParameters Parameters(byte[] publicKey, byte[]? secret) => publicKey.Length == PublicBytes
+        ? new ECParameters { Curve = ECCurve.NamedCurves.nistP256, Q = new ECPoint { X = publicKey[..SecretBytes], Y = publicKey[SecretBytes..] }, D = secret }
         : throw new CryptographicException("A public key has the wrong length.");
+
+    // Handing over the bare point has it imported and checked once. Going through a key object does both twice.
+    private sealed class PeerKey(ECParameters point) : ECDiffieHellmanPublicKey
+    {
+        public override ECParameters ExportParameters() => point;
+    }
 }

@@ -30,5 +30,5 @@ internal sealed class PrivacyPlan
 
     /// <summary>Keeps only the noisy sum, over a fixed number of devices. Even a round that nobody joined gets its noise.</summary>
     public RoundSum Blur(RoundSum sum) =>
-        new([], [], SecretRandom.WithNoise(sum.Deltas, _noise * _job.ClipNorm!.Value), _job.ClientsPerRound!.Value, 0, new Tally(0, 0, 0, 0));
+        new([], [], SecretRandom.WithNoise(sum.Deltas, _noise * _job.ClipNorm!.Value), _job.ClientsPerRound!.Value, 0, Tally.None);
 }

@@ -33,7 +33,7 @@ internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Le
         private readonly List<string> _reported = [];
         private readonly Dictionary<string, double> _lengths = [];
         private double _loss;
-        private Tally _validation = new(0, 0, 0, 0);
+        private Tally _validation = Tally.None;
 
         public void Add(string device, Update update, float[]? delta, double maxWeight, int staleness)
         {
@@ -52,14 +52,14 @@ internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Le
                 _deltas.AddRange(job.Rule == RuleName.Mean ? [] : [delta]);
             }
 
-            Count([device], update.Loss * weight, staleness == 0 ? update.Validation : new Tally(0, 0, 0, 0));
+            Count([device], update.Loss * weight, staleness == 0 ? update.Validation : Tally.None);
         }
 
         /// <summary>Counts a device whose delta is known only as part of its group's sum.</summary>
         public void AddMasked(string device, Update update, double weight)
         {
             _lengths[device] = 0;
-            _sum.Merge(new double[weights], weight);
+            _sum.AddWeight(weight);
             Count([device], update.Loss * weight, update.Validation);
         }
 

@@ -82,6 +82,8 @@ internal sealed record Tally([property: Key(0)] long Lines, [property: Key(1)] l
 {
     /// <summary>The most lines that one device may report, so that none can outvote the rest at the gate.</summary>
     public const int MaxLines = 256;
+
+    public static Tally None { get; } = new(0, 0, 0, 0);
 }
 
 /// <summary>All that a device ever says about its data.</summary>
@@ -103,5 +105,5 @@ internal sealed record Update(
     [property: Key(6)] byte[][]? Parts = null)
 {
     /// <summary>Says only that the device has nothing to add.</summary>
-    public static Update Empty(int round, Stage stage) => new(round, Examples: 0, Delta: [], Loss: 0, new Tally(0, 0, 0, 0), stage);
+    public static Update Empty(int round, Stage stage) => new(round, Examples: 0, Delta: [], Loss: 0, Tally.None, stage);
 }
