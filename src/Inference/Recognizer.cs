@@ -1,3 +1,4 @@
+using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
@@ -16,6 +17,7 @@ public sealed class Recognizer : IDisposable
 
     internal Recognizer(Model model, ReadOptions? options = null)
     {
+        model.Spec.EnsureRole(Role.Recognizer);
         Spec = model.Spec;
         _decoder = new TextDecoder(model.Spec, options);
         _network = new OnnxNetwork(model);
@@ -25,7 +27,7 @@ public sealed class Recognizer : IDisposable
 
     /// <summary>Opens a model file, or the shipped starter if <paramref name="path"/> is <c>starter</c>.</summary>
     /// <exception cref="InputException">The file or an option cannot be used.</exception>
-    public static Recognizer Load(string path, ReadOptions? options = null) => new(ModelFile.Load(path), options);
+    public static Recognizer Load(string path, ReadOptions? options = null) => new(ModelFile.Load(path, Role.Recognizer), options);
 
     /// <summary>Reads a PNG, JPEG, WebP, BMP or GIF file.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
@@ -40,11 +42,15 @@ public sealed class Recognizer : IDisposable
 
     internal Reading Read(GrayImage image)
     {
-        Preparation preparation = Spec.Architecture.Preparation;
+        Preparation preparation = Spec.Preparation;
+        image = preparation.Fit(image);
         ColumnScores scores = Score(preparation.Prepare(image));
         Reading reading = _decoder.Decode(scores);
         return reading.Confidence >= Doubtful || !_decoder.CanPool ? reading : _decoder.Pool(scores, reading, Views.Of(image, preparation).Select(Score));
     }
+
+    /// <summary>Reads with no second look.</summary>
+    internal Reading Glance(GrayImage image) => _decoder.Decode(Score(Spec.Preparation.Prepare(image)));
 
     internal ColumnScores Score(InputPlane input)
     {

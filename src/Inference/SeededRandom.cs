@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using System.Text;
 
@@ -14,6 +15,7 @@ internal sealed class SeededRandom(ulong state)
         return new SeededRandom(BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(key)));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextBits()
     {
         ulong bits = state += 0x9E3779B97F4A7C15;
@@ -39,6 +41,7 @@ internal sealed class SeededRandom(ulong state)
     public float Gaussian() => MathF.Sqrt(-2 * MathF.Log(1 - Next())) * MathF.Cos(2 * MathF.PI * Next());
 
     /// <summary>Bell-shaped with unit variance, and much cheaper than <see cref="Gaussian"/>: for pixel noise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Grain()
     {
         ulong bits = NextBits();

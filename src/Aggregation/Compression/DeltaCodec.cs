@@ -7,8 +7,8 @@ internal class DeltaCodec
 {
     public bool IsExact => GetType() == typeof(DeltaCodec);
 
-    /// <summary>The codec for a job. <paramref name="topShare"/> is null unless only the largest values are sent.</summary>
-    public static DeltaCodec For(bool quantised, double? topShare) => topShare is double share ? new TopKCodec(share) : quantised ? new Int8Codec() : new DeltaCodec();
+    public static DeltaCodec For((bool Quantised, double? TopShare) compression) =>
+        compression.TopShare is double share ? new TopKCodec(share) : compression.Quantised ? new Int8Codec() : new DeltaCodec();
 
     public virtual byte[] Encode(ReadOnlySpan<float> delta) => MemoryMarshal.AsBytes(delta).ToArray();
 

@@ -8,12 +8,12 @@ internal abstract class AdaptiveOptimizer(float momentum) : ServerOptimizer
 
     public override int MemoryPerWeight => 2;
 
-    public override void Step(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int step, float rate)
+    public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate)
     {
         Span<float> mean = memory[..weights.Length];
         Span<float> square = memory[weights.Length..];
-        float meanScale = rate / (1 - MathF.Pow(momentum, step));
-        float squareScale = SquareScale(step);
+        float meanScale = rate / (1 - MathF.Pow(momentum, count));
+        float squareScale = SquareScale(count);
         for (int i = 0; i < weights.Length; i++)
         {
             mean[i] = (momentum * mean[i]) + ((1 - momentum) * delta[i]);

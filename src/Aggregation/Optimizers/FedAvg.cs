@@ -7,6 +7,6 @@ internal sealed class FedAvg : ServerOptimizer
 {
     public override int MemoryPerWeight => 0;
 
-    public override void Step(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int step, float rate) =>
+    public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate) =>
         TensorPrimitives.MultiplyAdd(delta, rate, weights, weights);
 }

@@ -18,10 +18,10 @@ internal sealed class FedMuon(float momentum, IReadOnlyList<MatrixRange> matrice
 
     public override int MemoryPerWeight => _adam.MemoryPerWeight;
 
-    public override void Step(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int step, float rate)
+    public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate)
     {
         float[] before = weights.ToArray();
-        _adam.Step(weights, delta, memory, step, rate);
+        _adam.Apply(weights, delta, memory, count, rate);
         foreach (var (start, rows, columns) in matrices)
         {
             Range range = start..(start + (rows * columns));

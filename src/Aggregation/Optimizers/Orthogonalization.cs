@@ -9,6 +9,7 @@ internal static class Orthogonalization
     private const float Linear = 3.4445f;
     private const float Cubic = -4.7750f;
     private const float Quintic = 2.0315f;
+    private const int BlockRows = 4;
 
     public static float[] Apply(float[] matrix, int rows, int columns)
     {
@@ -41,31 +42,48 @@ internal static class Orthogonalization
     {
         int lanes = Vector<float>.Count;
         float[] product = new float[rows * columns];
-        for (int row = 0; row < rows; row++)
+        if (rows < BlockRows || columns < lanes)
         {
-            ReadOnlySpan<float> factors = left.AsSpan(row * inner, inner);
-            for (int next = 0; next < columns && columns >= 2 * lanes; next += 2 * lanes)
+            for (int row = 0; row < rows; row++)
             {
-                // The last block overlaps the one before it rather than running past the edge.
-                int column = Math.Min(next, columns - (2 * lanes));
-                Vector<float> low = default, high = default;
-                for (int k = 0; k < factors.Length; k++)
+                for (int k = 0; k < inner; k++)
                 {
-                    low += Vector.LoadUnsafe(ref right[(k * columns) + column]) * factors[k];
-                    high += Vector.LoadUnsafe(ref right[(k * columns) + column + lanes]) * factors[k];
+                    TensorPrimitives.MultiplyAdd(right.AsSpan(k * columns, columns), left[(row * inner) + k], product.AsSpan(row * columns, columns), product.AsSpan(row * columns, columns));
                 }
-
-                low.CopyTo(product, (row * columns) + column);
-                high.CopyTo(product, (row * columns) + column + lanes);
             }
 
-            for (int k = 0; k < inner && columns < 2 * lanes; k++)
+            return product;
+        }
+
+        // The last block of each direction overlaps the one before it rather than running past the edge.
+        for (int row = 0; row < rows; row += BlockRows)
+        {
+            for (int column = 0; column < columns; column += lanes)
             {
-                TensorPrimitives.MultiplyAdd(right.AsSpan(k * columns, columns), factors[k], product.AsSpan(row * columns, columns), product.AsSpan(row * columns, columns));
+                var (top, first) = (Math.Min(row, rows - BlockRows), Math.Min(column, columns - lanes));
+                MultiplyBlock(left.AsSpan(top * inner, BlockRows * inner), right.AsSpan(first), columns, product.AsSpan((top * columns) + first));
             }
         }
 
         return product;
+    }
+
+    // Four independent sums share each load, and keep the processor from waiting on one chain of additions.
+    private static void MultiplyBlock(ReadOnlySpan<float> left, ReadOnlySpan<float> right, int columns, Span<float> product)
+    {
+        int inner = left.Length / BlockRows;
+        ReadOnlySpan<float> first = left[..inner], second = left.Slice(inner, inner), third = left.Slice(2 * inner, inner), fourth = left.Slice(3 * inner, inner);
+        Vector<float> a = default, b = default, c = default, d = default;
+        for (int k = 0; k < first.Length; k++)
+        {
+            var values = Vector.LoadUnsafe(in right[k * columns]);
+            (a, b, c, d) = (a + (values * first[k]), b + (values * second[k]), c + (values * third[k]), d + (values * fourth[k]));
+        }
+
+        a.CopyTo(product);
+        b.CopyTo(product[columns..]);
+        c.CopyTo(product[(2 * columns)..]);
+        d.CopyTo(product[(3 * columns)..]);
     }
 
     private static float[] Transpose(float[] matrix, int rows, int columns)

@@ -12,7 +12,7 @@ internal sealed record Strategy(ServerOptimizer Optimizer, Schedule Schedule, fl
         float[] next = new float[weights.Length];
         float[] memory = state.Steps == 0 ? new float[Optimizer.MemoryPerWeight * weights.Length] : [.. state.Memory];
         TensorPrimitives.Multiply(weights, 1 - (rate * WeightDecay), next);
-        Optimizer.Step(next, delta, memory, state.Steps + 1, rate);
+        Optimizer.Apply(next, delta, memory, state.Steps + 1, rate);
         return (next, new OptimizerState(state.Steps + 1, memory));
     }
 }

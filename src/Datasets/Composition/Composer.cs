@@ -1,3 +1,4 @@
+using FedOcr.Datasets.Stickers;
 using FedOcr.Datasets.Synthesis;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
@@ -26,7 +27,7 @@ internal sealed class Composer
         var writers = SeededRandom.For(seed, "writers").Shuffled(glyphs.GroupBy(glyph => glyph.Writer));
         _pools = writers.Length >= count && writers.All(writer => writer.Key is not null)
             ? [.. writers.Index().GroupBy(writer => writer.Index % count).Select(client =>
-                ((string?)("client-" + $"{client.Key + 1}".PadLeft($"{count}".Length, '0')), client.SelectMany(writer => writer.Item).ToArray()))]
+                ((string?)Site.Numbered("client", client.Key, count), client.SelectMany(writer => writer.Item).ToArray()))]
             : throw new InputException($"{count} clients need a writer for every glyph, and at least as many writers; there are {writers.Count(writer => writer.Key is not null)}. Give --writers, or fewer clients.");
     }
 

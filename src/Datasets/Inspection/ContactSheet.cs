@@ -23,7 +23,7 @@ internal static class ContactSheet
         {
             Sticker sticker = stickers[(int)((long)cell * stickers.Count / shown)];
             var (x, y) = ((cell % Columns * CellWidth) + 6, (cell / Columns * CellHeight) + 6);
-            float scale = Math.Min(1, (CellWidth - 12f) / sticker.Image.Width);
+            float scale = Math.Min(Math.Min(1, 32f / sticker.Image.Height), (CellWidth - 12f) / sticker.Image.Width);
             using SKImage image = sticker.Image.ToSkia();
             surface.Canvas.DrawImage(image, SKRect.Create(x, y, image.Width * scale, image.Height * scale), new SKSamplingOptions(SKFilterMode.Linear));
             captions.Draw(surface.Canvas, sticker.Text, x, y + 38, height: 10, maxWidth: CellWidth - 12);

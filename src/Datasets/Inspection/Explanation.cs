@@ -19,7 +19,7 @@ internal static class Explanation
     {
         using var recognizer = new Recognizer(model);
         Reading reading = recognizer.Read(image);
-        HeatMap[] maps = [.. Maps(model, recognizer, model.Spec.Architecture.Preparation.Prepare(image), reading)];
+        HeatMap[] maps = [.. Maps(model, recognizer, model.Spec.Preparation.Prepare(image), reading)];
 
         using var surface = SKSurface.Create(new SKImageInfo(Left + MapWidth + 16, maps.Sum(map => TitleHeight + map.Height) + 16));
         using var captions = new Captions();

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 
 namespace FedOcr.Datasets.Labels;
 
@@ -16,9 +15,9 @@ internal static class CocoLabels
         ReadCommentHandling = JsonCommentHandling.Skip,
     };
 
-    public static List<LabelRow> Read(string path, Action<string> warn)
+    public static List<LabelRow> Read(string path, string text)
     {
-        Document document = Parse(path, TextFile.Read(path, "label file", LabelSet.MaxFileBytes, warn));
+        Document document = Parse(path, text);
         var names = document.Categories.DistinctBy(category => category.Id)
             .ToDictionary(category => category.Id, category => category.Name is "space" or " " ? " " : LabelRow.Clean(category.Name));
         var boxes = document.Annotations.ToLookup(annotation => annotation.ImageId);

@@ -1,4 +1,5 @@
 using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Photos;
 
 namespace FedOcr.Datasets.Labels;
 
@@ -15,15 +16,42 @@ internal sealed record LabelRow(string Place, string ImagePath, string Text)
 
     public string? Client { get; init; }
 
+    /// <summary>The image itself, if it comes from a program and has no path.</summary>
+    public ReadOnlyMemory<byte>? ImageFile { get; init; }
+
     /// <summary>Where each character stands, in pixels, if the labels say.</summary>
     public IReadOnlyList<Extent>? Extents { get; init; }
+
+    /// <summary>Set if the image is a whole photo: the lines in it. <see cref="Text"/> is then empty.</summary>
+    public IReadOnlyList<Region>? Regions { get; init; }
+
+    /// <summary>Set for a line that is to be cut out of the image.</summary>
+    public Quad? Outline { get; init; }
+
+    /// <summary>Keeps the row out of the validation lines.</summary>
+    public bool TrainOnly { get; init; }
 
     /// <summary>Why the row cannot be used, if the label file alone shows that.</summary>
     public string? Fault { get; init; }
 
+    /// <summary>The row itself, or a row for each readable line of a photo.</summary>
+    public IEnumerable<LabelRow> Lines() =>
+        Regions?.Where(region => !region.IsIgnored).Select(region => this with { Text = region.Text, Also = region.Also, Outline = region.Outline, Regions = null }) ?? [this];
+
     /// <summary>Composes accents, drops invisible marks, and makes each run of white space one space.</summary>
     public static string Clean(string text) => string.Join(' ', Alphabet.Composed(text.Replace("\uFEFF", null).Replace("\u200B", null))
         .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+}
+
+/// <summary>A labelled line of a photo.</summary>
+internal sealed record Region(Quad Outline, string Text)
+{
+    public const string Ignored = "###";
+
+    public IReadOnlyList<string> Also { get; init; } = [];
+
+    /// <summary>Marks text that nobody could read. Finding it and missing it are both right.</summary>
+    public bool IsIgnored => Text == Ignored;
 }
 
 /// <summary>The left and right edge of a character.</summary>

@@ -1,4 +1,5 @@
 using FedOcr.Inference;
+using FedOcr.Inference.Files;
 
 namespace FedOcr.Datasets.Labels;
 
@@ -9,6 +10,9 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
 
     /// <summary>The file that stands for a folder, and that our own generators write.</summary>
     public const string DefaultFileName = "labels.tsv";
+
+    /// <summary>The same, for whole photos.</summary>
+    public const string SceneFileName = "scenes.txt";
 
     /// <summary>Reads labels. <paramref name="warn"/> hears of every guess that was made.</summary>
     public static LabelSet Read(string path, Action<string> warn) => ReadAny(path, warn) is { Rows.Count: > 0 } labels
@@ -25,11 +29,19 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
     public static LabelSet ReadAny(string path, Action<string> warn)
     {
         path = Resolved(path);
-        List<LabelRow> rows = Directory.Exists(path) ? FolderLabels.Read(path, warn)
-            : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? CocoLabels.Read(path, warn)
-            : TableLabels.Read(path, warn);
-        return new LabelSet(path, rows);
+        return new LabelSet(path, Directory.Exists(path) ? FromFolder(path, warn) : FromFile(path, warn));
     }
 
-    private static string Resolved(string path) => File.Exists(Path.Combine(path, DefaultFileName)) ? Path.Combine(path, DefaultFileName) : path;
+    private static List<LabelRow> FromFolder(string path, Action<string> warn) =>
+        SceneLabels.IcdarFilesIn(path) is { Length: > 0 } files ? SceneLabels.FromIcdar(path, files, warn) : FolderLabels.Read(path, warn);
+
+    private static List<LabelRow> FromFile(string path, Action<string> warn)
+    {
+        string text = TextFile.Read(path, "label file", MaxFileBytes, warn);
+        return SceneLabels.IsDetectionList(text) ? SceneLabels.FromDetectionList(path, text)
+            : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? CocoLabels.Read(path, text)
+            : TableLabels.Read(path, text, warn);
+    }
+
+    private static string Resolved(string path) => Array.Find([Path.Combine(path, DefaultFileName), Path.Combine(path, SceneFileName)], File.Exists) ?? path;
 }

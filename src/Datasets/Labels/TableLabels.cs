@@ -1,13 +1,10 @@
-using FedOcr.Inference.Files;
-
 namespace FedOcr.Datasets.Labels;
 
 /// <summary>TSV, CSV and PaddleOCR recognition lists.</summary>
 internal static class TableLabels
 {
-    public static List<LabelRow> Read(string path, Action<string> warn)
+    public static List<LabelRow> Read(string path, string text, Action<string> warn)
     {
-        string text = TextFile.Read(path, "label file", LabelSet.MaxFileBytes, warn);
         if (string.IsNullOrWhiteSpace(text))
         {
             return [];
@@ -42,6 +39,5 @@ internal static class TableLabels
         row.HasOpenQuote ? "a cell opens a quote that it does not close. Close it, and double any quote inside."
         : row[layout.File].Length == 0 ? "the row names no image. Add the file, or delete the row."
         : row.Width > layout.Header?.Cells.Length ? $"the row has {row.Width} cells and the header {layout.Header.Cells.Length}. Put quotes around a cell that holds the separator."
-        : row[layout.Text].StartsWith("[{", StringComparison.Ordinal) ? "this labels a whole photo, not one line. Give cropped lines with their text."
         : null;
 }

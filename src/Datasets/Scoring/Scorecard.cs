@@ -1,10 +1,12 @@
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
+using FedOcr.Inference.Architectures;
 using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Onnx;
 
 namespace FedOcr.Datasets.Scoring;
 
-/// <summary>How well a set of lines was read.</summary>
+/// <summary>How well a set of lines was read. For a detector, a photo takes the place of a line, and a line that of a character.</summary>
 internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
 {
     public int LinesRight => Lines.Count(line => line.IsRight);
@@ -30,9 +32,18 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
 
     public static Scorecard Of(Model model, IReadOnlyList<Sticker> stickers, ReadOptions? options = null, bool countSpaces = false)
     {
+        if (model.Spec.Kind.Role != Role.Recognizer)
+        {
+            using var network = new OnnxNetwork(model);
+            return new([.. stickers.AsParallel().AsOrdered().Select(sticker => ScoredLine.Of(model.Spec, sticker, input => network.Run(input).Values))]);
+        }
+
         using var recognizer = new Recognizer(model, options);
         return new([.. stickers.AsParallel().AsOrdered().Select(sticker => ScoredLine.Of(sticker.Label, recognizer.Read(sticker.Image), countSpaces))]);
     }
+
+    /// <summary>Null unless whole photos were scored.</summary>
+    public DetectionScores? Detection() => Lines is [{ Label.Regions: not null }, ..] ? DetectionScores.Of(Lines.SelectMany(line => line.Pairs)) : null;
 
     /// <summary>What remains when readings below a confidence are withheld.</summary>
     public CoveragePoint At(double minConfidence)

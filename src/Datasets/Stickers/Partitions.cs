@@ -3,7 +3,11 @@ using FedOcr.Inference;
 namespace FedOcr.Datasets.Stickers;
 
 /// <summary>A named holder of stickers.</summary>
-internal sealed record Site(string Name, IReadOnlyList<Sticker> Stickers);
+internal sealed record Site(string Name, IReadOnlyList<Sticker> Stickers)
+{
+    /// <summary>Padded, so that names sort as their numbers do.</summary>
+    public static string Numbered(string prefix, int index, int count) => $"{prefix}-" + $"{index + 1}".PadLeft($"{count}".Length, '0');
+}
 
 /// <summary>Ways to divide stickers: between sites, and between training and validation.</summary>
 internal static class Partitions
@@ -26,7 +30,7 @@ internal static class Partitions
 
         // Each site gets one line first, so that none is empty.
         List<(int, Sticker)> dealt = [.. shuffled.Take(sites).Index()];
-        foreach (var kind in shuffled.Skip(sites).GroupBy(sticker => sticker.Text[0]))
+        foreach (var kind in shuffled.Skip(sites).GroupBy(sticker => sticker.Text.FirstOrDefault()))
         {
             double total = 0;
             double[] bounds = [.. Enumerable.Range(0, sites).Select(_ => total += Gamma(random, alpha))];
@@ -43,7 +47,7 @@ internal static class Partitions
     /// <summary>A sticker's pixels decide its side, so it stays there when the site adds data.</summary>
     public static (Sticker[] Training, Sticker[] Validation) HoldOut(IEnumerable<Sticker> stickers, double share)
     {
-        var sides = InFixedOrder(stickers).ToLookup(sticker => sticker.Fingerprint % 10_000 < share * 10_000);
+        var sides = InFixedOrder(stickers).ToLookup(sticker => !sticker.Label.TrainOnly && sticker.Fingerprint % 10_000 < share * 10_000);
         return sides[false].Any() ? ([.. sides[false]], [.. sides[true]]) : ([.. sides[true]], []);
     }
 
@@ -54,7 +58,7 @@ internal static class Partitions
     {
         var hands = dealt.ToLookup(card => card.Site, card => card.Sticker);
         return hands.Count == sites
-            ? [.. Enumerable.Range(0, sites).Select(site => new Site("site-" + $"{site + 1}".PadLeft($"{sites}".Length, '0'), [.. hands[site]]))]
+            ? [.. Enumerable.Range(0, sites).Select(site => new Site(Site.Numbered("site", site, sites), [.. hands[site]]))]
             : throw new InputException($"{hands.Count} stickers are too few for {sites} clients. Ask for fewer clients.");
     }
 

@@ -1,11 +1,13 @@
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Security.Cryptography;
 using FedOcr.Datasets.Labels;
 using FedOcr.Inference.Imaging;
+using FedOcr.Inference.Photos;
 
 namespace FedOcr.Datasets.Stickers;
 
-/// <summary>One cropped line of text with its label, already fitted to a model's input height.</summary>
+/// <summary>One cropped line of text with its label, already fitted to a model's input. For a detector it is a whole photo.</summary>
 internal sealed record Sticker(GrayImage Image, LabelRow Label)
 {
     /// <summary>Depends on the pixels alone, so that neither a file's name nor its row number affects training.</summary>
@@ -13,10 +15,19 @@ internal sealed record Sticker(GrayImage Image, LabelRow Label)
 
     public string Text => Label.Text;
 
+    /// <summary>As a direction model is taught and scored: labelled with the way that it is turned.</summary>
+    public Sticker Turned(bool upsideDown) =>
+        new(upsideDown ? Image.UpsideDown() : Image, new LabelRow(Label.Place, Label.ImagePath, upsideDown ? Direction.UpsideDown : Direction.Upright));
+
     public static Sticker Fit(GrayImage image, LabelRow label, Preparation preparation)
     {
         GrayImage fitted = preparation.Fit(image);
         float scale = (float)fitted.Width / image.Width;
-        return new Sticker(fitted, label.Extents is null ? label : label with { Extents = [.. label.Extents.Select(extent => extent.Moved(scale))] });
+        var shrink = Matrix3x2.CreateScale(scale, (float)fitted.Height / image.Height);
+        return new Sticker(fitted, label with
+        {
+            Extents = label.Extents?.Select(extent => extent.Moved(scale)).ToArray(),
+            Regions = label.Regions?.Select(region => region with { Outline = region.Outline.Moved(shrink) }).ToArray(),
+        });
     }
 }

@@ -20,6 +20,13 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
     public MadeSticker Make(long index)
     {
         var dice = new Dice(SeededRandom.For(options.Seed, "sticker", index), options.Effects);
+        MadeSticker ink = MakeInk(dice);
+        return ink with { Image = new Weathering(ink.Image, dice).Develop() };
+    }
+
+    /// <summary>A line as a mask of how much ink covers each pixel.</summary>
+    public MadeSticker MakeInk(Dice dice)
+    {
         SeededRandom random = dice.Random;
         var (style, face, characters) = ChooseLook(random);
         int length = random.Between(options.Length.Least, options.Length.Most);
@@ -35,7 +42,7 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
             _ => Typesetter.Set(printed, face, dice, isDisplay: style == GlyphStyle.Segment),
         };
         var (ink, boxes) = Camera.Shoot(line, options, dice);
-        return new MadeSticker(new Weathering(ink, dice).Develop(), string.Concat(text.Select(character => character.ToString())), boxes);
+        return new MadeSticker(ink, string.Concat(text.Select(character => character.ToString())), boxes);
     }
 
     /// <summary>Characters of the alphabet that none of a large sample of looks can draw.</summary>

@@ -41,7 +41,7 @@ internal static class StickerWriter
             coco.Finish();
         }));
 
-    private static string ImageName(int index) => $"img/{index:D7}.png";
+    public static string ImageName(int index) => $"img/{index:D7}.png";
 
     private static void WriteRow(CsvWriter rows, string file, string text, string? client)
     {

@@ -101,7 +101,7 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
     // Averages along a line through each pixel.
     private void Smear(float reachX, float reachY)
     {
-        var source = new LevelGrid(_levels, mask.Width, mask.Height);
+        var source = new LevelGrid<float>(_levels, mask.Width, mask.Height);
         _levels = new float[_levels.Length];
         foreach (float along in (ReadOnlySpan<float>)[-1, -0.5f, 0, 0.5f, 1])
         {
@@ -113,7 +113,7 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
     private float[] Clouds(float sizeX, float sizeY)
     {
         var (columns, rows) = ((int)(mask.Width / sizeX) + 2, (int)(mask.Height / sizeY) + 2);
-        var knots = new LevelGrid([.. Enumerable.Range(0, columns * rows).Select(_ => _random.Next())], columns, rows);
+        var knots = new LevelGrid<float>([.. Enumerable.Range(0, columns * rows).Select(_ => _random.Next())], columns, rows);
         return [.. Enumerable.Range(0, _levels.Length).Select(i => knots.At(i % mask.Width / sizeX, i / mask.Width / sizeY))];
     }
 

@@ -4,7 +4,7 @@ namespace FedOcr.Inference.Architectures;
 
 /// <summary>
 /// The one description of a network, from which both TorchSharp and ONNX Runtime are built.
-/// Its output is [batch, classes, 1, columns or slots]; class 0 is the blank.
+/// A recognizer's output is [batch, classes, 1, columns or slots]; class 0 is the blank.
 /// </summary>
 /// <param name="Layers">The layers in order.</param>
 /// <param name="Preparation">How an image becomes the network's input.</param>
@@ -17,7 +17,7 @@ internal sealed record Architecture(IReadOnlyList<Layer> Layers, Preparation Pre
     /// <summary>In the order in which they lie in a model's flat weight vector.</summary>
     public IReadOnlyList<Weight> Weights { get; } = [.. Layers.SelectMany(layer => layer.Weights)];
 
-    public int WeightCount => Weights.Sum(weight => weight.Length);
+    public int WeightCount { get; } = Layers.SelectMany(layer => layer.Weights).Sum(weight => weight.Length);
 
     public IEnumerable<(Weight Weight, Range Range)> Layout()
     {

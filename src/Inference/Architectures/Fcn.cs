@@ -8,16 +8,21 @@ namespace FedOcr.Inference.Architectures;
 /// </summary>
 internal static class Fcn
 {
-    public static Architecture Small(int classes) => new(
+    public static Architecture Small(int classes) => Small(classes, strokes: [], sequence: []);
+
+    /// <summary>The small network, with further layers at two places that must keep the shape.</summary>
+    public static Architecture Small(int classes, Layer[] strokes, Layer[] sequence) => new(
         [
             new Conv("conv1", 1, 16, (4, 4)) { Stride = (2, 2), Padding = (1, 1) }, new Relu(),     // 16 × W/2
             new Conv("conv2", 16, 24, (3, 3)) { Stride = (2, 2), Padding = (1, 1) }, new Relu(),    // 8 × W/4
             new Conv("conv3", 24, 32, (3, 3)) { Stride = (2, 1), Padding = (1, 1) }, new Relu(),    // 4 × W/4
+            .. strokes,
             new Conv("conv4", 32, 48, (4, 1)),                                                      // 1 × W/4
             Context("context1", 48),
             Context("context2", 48),
             Context("context3", 48, taps: 3),
             Context("context4", 48, taps: 3),
+            .. sequence,
             new Conv(Architecture.ClassLayer, 48, classes, (1, 1)) { Gain = 0.3f },
         ],
         new Preparation(Height: 32, Width: null),

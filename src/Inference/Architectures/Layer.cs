@@ -3,7 +3,12 @@ namespace FedOcr.Inference.Architectures;
 /// <summary>One step of a network. Every layer takes and gives a tensor of [batch, channels, height, width].</summary>
 internal abstract record Layer
 {
-    public virtual IEnumerable<Weight> Weights => [];
+    public virtual IEnumerable<Weight> Weights => Parts.SelectMany(layer => layer.Weights);
+
+    /// <summary>The layers inside this one.</summary>
+    public virtual IEnumerable<Layer> Parts => [];
+
+    public IEnumerable<Layer> WithAllParts() => Parts.SelectMany(part => part.WithAllParts()).Prepend(this);
 }
 
 /// <summary>A named tensor. <paramref name="Initial"/> gives the starting value of the element at an index.</summary>
@@ -38,10 +43,13 @@ internal sealed record Relu : Layer;
 
 internal sealed record Tanh : Layer;
 
+/// <summary>Repeats each value, to twice the height and width.</summary>
+internal sealed record Doubling : Layer;
+
 /// <summary>Adds the body's output to its input.</summary>
 internal sealed record Residual(params Layer[] Body) : Layer
 {
-    public override IEnumerable<Weight> Weights => Body.SelectMany(layer => layer.Weights);
+    public override IEnumerable<Layer> Parts => Body;
 }
 
 /// <summary>[batch, 1, height, width] to [batch, height, 1, width]: each pixel column becomes one step of a sequence.</summary>

@@ -38,7 +38,7 @@ internal sealed class TextDecoder
         if (_decoder == Decoder.Dp)
         {
             // Characters are taken to be from a quarter of the line's height to a little over its height wide.
-            int height = _spec.Architecture.Preparation.Height / _spec.Architecture.ColumnWidth;
+            int height = _spec.Preparation.Height / _spec.Architecture.ColumnWidth;
             var cells = new CutDecoder(Math.Max(2, height / 4), height * 5 / 4).Decode(scores);
             return new Reading(Tidy(cells.Select(cell => cell.Symbol)), cells.Aggregate(1.0, (product, cell) => product * cell.Probability));
         }

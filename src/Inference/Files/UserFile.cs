@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace FedOcr.Inference.Files;
 
 /// <summary>Reads and writes files that a user named, turning every failure into a message about that file.</summary>
@@ -63,6 +65,28 @@ internal static class UserFile
             draft.Dispose();
             File.Move(draft.Name, path, overwrite: true);
         });
+
+    /// <summary>Adds whole lines in one write. A line that a crash left unfinished is closed first, so that it spoils no other.</summary>
+    public static void AppendLines(string path, IEnumerable<string> lines)
+    {
+        using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
+        file.Position = Math.Max(0, file.Length - 1);
+        string start = file.ReadByte() is -1 or '\n' ? "" : "\n";
+        file.Write(Encoding.UTF8.GetBytes(start + string.Concat(lines.Select(line => line + "\n"))));
+        file.Flush(flushToDisk: true);
+    }
+
+    public static void EnsureFolder(string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(path);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"'{path}' cannot be used as a folder. {e.Message}", e);
+        }
+    }
 
     /// <summary>Fails now, rather than after long work, if the result could not be saved.</summary>
     public static void EnsureWritable(string path) => WithDraft(path, secret: false, _ => { });

@@ -16,6 +16,13 @@ internal sealed record GrayImage(int Width, int Height, byte[] Pixels)
         return new GrayImage(width, height, pixels);
     }
 
+    public GrayImage UpsideDown()
+    {
+        byte[] pixels = [.. Pixels];
+        Array.Reverse(pixels);
+        return this with { Pixels = pixels };
+    }
+
     public float[] ToLevels()
     {
         float[] levels = new float[Pixels.Length];

@@ -1,4 +1,5 @@
-using System.Buffers;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FedOcr.Inference.Files;
 using SkiaSharp;
@@ -10,6 +11,9 @@ internal static class ImageDecoder
 {
     public const int MaxFileBytes = 64 << 20;
     public const int MaxPixels = 64_000_000;
+
+    private const int LargePixels = 1 << 18;
+    private const int StripRows = 32;
 
     public static GrayImage Load(string path) => Load(path, image => image);
 
@@ -32,40 +36,47 @@ internal static class ImageDecoder
             throw new InputException($"the image is {width}×{height}, past the limit of {MaxPixels / 1_000_000} megapixels. Crop or shrink it.");
         }
 
+        // A large JPEG is decoded in strips, so that its colours never lie in memory all at once.
         var info = new SKImageInfo(width, height, SKColorType.Rgba8888, SKAlphaType.Unpremul);
-        byte[] buffer = ArrayPool<byte>.Shared.Rent(info.BytesSize);
-        var pinned = GCHandle.Alloc(buffer, GCHandleType.Pinned);
-        try
+        bool inStrips = codec.EncodedFormat == SKEncodedImageFormat.Jpeg && width * height > LargePixels && codec.StartScanlineDecode(info) == SKCodecResult.Success;
+        int rows = inStrips ? StripRows : height;
+        byte[] grey = GC.AllocateUninitializedArray<byte>(width * height);
+        using var colours = SKData.Create(rows * info.RowBytes);
+        for (int top = 0; top < height; top += rows)
         {
-            if (codec.GetPixels(info, pinned.AddrOfPinnedObject()) != SKCodecResult.Success)
+            int count = Math.Min(rows, height - top);
+            if (inStrips ? codec.GetScanlines(colours.Data, count, info.RowBytes) != count : codec.GetPixels(info, colours.Data) != SKCodecResult.Success)
             {
                 throw Damaged();
             }
 
-            byte[] grey = ToGrey(MemoryMarshal.Cast<byte, uint>(buffer.AsSpan(0, info.BytesSize)));
-            return Upright(new GrayImage(width, height, grey), codec.EncodedOrigin);
+            ToGrey(MemoryMarshal.Cast<byte, uint>(colours.AsSpan())[..(count * width)], grey.AsSpan(top * width, count * width));
         }
-        finally
-        {
-            pinned.Free();
-            ArrayPool<byte>.Shared.Return(buffer);
-        }
+
+        return Upright(new GrayImage(width, height, grey), codec.EncodedOrigin);
     }
 
     private static InputException Damaged() => new("the image is damaged or cut short. Save or copy it again.");
 
-    private static byte[] ToGrey(ReadOnlySpan<uint> rgba)
+    private static void ToGrey(ReadOnlySpan<uint> rgba, Span<byte> grey)
     {
-        byte[] grey = new byte[rgba.Length];
-        uint common = uint.MaxValue;
-        for (int i = 0; i < rgba.Length; i++)
+        int lanes = Vector<uint>.Count;
+        var common = Vector<uint>.AllBitsSet;
+        int done = 0;
+        for (; done + (4 * lanes) <= rgba.Length; done += 4 * lanes)
         {
-            uint pixel = rgba[i];
-            common &= pixel;
-            grey[i] = (byte)(((77 * (pixel & 255)) + (150 * ((pixel >> 8) & 255)) + (29 * ((pixel >> 16) & 255)) + 128) >> 8);
+            ReadOnlySpan<Vector<uint>> pixels = MemoryMarshal.Cast<uint, Vector<uint>>(rgba.Slice(done, 4 * lanes));
+            common &= pixels[0] & pixels[1] & pixels[2] & pixels[3];
+            Vector.Narrow(Vector.Narrow(Luma(pixels[0]), Luma(pixels[1])), Vector.Narrow(Luma(pixels[2]), Luma(pixels[3]))).CopyTo(grey[done..]);
         }
 
-        if (common >> 24 != 255)
+        for (; done < rgba.Length; done++)
+        {
+            common &= new Vector<uint>(rgba[done]);
+            grey[done] = (byte)Luma(new Vector<uint>(rgba[done]))[0];
+        }
+
+        if (!Vector.EqualsAll(common >> 24, new Vector<uint>(255)))
         {
             int ground = GroundFor(rgba, grey);
             for (int i = 0; i < grey.Length; i++)
@@ -74,8 +85,13 @@ internal static class ImageDecoder
                 grey[i] = (byte)(((grey[i] * alpha) + (ground * (255 - alpha)) + 127) / 255);
             }
         }
+    }
 
-        return grey;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<uint> Luma(Vector<uint> rgba)
+    {
+        var low = new Vector<uint>(255);
+        return (((rgba & low) * 77) + (((rgba >> 8) & low) * 150) + (((rgba >> 16) & low) * 29) + new Vector<uint>(128)) >> 8;
     }
 
     // Bare ink needs a contrasting ground. A picture that only has clear edges needs one that blends in.

@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using System.Text;
 
 namespace FedOcr.Inference.Imaging;
@@ -24,8 +25,17 @@ internal static class ImageFormats
     public static bool HasImageExtension(string path) => Extensions.Contains(Path.GetExtension(path));
 
     /// <summary>The images in a folder and below it, in name order, without hidden files.</summary>
-    public static IEnumerable<string> ImagesIn(string folder) =>
-        Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true }).Where(HasImageExtension).Order(StringComparer.Ordinal);
+    public static IEnumerable<string> ImagesIn(string folder)
+    {
+        // One folder's bare names are all that is held at a time. The slash sorts a folder where its files' paths would.
+        List<string> names =
+        [
+            .. new FileSystemEnumerable<string>(folder, (ref entry) => entry.IsDirectory ? $"{entry.FileName}/" : entry.FileName.ToString(), new EnumerationOptions())
+                .Where(name => name.EndsWith('/') || HasImageExtension(name)),
+        ];
+        names.Sort(StringComparer.Ordinal);
+        return names.SelectMany(name => name.EndsWith('/') ? ImagesIn(Path.Join(folder, name[..^1])) : [Path.Join(folder, name)]);
+    }
 
     public static void EnsureSupported(ReadOnlySpan<byte> file)
     {

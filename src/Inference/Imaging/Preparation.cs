@@ -5,22 +5,34 @@ namespace FedOcr.Inference.Imaging;
 /// <summary>Turns an image into a network's input, in the same way for training and for reading.</summary>
 /// <param name="Height">The input's height in pixels.</param>
 /// <param name="Width">The width to stretch to, or null to keep the image's proportions.</param>
-internal sealed record Preparation(int Height, int? Width)
+internal record Preparation(int Height, int? Width)
 {
     /// <summary>How many times as wide as high a line may be.</summary>
     public const int MaxAspect = 128;
 
+    /// <summary>Grey levels added to the spread, so that the noise of an empty image is not blown up into strokes.</summary>
+    public const float SpreadFloor = 2;
+
+    /// <summary>A pixel is set against those this far to its sides, to tell ink from ground.</summary>
+    public const int StrokeReach = 4;
+
     private const int MinWidth = 8;
 
-    // Grey levels added to the spread, so that the noise of an empty image is not blown up into strokes.
-    private const float SpreadFloor = 2;
+    /// <summary>The rows at the top, and at the bottom, that are left out of that: they hold frames and neighbouring lines.</summary>
+    public int EdgeRows => Height / 5;
+
+    /// <summary>Whether the lighting is evened out first.</summary>
+    public bool UsesRetinex { get; init; }
 
     /// <summary>Empty pixels on each side of a line, which give its first and last characters a neighbourhood.</summary>
     public int Margin => Width is null ? 8 : 0;
 
-    public string Description => FormattableString.Invariant($"grey;height={Height};width={(object?)Width ?? "proportional"};margin={Margin};standardise;ink=positive");
+    public virtual string Description =>
+        FormattableString.Invariant($"grey;height={Height};width={(object?)Width ?? "proportional"};margin={Margin};{LevelSteps};ink=positive");
 
-    public GrayImage Fit(GrayImage image)
+    protected string LevelSteps => UsesRetinex ? "retinex;standardise" : "standardise";
+
+    public virtual GrayImage Fit(GrayImage image)
     {
         if (image.Width > (long)image.Height * MaxAspect)
         {
@@ -37,10 +49,9 @@ internal sealed record Preparation(int Height, int? Width)
     }
 
     /// <summary>Gives the fitted image zero mean, unit spread and positive ink, and adds the margins. Overwrites <paramref name="levels"/>.</summary>
-    public InputPlane Standardise(Span<float> levels, int width)
+    public virtual InputPlane Standardise(Span<float> levels, int width)
     {
-        TensorPrimitives.Subtract(levels, TensorPrimitives.Sum(levels) / levels.Length, levels);
-        float spread = MathF.Sqrt(TensorPrimitives.SumOfSquares(levels) / levels.Length) + SpreadFloor;
+        float spread = Centre(levels, width);
         float scale = (IsInkLight(levels, width) ? 1 : -1) / spread;
 
         int inputWidth = width + (2 * Margin);
@@ -53,11 +64,23 @@ internal sealed record Preparation(int Height, int? Width)
         return new InputPlane(inputWidth, Height, values, MathF.Sign(scale));
     }
 
+    /// <summary>Moves the levels to zero mean, and returns their spread.</summary>
+    protected float Centre(Span<float> levels, int width)
+    {
+        if (UsesRetinex)
+        {
+            Retinex.Apply(levels, width);
+        }
+
+        TensorPrimitives.Subtract(levels, TensorPrimitives.Sum(levels) / levels.Length, levels);
+        return MathF.Sqrt(TensorPrimitives.SumOfSquares(levels) / levels.Length) + SpreadFloor;
+    }
+
     // Strokes are thin and the ground is wide, so pixels that stand out from both sides are mostly ink.
     // An image and its negative give opposite answers, and therefore the same input.
     private bool IsInkLight(ReadOnlySpan<float> levels, int width)
     {
-        const int Reach = 4;
+        const int Reach = StrokeReach;
         if (width <= 2 * Reach)
         {
             return false;
@@ -67,7 +90,7 @@ internal sealed record Preparation(int Height, int? Width)
         Span<float> contrast = new float[length];
         Span<float> squares = new float[length];
         float skew = 0;
-        for (int y = Height / 5; y < Height - (Height / 5); y++)
+        for (int y = EdgeRows; y < Height - EdgeRows; y++)
         {
             ReadOnlySpan<float> row = levels.Slice(y * width, width);
             TensorPrimitives.Add(row[..length], row[(2 * Reach)..], contrast);

@@ -5,9 +5,8 @@ namespace FedOcr.Inference.Imaging;
 /// <summary>Other ways to look at a line that was hard to read.</summary>
 internal static class Views
 {
-    public static IEnumerable<InputPlane> Of(GrayImage image, Preparation preparation)
+    public static IEnumerable<InputPlane> Of(GrayImage fitted, Preparation preparation)
     {
-        GrayImage fitted = preparation.Fit(image);
         foreach (double stretch in (double[])[0.75, 1.3])
         {
             yield return preparation.Prepare(Resampler.Resize(fitted, Math.Min((int)(fitted.Width * stretch), fitted.Height * Preparation.MaxAspect), fitted.Height));

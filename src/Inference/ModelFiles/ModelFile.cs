@@ -3,6 +3,7 @@ using System.Numerics.Tensors;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Files;
+using FedOcr.Inference.Onnx;
 
 namespace FedOcr.Inference.ModelFiles;
 
@@ -14,9 +15,18 @@ internal static class ModelFile
 
     private const string FormatKey = "fedocr.format";
 
-    /// <summary>Takes a path, or the word <c>starter</c>.</summary>
-    public static Model Load(string path) =>
-        path == Starter.Keyword ? Starter.Default : UserFile.Parse(path, "model file", MaxBytes, bytes => FromBytes(bytes));
+    /// <summary>Takes a path, or the word <c>starter</c>. With a role, a model that has another is refused.</summary>
+    public static Model Load(string path, Role? role = null) => path == Starter.Keyword ? Starter.Of(role ?? Role.Recognizer) : UserFile.Parse(path, "model file", MaxBytes, bytes =>
+    {
+        Model model = OnnxExport.IsOnnx(bytes) ? OnnxExport.Read(bytes) : FromBytes(bytes);
+        model.Spec.EnsureRole(role ?? model.Spec.Kind.Role);
+        return model;
+    });
+
+    /// <summary>For work that needs the weights themselves.</summary>
+    public static Model LoadWeights(string path, Role? role = null) => Load(path, role) is { Exported: null } model
+        ? model
+        : throw new InputException($"{path}: this is an ONNX export, which only read and eval take. Give the .safetensors file that it was made from.");
 
     public static void Save(Model model, string path) => UserFile.Write(path, ToBytes(model));
 
@@ -37,16 +47,21 @@ internal static class ModelFile
             : throw new InputException("the model holds weights that are NaN or infinite. Use an earlier version of it.");
     }
 
-    private static IEnumerable<KeyValuePair<string, string>> Metadata(ModelSpec spec)
+    public static IEnumerable<KeyValuePair<string, string>> Metadata(ModelSpec spec)
     {
         yield return new(FormatKey, FormatVersion.ToString(CultureInfo.InvariantCulture));
         yield return new("architecture", spec.Kind.Name);
         yield return new("alphabet", spec.Alphabet.ToString());
-        yield return new("preparation", spec.Architecture.Preparation.Description);
+        yield return new("preparation", spec.Preparation.Description);
         yield return new("decoder", spec.Decoder.ToString().ToLowerInvariant());
         if (spec.Slots is int slots)
         {
             yield return new("slots", slots.ToString(CultureInfo.InvariantCulture));
+        }
+
+        if (spec.PhotoSide is int side)
+        {
+            yield return new("photoSide", side.ToString(CultureInfo.InvariantCulture));
         }
 
         if (spec.Pattern is not null)
@@ -55,7 +70,7 @@ internal static class ModelFile
         }
     }
 
-    private static ModelSpec Spec(Dictionary<string, string> metadata)
+    public static ModelSpec Spec(Dictionary<string, string> metadata)
     {
         InputException Unusable(string key) => new($"this is not a FedOcr model: its metadata has no usable '{key}'. Give a model written by train, simulate or model pull.");
         string Text(string key) => metadata.GetValueOrDefault(key) ?? throw Unusable(key);
@@ -71,6 +86,7 @@ internal static class ModelFile
         {
             Decoder = Enum.TryParse(Text("decoder"), ignoreCase: true, out Decoder decoder) && Enum.IsDefined(decoder) ? decoder : throw Unusable("decoder"),
         };
-        return Text("preparation") == spec.Architecture.Preparation.Description ? spec : throw Unusable("preparation");
+        spec = spec.Prepared(Text("preparation").Split(';').Contains("retinex"), spec.PhotoSide is null ? null : Number("photoSide"));
+        return Text("preparation") == spec.Preparation.Description ? spec : throw Unusable("preparation");
     }
 }

@@ -1,5 +1,6 @@
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
+using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Inference.ModelFiles;
 
@@ -12,15 +13,15 @@ internal sealed record ModelSpec
     public ModelSpec(ModelKind kind, Alphabet alphabet, int? slots = null, string? pattern = null)
     {
         Kind = kind;
-        Alphabet = alphabet;
+        Alphabet = kind.OwnAlphabet is { } own ? new Alphabet(own) : alphabet;
         Slots = kind.HasSlots ? slots ?? DefaultSlots : null;
         if (Slots is < 1 or > MaxSlots)
         {
             throw new InputException($"{kind.Name} reads 1 to {MaxSlots} characters, not {Slots}. Use fcn for longer lines.");
         }
 
-        Architecture = kind.Describe(alphabet.Classes, Slots ?? 0);
-        Pattern = pattern is null ? null : Pattern.Compile(pattern, alphabet);
+        Architecture = kind.Describe(Alphabet.Classes, Slots ?? 0);
+        Pattern = pattern is null || kind.Role != Role.Recognizer ? null : Pattern.Compile(pattern, alphabet);
     }
 
     public ModelKind Kind { get; }
@@ -35,5 +36,31 @@ internal sealed record ModelSpec
     /// <summary>The decoder that suits the way the model was trained.</summary>
     public Decoder Decoder { get; init; }
 
-    public Architecture Architecture { get; }
+    public Architecture Architecture { get; private init; }
+
+    public Preparation Preparation => Architecture.Preparation;
+
+    /// <summary>The size to which a detector shrinks photos.</summary>
+    public int? PhotoSide => (Preparation as PhotoPreparation)?.Side;
+
+    /// <summary>Only a detector heeds <paramref name="photoSide"/>.</summary>
+    public ModelSpec Prepared(bool retinex, int? photoSide)
+    {
+        Preparation sized = (PhotoSide is null ? null : photoSide) switch
+        {
+            null => Preparation,
+            >= PhotoPreparation.LeastSide and <= PhotoPreparation.GreatestSide and int side => new PhotoPreparation(side),
+            _ => throw new InputException($"'photoSide' is {photoSide}. Set it from {PhotoPreparation.LeastSide} to {PhotoPreparation.GreatestSide}."),
+        };
+        return this with { Architecture = Architecture with { Preparation = sized with { UsesRetinex = retinex } } };
+    }
+
+    public void EnsureRole(Role role)
+    {
+        if (Kind.Role != role)
+        {
+            static string Named(Role role) => role == Role.Direction ? "direction model" : role.ToString().ToLowerInvariant();
+            throw new InputException($"this is a {Named(Kind.Role)}, where a {Named(role)} is needed. As in: fedocr read RECOGNIZER IMAGE --detector DETECTOR --direction DIRECTION");
+        }
+    }
 }

@@ -12,21 +12,21 @@ internal static class Starter
     /// <summary>Asks for random starting weights.</summary>
     public const string None = "none";
 
-    public static Model Default => Shipped(ModelKind.DefaultName) ?? throw new InvalidOperationException("This build holds no starter weights.");
+    public static Model Of(Role role) => Shipped(ModelKind.All.First(kind => kind.Role == role).Name) ?? throw new InvalidOperationException("This build holds no starter weights.");
 
     /// <summary>The shipped weights fitted to the spec, or random ones for a kind that has no starter.</summary>
     public static Model For(ModelSpec spec, long seed) => Shipped(spec.Kind.Name) is { } starter ? Adapt(starter, spec, seed) : Model.Untrained(spec, seed);
 
-    /// <summary>Carries a trained model over to another alphabet or slot count. What has no counterpart starts fresh.</summary>
+    /// <summary>Carries a trained model over to another alphabet or slot count, or to a kind that contains its own. What has no counterpart starts fresh.</summary>
     public static Model Adapt(Model trained, ModelSpec spec, long seed)
     {
-        if (trained.Spec.Kind != spec.Kind)
+        if (trained.Spec.Architecture.Weights.ExceptBy(spec.Architecture.Weights.Select(weight => weight.Name), weight => weight.Name).Any())
         {
             throw new InputException($"the starting model is a {trained.Spec.Kind.Name}, not a {spec.Kind.Name}. Ask for the same kind.");
         }
 
         var adapted = Model.Untrained(spec, seed);
-        foreach (Weight weight in spec.Architecture.Weights)
+        foreach (Weight weight in spec.Architecture.Weights.IntersectBy(trained.Spec.Architecture.Weights.Select(weight => weight.Name), weight => weight.Name))
         {
             Span<float> source = trained[weight.Name];
             if (weight.Name.StartsWith(Architecture.ClassLayer + ".", StringComparison.Ordinal))

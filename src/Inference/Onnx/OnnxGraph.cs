@@ -1,110 +1,96 @@
-using System.Runtime.InteropServices;
 using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using Google.Protobuf;
 using Onnx;
-using AttributeType = Onnx.AttributeProto.Types.AttributeType;
+using static FedOcr.Inference.Onnx.GraphWriter;
 using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace FedOcr.Inference.Onnx;
 
 /// <summary>Builds the ONNX form of a model from its architecture.</summary>
-internal sealed class OnnxGraph
+internal sealed class OnnxGraph(Model model, GraphWriter writer, bool int8 = false)
 {
-    public const string Input = "image";
+    public const string Input = "prepared";
     public const string Output = "logits";
 
-    private readonly Model _model;
-    private readonly GraphProto _graph = new() { Name = "fedocr" };
+    // Smaller tensors would save next to nothing, and the first layer suffers most from rounding.
+    private const int LeastQuantised = 300;
 
-    private OnnxGraph(Model model) => _model = model;
-
-    /// <summary>Takes [batch, 1, height, width] and gives [batch, 1, columns, channels] after the given layers.</summary>
+    /// <summary>Takes [batch, 1, height, width] and gives [batch, rows, columns, channels] after the given layers.</summary>
     public static byte[] Build(Model model, IEnumerable<Layer> layers)
     {
-        var builder = new OnnxGraph(model);
-        GraphProto graph = builder._graph;
-        var preparation = model.Spec.Architecture.Preparation;
-        graph.Input.Add(Describe(Input, null, 1, preparation.Height, preparation.Width));
-        builder.Transpose(layers.Aggregate(Input, builder.Add), 0, 2, 3, 1);
-        graph.Node[^1].Output[0] = Output;
-        graph.Output.Add(Describe(Output, null, 1, null, null));
-        return new ModelProto { IrVersion = 8, ProducerName = "FedOcr", OpsetImport = { new OperatorSetIdProto { Version = 17 } }, Graph = graph }.ToByteArray();
+        var writer = new GraphWriter();
+        writer.Graph.Input.Add(DescribeInput(model.Spec.Preparation));
+        new OnnxGraph(model, writer).Write(layers);
+        return writer.ToModel().ToByteArray();
+    }
+
+    public static ValueInfoProto DescribeInput(Preparation preparation) => preparation is PhotoPreparation
+        ? Describe(Input, DataType.Float, null, 1, null, null)
+        : Describe(Input, DataType.Float, null, 1, preparation.Height, preparation.Width);
+
+    /// <summary>Leads from the tensor called <see cref="Input"/> to the graph's output.</summary>
+    public void Write(IEnumerable<Layer> layers)
+    {
+        Transpose(layers.Aggregate(Input, Add), 0, 2, 3, 1);
+        writer.Graph.Output.Add(Describe(writer.Named(Output), DataType.Float, null, null, null, null));
     }
 
     private string Add(string x, Layer layer) => layer switch
     {
-        Conv conv => Node(
+        Conv conv => writer.Node(
             "Conv",
-            [x, .. conv.Weights.Select(weight => Floats(_model[weight.Name], weight.Shape))],
+            [x, .. conv.Weights.Select(weight => Weights(model[weight.Name], axis: 0, weight.Shape))],
             Integers("strides", conv.Stride.Y, conv.Stride.X),
             Integers("pads", conv.Padding.Y, conv.Padding.X, conv.Padding.Y, conv.Padding.X),
             Integers("dilations", 1, conv.DilationX),
             Integer("group", conv.Groups)),
-        Relu => Node("Relu", [x]),
-        Tanh => Node("Tanh", [x]),
-        Residual residual => Node("Add", [x, residual.Body.Aggregate(x, Add)]),
+        Relu => writer.Node("Relu", [x]),
+        Tanh => writer.Node("Tanh", [x]),
+        Doubling => writer.Node("Resize", [x, "", writer.Floats([1, 1, 2, 2], 4)], Text("coordinate_transformation_mode", "asymmetric"), Text("nearest_mode", "floor")),
+        Residual residual => writer.Node("Add", [x, residual.Body.Aggregate(x, Add)]),
         RowsAsChannels => Transpose(x, 0, 2, 1, 3),
         Lstm lstm => AddLstm(x, lstm),
-        SlotProjection slots => Node("MatMul", [x, Transpose(Floats(_model[$"{slots.Name}.weight"], slots.Slots, slots.Columns), 1, 0)]),
+        SlotProjection slots => writer.Node("MatMul", [x, Transpose(Weights(model[$"{slots.Name}.weight"], axis: 0, slots.Slots, slots.Columns), 1, 0)]),
         _ => throw new NotSupportedException($"{layer.GetType().Name} has no ONNX form."),
     };
 
     private string AddLstm(string x, Lstm lstm)
     {
         // PyTorch orders the gates input, forget, cell, output; ONNX wants input, output, forget, cell.
-        float[] Gates(params string[] parts) =>
-        [
-            .. from direction in lstm.Directions
-               from part in parts
-               let values = _model[$"{lstm.Name}.{part}_{direction}"].ToArray()
-               from gate in (int[])[0, 3, 1, 2]
-               from value in values.Skip(gate * values.Length / 4).Take(values.Length / 4)
-               select value,
-        ];
+        float[] Gates(params string[] parts)
+        {
+            List<float> ordered = [];
+            foreach (string name in from direction in lstm.Directions from part in parts select $"{lstm.Name}.{part}_{direction}")
+            {
+                foreach (int gate in (ReadOnlySpan<int>)[0, 3, 1, 2])
+                {
+                    ordered.AddRange(model[name].Slice(gate * model[name].Length / 4, model[name].Length / 4));
+                }
+            }
+
+            return [.. ordered];
+        }
 
         int directions = lstm.Directions.Length;
-        string states = Node(
+        string states = writer.Node(
             "LSTM",
             [
                 Reshape(Transpose(x, 3, 0, 1, 2), 0, 0, -1),                         // [width, batch, in]
-                Floats(Gates("weight_ih"), directions, 4 * lstm.Hidden, lstm.In),
-                Floats(Gates("weight_hh"), directions, 4 * lstm.Hidden, lstm.Hidden),
-                Floats(Gates("bias_ih", "bias_hh"), directions, 8 * lstm.Hidden),
+                Weights(Gates("weight_ih"), axis: 1, directions, 4 * lstm.Hidden, lstm.In),
+                Weights(Gates("weight_hh"), axis: 1, directions, 4 * lstm.Hidden, lstm.Hidden),
+                Weights(Gates("bias_ih", "bias_hh"), axis: 0, directions, 8 * lstm.Hidden),
             ],
             Integer("hidden_size", lstm.Hidden),
-            new AttributeProto { Name = "direction", Type = AttributeType.String, S = ByteString.CopyFromUtf8(lstm.Bidirectional ? "bidirectional" : "forward") });
+            Text("direction", lstm.Bidirectional ? "bidirectional" : "forward"));
         return Reshape(Transpose(states, 2, 1, 3, 0), 0, directions * lstm.Hidden, 1, -1);
     }
 
-    private string Transpose(string x, params long[] order) => Node("Transpose", [x], Integers("perm", order));
+    private string Weights(ReadOnlySpan<float> values, int axis, params int[] shape) =>
+        int8 && shape.Length > 1 && values.Length >= LeastQuantised ? writer.Quantised(values, shape, axis) : writer.Floats(values, shape);
 
-    private string Reshape(string x, params long[] shape) =>
-        Node("Reshape", [x, Constant(DataType.Int64, MemoryMarshal.AsBytes(shape.AsSpan()), [shape.Length])]);
+    private string Transpose(string x, params long[] order) => writer.Node("Transpose", [x], Integers("perm", order));
 
-    private string Floats(ReadOnlySpan<float> values, params int[] shape) => Constant(DataType.Float, MemoryMarshal.AsBytes(values), shape);
-
-    private string Constant(DataType type, ReadOnlySpan<byte> bytes, int[] shape)
-    {
-        string name = $"w{_graph.Initializer.Count}";
-        _graph.Initializer.Add(new TensorProto { Name = name, DataType = (int)type, Dims = { shape.Select(side => (long)side) }, RawData = ByteString.CopyFrom(bytes) });
-        return name;
-    }
-
-    private string Node(string operation, string[] inputs, params AttributeProto[] attributes)
-    {
-        string name = $"x{_graph.Node.Count}";
-        _graph.Node.Add(new NodeProto { OpType = operation, Input = { inputs }, Output = { name }, Attribute = { attributes } });
-        return name;
-    }
-
-    private static AttributeProto Integer(string name, long value) => new() { Name = name, Type = AttributeType.Int, I = value };
-
-    private static AttributeProto Integers(string name, params long[] values) => new() { Name = name, Type = AttributeType.Ints, Ints = { values } };
-
-    private static ValueInfoProto Describe(string name, params int?[] shape)
-    {
-        var sides = shape.Select(side => side is null ? new TensorShapeProto.Types.Dimension() : new() { DimValue = side.Value });
-        return new() { Name = name, Type = new() { TensorType = new() { ElemType = (int)DataType.Float, Shape = new() { Dim = { sides } } } } };
-    }
+    private string Reshape(string x, params long[] shape) => writer.Node("Reshape", [x, writer.Longs(shape)]);
 }

@@ -28,9 +28,15 @@ internal sealed class OnnxNetwork : IDisposable
             // A memory plan is kept for every input width, which would grow with the images read.
             EnableMemoryPattern = false,
         };
-        _session = new InferenceSession(OnnxGraph.Build(model, layers ?? model.Spec.Architecture.Layers), options);
+
+        // An int8 export's weights are widened once, not on every call.
+        options.AddSessionConfigEntry("session.disable_quant_qdq", "1");
+        _session = new InferenceSession(model.Exported ?? OnnxGraph.Build(model, layers ?? model.Spec.Architecture.Layers), options);
         _runOptions = new RunOptions();
+        Preparation = model.Spec.Preparation;
     }
+
+    public Preparation Preparation { get; }
 
     /// <summary>The output, column by column, and how many values each column has.</summary>
     public (float[] Values, int Channels) Run(InputPlane input)

@@ -13,7 +13,7 @@ internal static class Fgsm
     public static Sticker Disturb(TorchNetwork network, ModelSpec spec, Sticker sticker, float epsilon)
     {
         using var scope = torch.NewDisposeScope();
-        Preparation preparation = spec.Architecture.Preparation;
+        Preparation preparation = spec.Preparation;
         GrayImage image = sticker.Image;
         InputPlane input = preparation.Prepare(image);
         int[] classes = [.. spec.Alphabet.Encode(sticker.Text).Where(symbol => symbol != Alphabet.Blank)];

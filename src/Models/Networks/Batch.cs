@@ -21,10 +21,12 @@ internal sealed class Batch
 {
     // libtorch compiles and keeps kernels for each input shape, so a strip's width is rounded up to few sizes.
     private const int StripColumnsStep = 64;
+    private const int LineColumnsStep = 8;
 
     private readonly int[] _offsets;
     private readonly int _rows;
     private readonly int _width;
+    private readonly int _stripColumns;
 
     public Batch(ModelSpec spec, IReadOnlyList<Example> examples)
     {
@@ -39,9 +41,10 @@ internal sealed class Batch
             next += (examples[i].Input.Width + columnWidth - 1) / columnWidth;
         }
 
-        bool stacked = spec.Architecture.Preparation.Width is not null;
+        bool stacked = spec.Preparation.Width is not null;
+        _stripColumns = stacked ? 0 : (next + StripColumnsStep - 1) / StripColumnsStep * StripColumnsStep;
         _rows = stacked ? examples.Count : 1;
-        _width = spec.Architecture.Preparation.Width ?? (next + StripColumnsStep - 1) / StripColumnsStep * StripColumnsStep * columnWidth;
+        _width = spec.Preparation.Width ?? _stripColumns * columnWidth;
         _offsets = [.. FirstColumns.Select(column => column * columnWidth * (stacked ? Height : 1))];
     }
 
@@ -52,10 +55,40 @@ internal sealed class Batch
 
     public int[] Columns { get; }
 
+    public bool IsStrip => _stripColumns > 0;
+
     private int Height => Examples[0].Input.Height;
 
     /// <summary>[batch, classes, 1, columns] to [all columns, classes].</summary>
     public static Tensor Flatten(Tensor logits) => logits.permute(0, 2, 3, 1).reshape(-1, logits.shape[1]);
+
+    /// <summary>[all columns, values] to [columns, lines, values]. A short line repeats its last column, which is margin.</summary>
+    public Tensor ToLines(Tensor flat)
+    {
+        int lines = Examples.Count;
+        long[] columns = new long[(Columns.Max() + LineColumnsStep - 1) / LineColumnsStep * LineColumnsStep * lines];
+        for (int i = 0; i < columns.Length; i++)
+        {
+            columns[i] = FirstColumns[i % lines] + Math.Min(i / lines, Columns[i % lines] - 1);
+        }
+
+        return flat.index_select(0, tensor(columns)).view(-1, lines, flat.shape[1]);
+    }
+
+    /// <summary>Undoes <see cref="ToLines"/>, and gives [1, values, 1, all columns].</summary>
+    public Tensor ToStrip(Tensor lines)
+    {
+        long[] sources = new long[_stripColumns];
+        for (int line = 0; line < Examples.Count; line++)
+        {
+            for (int column = 0; column < Columns[line]; column++)
+            {
+                sources[FirstColumns[line] + column] = (column * Examples.Count) + line;
+            }
+        }
+
+        return lines.reshape(-1, lines.shape[2]).index_select(0, tensor(sources)).view(1, 1, _stripColumns, -1).permute(0, 3, 1, 2);
+    }
 
     public Tensor Images()
     {

@@ -59,6 +59,21 @@ internal static class Losses
         return PerColumn(logProbabilities, targets);
     }
 
+    /// <summary>Takes logits, not log-probabilities. A line has one class, which the mean of its columns should name.</summary>
+    public static Tensor ForWholeLines(Tensor logits, Batch batch)
+    {
+        float[,] shares = new float[batch.Examples.Count, logits.shape[0]];
+        for (int line = 0; line < batch.Examples.Count; line++)
+        {
+            for (int column = 0; column < batch.Columns[line]; column++)
+            {
+                shares[line, batch.FirstColumns[line] + column] = 1f / batch.Columns[line];
+            }
+        }
+
+        return PerColumn(tensor(shares).matmul(logits).log_softmax(1), [.. batch.Examples.Select(example => (long)example.Classes[0])]);
+    }
+
     // Where several readings are right, insisting on the first would teach the labeller's coin tosses.
     private static int[] Likeliest(Tensor logProbabilities, Batch batch, int index, ModelSpec spec)
     {
@@ -66,25 +81,14 @@ internal static class Losses
         return batch.Examples[index].Also.Prepend(batch.Examples[index].Classes).MaxBy(text => Alignments.Probability(scores, text, mergeRuns: spec.Slots is null))!;
     }
 
-    private static Tensor Ctc(Tensor logProbabilities, Batch batch, int[][] texts)
-    {
-        int lines = batch.Examples.Count;
-        int longest = batch.Columns.Max();
-        long[] columns = new long[longest * lines];
-        for (int i = 0; i < columns.Length; i++)
-        {
-            columns[i] = batch.FirstColumns[i % lines] + Math.Min(i / lines, batch.Columns[i % lines] - 1);
-        }
-
-        return nn.functional.ctc_loss(
-            logProbabilities.index_select(0, tensor(columns)).view(longest, lines, -1),     // [columns, lines, classes]
-            Longs(texts.SelectMany(text => text)),
-            Longs(batch.Columns),
-            Longs(texts.Select(text => text.Length)),
-            Alphabet.Blank,
-            zero_infinity: true,
-            nn.Reduction.Sum);
-    }
+    private static Tensor Ctc(Tensor logProbabilities, Batch batch, int[][] texts) => nn.functional.ctc_loss(
+        batch.ToLines(logProbabilities),
+        Longs(texts.SelectMany(text => text)),
+        Longs(batch.Columns),
+        Longs(texts.Select(text => text.Length)),
+        Alphabet.Blank,
+        zero_infinity: true,
+        nn.Reduction.Sum);
 
     // A label shorter than the slots is padded with blanks.
     private static Tensor PerSlot(Tensor logProbabilities, int[][] texts, int slots) => PerColumn(

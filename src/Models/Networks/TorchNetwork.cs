@@ -18,7 +18,7 @@ internal sealed class TorchNetwork : IDisposable
     public TorchNetwork(Architecture architecture)
     {
         _architecture = architecture;
-        foreach (Lstm layer in architecture.Layers.OfType<Lstm>())
+        foreach (Lstm layer in architecture.Layers.SelectMany(layer => layer.WithAllParts()).OfType<Lstm>())
         {
             _lstms[layer.Name] = nn.LSTM(layer.In, layer.Hidden, bidirectional: layer.Bidirectional);
             foreach (var (name, parameter) in _lstms[layer.Name].named_parameters())
@@ -41,8 +41,10 @@ internal sealed class TorchNetwork : IDisposable
         }
     }
 
-    /// <summary>[batch, 1, height, width] to [batch, classes, 1, columns].</summary>
-    public Tensor Forward(Tensor images) => _architecture.Layers.Aggregate(images, Apply);
+    /// <summary>[batch, 1, height, width] to [batch, channels, rows, columns].</summary>
+    public Tensor Forward(Tensor images) => Apply(images, _architecture.Layers, null);
+
+    public Tensor Forward(Batch batch) => Apply(batch.Images(), _architecture.Layers, batch);
 
     public float[] GradientOf(Tensor loss)
     {
@@ -64,26 +66,22 @@ internal sealed class TorchNetwork : IDisposable
         }
     }
 
-    // TorchSharp's operators make a temporary Scalar that the garbage collector can free while libtorch still reads it.
-    // So this project uses none of them, and a test holds it to that.
-    private static Tensor Sum(Tensor x, Tensor y)
-    {
-        using TorchSharp.Scalar one = 1;
-        return x.add(y, one);
-    }
-
     // The same values with channels adjacent in memory, which spares libtorch a reordering around every convolution.
     private static Tensor ChannelsLast(Tensor x) => empty_strided(x.shape, [x.shape[1] * x.shape[2] * x.shape[3], 1, x.shape[1] * x.shape[3], x.shape[1]]).copy_(x);
 
-    private Tensor Apply(Tensor x, Layer layer) => layer switch
+    private Tensor Apply(Tensor x, IEnumerable<Layer> layers, Batch? batch) => layers.Aggregate(x, (value, layer) => Apply(value, layer, batch));
+
+    private Tensor Apply(Tensor x, Layer layer, Batch? batch) => layer switch
     {
         Conv conv => nn.functional.conv2d(
             x, ChannelsLast(_parameters[$"{conv.Name}.weight"]), _parameters[$"{conv.Name}.bias"],
             [conv.Stride.Y, conv.Stride.X], [conv.Padding.Y, conv.Padding.X], [1, conv.DilationX], conv.Groups),
         Relu => x.relu_(),
         Tanh => x.tanh(),
-        Residual residual => Sum(x, residual.Body.Aggregate(x, Apply)),
+        Doubling => nn.functional.interpolate(x, [2 * x.shape[2], 2 * x.shape[3]]),
+        Residual residual => x.Plus(Apply(x, residual.Body, batch)),
         RowsAsChannels => x.transpose(1, 2),
+        Lstm lstm when batch is { IsStrip: true } => batch.ToStrip(_lstms[lstm.Name].call(batch.ToLines(Batch.Flatten(x))).Item1),
         Lstm lstm => _lstms[lstm.Name].call(x.squeeze(2).permute(2, 0, 1)).Item1.permute(1, 2, 0).unsqueeze(2),   // through [width, batch, features]
         SlotProjection slots => x.matmul(_parameters[$"{slots.Name}.weight"].t()),
         _ => throw new NotSupportedException($"{layer.GetType().Name} has no TorchSharp form."),

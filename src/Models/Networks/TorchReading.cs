@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
+using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
@@ -21,15 +22,15 @@ internal static class TorchReading
 
     public static Scorecard Score(this TorchNetwork network, ModelSpec spec, IReadOnlyList<Sticker> stickers)
     {
-        if (stickers.Count == 0)
+        if (stickers.Count == 0 || spec.Kind.Role != Role.Recognizer)
         {
-            return new Scorecard([]);
+            return new Scorecard([.. stickers.Select(sticker => ScoredLine.Of(spec, sticker, network.Logits))]);
         }
 
         using var scope = torch.NewDisposeScope();
         using var inference = torch.no_grad();
-        var batch = new Batch(spec, [.. stickers.Select(sticker => new Example(spec.Architecture.Preparation.Prepare(sticker.Image), []))]);
-        float[] logits = Batch.Flatten(network.Forward(batch.Images())).ToFloats();
+        var batch = new Batch(spec, [.. stickers.Select(sticker => new Example(spec.Preparation.Prepare(sticker.Image), []))]);
+        float[] logits = Batch.Flatten(network.Forward(batch)).ToFloats();
         var decoder = new TextDecoder(spec);
         int classes = spec.Alphabet.Classes;
         return new Scorecard([.. stickers.Select((sticker, i) => ScoredLine.Of(

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using FedOcr.Datasets;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
@@ -14,7 +13,7 @@ internal static class Augmentation
     /// <summary>A <paramref name="strength"/> of 0 leaves the sticker as reading would see it; 1 is the default.</summary>
     public static Example Apply(Sticker sticker, ModelSpec spec, float strength, SeededRandom random)
     {
-        Preparation preparation = spec.Architecture.Preparation;
+        Preparation preparation = spec.Preparation;
         GrayImage image = sticker.Image;
         float[] levels = image.ToLevels();
         var (width, scale, offset) = (image.Width, 1f, 0f);
@@ -40,7 +39,7 @@ internal static class Augmentation
 
     private static float[] Warp(float[] levels, GrayImage image, int width, float scale, float offset, float strength, SeededRandom random)
     {
-        var source = new LevelGrid(levels, image.Width, image.Height);
+        var source = new LevelGrid<float>(levels, image.Width, image.Height);
         float zoom = MathF.Exp(strength * random.Uniform(-0.1f, 0.16f));
         float lift = strength * random.Within(0.06f * image.Height);
         float tilt = strength * random.Within(0.1f * image.Height) / width;
@@ -70,7 +69,7 @@ internal static class Augmentation
     private static float Ground(float[] levels, GrayImage image) =>
         (TensorPrimitives.Sum(levels.AsSpan(..image.Width)) + TensorPrimitives.Sum(levels.AsSpan(^image.Width..))) / (2 * image.Width);
 
-    private static void Expose(Span<float> levels, int width, float strength, SeededRandom random)
+    public static void Expose(Span<float> levels, int width, float strength, SeededRandom random)
     {
         if (random.Chance(0.25 * strength))
         {

@@ -9,21 +9,15 @@ namespace FedOcr.Models.Training;
 
 internal static class Gradients
 {
-    // Longer gradients are shortened to this, so that one wrong label cannot throw the model far.
-    private const float MaxLength = 10;
-
     /// <summary>The loss of some stickers at the model's weights, and the gradient that training follows.</summary>
     public static (float Loss, float[] Gradient) Of(TorchNetwork network, Model model, IEnumerable<Sticker> stickers, Recipe recipe, SeededRandom random)
     {
-        ModelSpec spec = model.Spec;
-        var batch = new Batch(spec, [.. stickers.Select(sticker => Augmentation.Apply(sticker, spec, recipe.Augmentation, random))]);
+        Lesson lesson = Lessons.For(model.Spec, stickers, recipe, random);
         (float Loss, float[] Gradient) At(float[] weights)
         {
             using var scope = torch.NewDisposeScope();
             network.Load(weights);
-            torch.Tensor scores = Batch.Flatten(network.Forward(batch.Images())).log_softmax(1);
-            torch.Tensor error = recipe.Pin is { } pin ? Losses.ForBoxes(scores, batch, spec, pin, random) : Losses.ForText(scores, batch, spec);
-            torch.Tensor mean = error.div(torch.tensor((float)batch.Examples.Count));
+            torch.Tensor mean = lesson(network);
             return (mean.item<float>(), network.GradientOf(mean));
         }
 
@@ -34,7 +28,7 @@ internal static class Gradients
             gradient = At(gradient).Gradient;
         }
 
-        TensorPrimitives.Multiply(gradient, Math.Min(1, MaxLength / Length(gradient)), gradient);
+        TensorPrimitives.Multiply(gradient, Math.Min(1, recipe.MaxGradientLength / Length(gradient)), gradient);
         return (loss, gradient);
     }
 

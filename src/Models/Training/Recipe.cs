@@ -5,7 +5,11 @@ namespace FedOcr.Models.Training;
 /// <summary>What one training step does with its stickers, wherever it runs.</summary>
 internal sealed record Recipe
 {
+    /// <summary>In examples.</summary>
     public int BatchSize { get; init; } = 16;
+
+    /// <summary>Longer gradients are shortened to this, so that one wrong label cannot throw the model far.</summary>
+    public float MaxGradientLength { get; init; } = float.MaxValue;
 
     public float Augmentation { get; init; } = 1;
 

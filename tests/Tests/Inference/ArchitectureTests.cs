@@ -1,3 +1,5 @@
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Synthesis;
 using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
@@ -23,7 +25,7 @@ public sealed class ArchitectureTests
         using var onnx = new OnnxNetwork(model);
         foreach (int width in (int[])[3, 61, 130, 224])
         {
-            InputPlane input = model.Spec.Architecture.Preparation.Prepare(Resampler.Resize(Generator().Make(width).Image, width, 32));
+            InputPlane input = model.Spec.Preparation.Prepare(Resampler.Resize(Generator().Make(width).Image, width, 32));
             float[] trained = await workers.RunAsync(model, network => network.Logits(input), Stop);
             float[] read = onnx.Run(input).Values;
 
@@ -50,7 +52,24 @@ public sealed class ArchitectureTests
     public void Starter_FittedToAnotherAlphabetAndLength_StillReads(string kind)
     {
         ModelSpec spec = Spec(kind, "#" + Digits + "é", slots: 4);
-        Assert.InRange(FedOcr.Datasets.Scoring.Scorecard.Of(Starter.For(spec, seed: 1), Stickers(60, spec)).CharAccuracy, 0.7, 1);
+        Assert.InRange(Scorecard.Of(Starter.For(spec, seed: 1), Stickers(60, spec)).CharAccuracy, 0.7, 1);
+    }
+
+    [Theory]
+    [InlineData("detector", 150_000)]
+    [InlineData("crnn", 300_000)]
+    public void LargerModel_StaysWithinItsSize(string kind, int most) => Assert.InRange(Spec(kind, SynthOptions.DefaultAlphabet).Architecture.WeightCount, 31_000, most);
+
+    [Fact]
+    public async Task Crnn_InABatch_ReadsEachLineAsItDoesAlone()
+    {
+        ModelSpec spec = Spec("crnn");
+        Model model = Starter.For(spec, seed: 1);
+        using var workers = new TorchWorkers(1);
+
+        var together = await workers.RunAsync(model, network => network.Score(spec, Stickers(12)), Stop);
+
+        Assert.Equal(Scorecard.Of(model, Stickers(12)).Lines.Select(line => line.Reading.Text), together.Lines.Select(line => line.Reading.Text));
     }
 
     [Fact]

@@ -7,7 +7,7 @@ namespace FedOcr.Tests.Inference;
 
 public sealed class ImageTests
 {
-    private static readonly Preparation Preparation = Spec().Architecture.Preparation;
+    private static readonly Preparation Preparation = Spec().Preparation;
 
     public static TheoryData<string> Variants => [.. Directory.GetFiles(Fixture("images")).Select(file => Path.GetFileName(file))];
 

@@ -38,13 +38,15 @@ public sealed class TrainingTests : IDisposable
     [InlineData("geotrnet")]
     [InlineData("geotrnet-tcn")]
     [InlineData("fcn-large")]
+    [InlineData("crnn")]
+    [InlineData("direction")]
     public async Task Gradient_PointsUphill_AndSamChangesIt(string kind)
     {
         // Five slots for four digits, so that a padded slot is trained too.
         var model = Model.Untrained(Spec(kind, slots: 5), seed: 1);
         Sticker[] batch = Stickers(4, model.Spec);
         Task<(float Loss, float[] Gradient)> At(Model point, float sam = 0) =>
-            _workers.RunAsync(point, network => Gradients.Of(network, point, batch, new Recipe { SamRadius = sam }, new SeededRandom(1)), Stop);
+            _workers.RunAsync(point, network => Gradients.Of(network, point, batch, new Recipe { SamRadius = sam, MaxGradientLength = 10 }, new SeededRandom(1)), Stop);
 
         var (loss, gradient) = await At(model);
         float[] stepped = new float[gradient.Length];
@@ -73,7 +75,7 @@ public sealed class TrainingTests : IDisposable
         var model = Model.Untrained(Spec(), seed: 1);
         Sticker[] stickers = Stickers(4);
         Task<float> DriftAsync(float proximal) => _workers.RunAsync(
-            model, network => TensorPrimitives.Norm(new LocalTraining(new Recipe { BatchSize = 4 }, 8, 0.001f, proximal).Run(network, model, stickers, new SeededRandom(1), Stop).Delta), Stop);
+            model, network => TensorPrimitives.Norm(new LocalTraining(new Recipe { BatchSize = 4, MaxGradientLength = 10 }, 8, 0.001f, proximal).Run(network, model, stickers, new SeededRandom(1), Stop).Delta), Stop);
 
         Assert.True(await DriftAsync(500) < await DriftAsync(0) / 2);
     }

@@ -1,0 +1,38 @@
+using System.Numerics.Tensors;
+
+namespace FedOcr.Inference.Imaging;
+
+/// <summary>Prepares a whole photo, which keeps its proportions and its polarity.</summary>
+/// <param name="Side">A photo is shrunk until neither side is longer.</param>
+internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
+{
+    public const int DefaultSide = 320;
+    public const int LeastSide = 64;
+    public const int GreatestSide = 2048;
+
+    /// <summary>The input is padded to a multiple of this, so that every level of a pyramid halves it exactly.</summary>
+    public const int SideStep = 32;
+
+    public override string Description => FormattableString.Invariant($"grey;longest={Side};{LevelSteps};pad={SideStep}");
+
+    public override GrayImage Fit(GrayImage image)
+    {
+        double scale = Math.Min(1, (double)Side / Math.Max(image.Width, image.Height));
+        return Resampler.Resize(image, Math.Max(1, (int)Math.Round(image.Width * scale)), Math.Max(1, (int)Math.Round(image.Height * scale)));
+    }
+
+    public override InputPlane Standardise(Span<float> levels, int width)
+    {
+        float scale = 1 / Centre(levels, width);
+        int height = levels.Length / width;
+        var input = new InputPlane(Padded(width), Padded(height), new float[Padded(width) * Padded(height)], Polarity: 1);
+        for (int y = 0; y < height; y++)
+        {
+            TensorPrimitives.Multiply(levels.Slice(y * width, width), scale, input.Values.AsSpan(y * input.Width, width));
+        }
+
+        return input;
+    }
+
+    private static int Padded(int side) => (side + SideStep - 1) / SideStep * SideStep;
+}

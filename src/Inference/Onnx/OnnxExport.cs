@@ -1,0 +1,56 @@
+using FedOcr.Inference.ModelFiles;
+using Google.Protobuf;
+using Onnx;
+
+namespace FedOcr.Inference.Onnx;
+
+/// <summary>A model as an ONNX file that stands alone. It has the model file's metadata, so FedOcr reads with it too.</summary>
+internal static class OnnxExport
+{
+    public static byte[] Write(Model model, bool int8)
+    {
+        var writer = new GraphWriter();
+        if (PreparationGraph.CanExpress(model.Spec.Preparation))
+        {
+            PreparationGraph.Write(writer, model.Spec.Preparation);
+        }
+        else
+        {
+            writer.Graph.Input.Add(OnnxGraph.DescribeInput(model.Spec.Preparation));
+        }
+
+        new OnnxGraph(model, writer, int8).Write(model.Spec.Architecture.Layers);
+        ModelProto file = writer.ToModel();
+        file.MetadataProps.AddRange(ModelFile.Metadata(model.Spec).Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }));
+        return file.ToByteArray();
+    }
+
+    /// <summary>An ONNX file starts with its IR version, and a safetensors file has a brace after its header's length.</summary>
+    public static bool IsOnnx(ReadOnlySpan<byte> file) => file is [0x08, _, _, _, _, _, _, _, not (byte)'{', ..];
+
+    /// <summary>Leaves out the nodes that prepare the image, since a second look prepares it in other ways.</summary>
+    public static Model Read(byte[] bytes)
+    {
+        try
+        {
+            ModelProto file = ModelProto.Parser.ParseFrom(bytes);
+            ModelSpec spec = ModelFile.Spec(file.MetadataProps.DistinctBy(entry => entry.Key).ToDictionary(entry => entry.Key, entry => entry.Value));
+            GraphProto graph = file.Graph ?? new GraphProto();
+            while (graph.Node.Any(node => node.Output.Contains(OnnxGraph.Input)))
+            {
+                graph.Node.RemoveAt(0);
+            }
+
+            graph.Input.Clear();
+            graph.Input.Add(OnnxGraph.DescribeInput(spec.Preparation));
+            var model = new Model(spec, []) { Exported = file.ToByteArray() };
+            using var trial = new OnnxNetwork(model);
+            trial.Run(spec.Preparation.Prepare(new Imaging.GrayImage(32, 32, new byte[32 * 32])));
+            return model;
+        }
+        catch (Exception e) when (e is InvalidProtocolBufferException or Microsoft.ML.OnnxRuntime.OnnxRuntimeException)
+        {
+            throw new InputException("the ONNX file is damaged, cut short or changed. Export it again.", e);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using System.Numerics;
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Onnx;
+using FedOcr.Inference.Photos;
+
+namespace FedOcr.Inference;
+
+/// <summary>Finds the lines in a photo, turns them upright and reads them. One instance can serve many threads at once.</summary>
+public sealed class PhotoReader : IDisposable
+{
+    // No one witness to a line's direction can outvote the other two by more than this, in log-odds.
+    private const double StrongestEvidence = 4;
+
+    // A find whose characters are on average less likely than this is a pattern, not text.
+    private const double LeastCharacterProbability = 0.4;
+
+    private readonly Recognizer _recognizer;
+    private readonly OnnxNetwork? _detector;
+    private readonly OnnxNetwork? _direction;
+    private readonly Quad? _region;
+
+    /// <summary>Each of the <paramref name="models"/> takes its role, the first one if several share it. The options and the starters fill the others.</summary>
+    internal PhotoReader(PhotoOptions options, params Model[] models)
+    {
+        Model? For(Role role, string? path) => Array.Find(models, model => model.Spec.Kind.Role == role) ?? (path is null or Starter.None ? null : ModelFile.Load(path, role));
+        Model? detector = For(Role.Detector, options.Detector);
+        Model? direction = For(Role.Direction, options.Direction ?? (detector is null ? null : Starter.Keyword));
+        _region = options.Region is null ? null
+            : detector is null ? Quad.FromPoints([.. options.Region.Select(point => point.ToVector2())])
+            : throw new InputException("a region and a detector both say where the text is. Give one of them.");
+        detector = detector is null ? null : detector with { Spec = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide) };
+        _recognizer = new Recognizer(For(Role.Recognizer, Starter.Keyword)!, options.Reading);
+        _detector = detector is null ? null : new OnnxNetwork(detector);
+        _direction = direction is null ? null : new OnnxNetwork(direction);
+    }
+
+    /// <summary>Opens a recognizer's file, or the shipped one for <c>starter</c>, and the models that the options name.</summary>
+    /// <exception cref="InputException">A file or an option cannot be used.</exception>
+    public static PhotoReader Load(string recognizerPath, PhotoOptions options) => new(options, ModelFile.Load(recognizerPath, Role.Recognizer));
+
+    /// <summary>Reads a PNG, JPEG, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
+    /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
+    public IReadOnlyList<TextLine> Read(string imagePath) => ImageDecoder.Load(imagePath, Read);
+
+    /// <summary>Reads the bytes of a PNG, JPEG, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
+    /// <exception cref="InputException">The image is damaged or past a limit.</exception>
+    public IReadOnlyList<TextLine> Read(ReadOnlySpan<byte> imageFile) => Read(ImageDecoder.Decode(imageFile));
+
+    /// <inheritdoc/>
+    public void Dispose()
+    {
+        _recognizer.Dispose();
+        _detector?.Dispose();
+        _direction?.Dispose();
+    }
+
+    internal IReadOnlyList<TextLine> Read(GrayImage photo) => [.. Find(photo).Select(line => line.ToTextLine())];
+
+    internal FoundLine[] Find(GrayImage photo)
+    {
+        if (_detector is null)
+        {
+            return [ReadLine(photo, _region, 0)];
+        }
+
+        GrayImage small = _detector.Preparation.Fit(photo);
+        InputPlane input = _detector.Preparation.Prepare(small);
+        var toPhoto = Matrix3x2.CreateScale((float)photo.Width / small.Width, (float)photo.Height / small.Height);
+        List<FoundLine> lines = [];
+        foreach (var (outline, score, upright) in new TextMap(_detector.Run(input).Values, input.Width).Lines())
+        {
+            // The input's padding is no part of the photo.
+            if (outline.Centre.X < small.Width && outline.Centre.Y < small.Height
+                && ReadLine(photo, outline.Moved(toPhoto), 2 * Math.Atanh(upright)) is { Reading: { Text.Length: > 0 } reading } line
+                && reading.Confidence >= Math.Pow(LeastCharacterProbability, reading.Text.Length))
+            {
+                lines.Add(line with { Reading = reading with { Confidence = reading.Confidence * score } });
+            }
+        }
+
+        return [.. ReadingOrder.Of(lines, line => line.Outline!.Value)];
+    }
+
+    private FoundLine ReadLine(GrayImage photo, Quad? outline, double detectorEvidence)
+    {
+        GrayImage line = outline is { } place ? Rectifier.Crop(photo, place) : photo;
+        if (_direction is not null && IsUpsideDown(line, _direction, detectorEvidence))
+        {
+            (line, outline) = (line.UpsideDown(), outline?.UpsideDown());
+        }
+
+        return new FoundLine(_recognizer.Read(line), outline, line);
+    }
+
+    // 00186 is as good a line as 98100, so the line alone cannot always tell. The detector has seen its surroundings,
+    // and the recognizer knows what its site's lines are like.
+    private bool IsUpsideDown(GrayImage line, OnnxNetwork direction, double detectorEvidence)
+    {
+        static double Limited(double evidence) => Math.Clamp(evidence, -StrongestEvidence, StrongestEvidence);
+        double Looks(GrayImage view) => Direction.Evidence(direction.Run(direction.Preparation.Prepare(view)).Values);
+        double Reads(GrayImage view) => _recognizer.Glance(view) is { Text.Length: > 0 } reading ? Math.Log(reading.Confidence + 1e-9) : Math.Log(1e-9);
+        GrayImage turned = line.UpsideDown();
+        double evidence = Limited(detectorEvidence) + Limited((Looks(line) - Looks(turned)) / 2);
+        return (Math.Abs(evidence) > StrongestEvidence ? evidence : evidence + Limited(Reads(line) - Reads(turned))) < 0;
+    }
+}

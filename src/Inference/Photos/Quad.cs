@@ -1,0 +1,100 @@
+using System.Drawing;
+using System.Numerics;
+using Clipper2Lib;
+
+namespace FedOcr.Inference.Photos;
+
+/// <summary>Where a line of text stands in a photo. The corners are named as the line is read, whichever way it is turned.</summary>
+internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 BottomRight, Vector2 BottomLeft)
+{
+    private const float FarthestCorner = 1e6f;
+
+    public Vector2[] Corners => [TopLeft, TopRight, BottomRight, BottomLeft];
+
+    public Vector2 Centre => (TopLeft + TopRight + BottomRight + BottomLeft) / 4;
+
+    public float Width => (Vector2.Distance(TopLeft, TopRight) + Vector2.Distance(BottomLeft, BottomRight)) / 2;
+
+    public float Height => (Vector2.Distance(TopLeft, BottomLeft) + Vector2.Distance(TopRight, BottomRight)) / 2;
+
+    /// <summary>The direction of reading, of length 1.</summary>
+    public Vector2 Heading => Vector2.Normalize(TopRight - TopLeft + BottomRight - BottomLeft);
+
+    /// <summary>Positive if the corners run clockwise on the screen.</summary>
+    public float Area => Vector2.Cross(BottomRight - TopLeft, BottomLeft - TopRight) / 2;
+
+    public static Quad Around(Vector2 centre, Vector2 heading, float width, float height)
+    {
+        var (along, down) = (heading * width / 2, new Vector2(-heading.Y, heading.X) * height / 2);
+        return new Quad(centre - along - down, centre + along - down, centre + along + down, centre - along + down);
+    }
+
+    /// <summary>
+    /// Takes an outline as people give it: two opposite corners of a box, or corners from the top left in either
+    /// direction. A curved outline, with as many points along its top as along its bottom, is reduced to its ends.
+    /// </summary>
+    /// <exception cref="InputException">The points enclose no area, or their outline crosses itself.</exception>
+    public static Quad FromPoints(IReadOnlyList<Vector2> points)
+    {
+        if (points is [var one, var other])
+        {
+            var (least, most) = (Vector2.Min(one, other), Vector2.Max(one, other));
+            points = [least, new(most.X, least.Y), most, new(least.X, most.Y)];
+        }
+
+        if (points.Count > 4 && points.Count % 2 == 1 && points[0] == points[^1])
+        {
+            points = [.. points.SkipLast(1)];
+        }
+
+        if (points.Count < 4 || points.Count % 2 == 1 || !points.All(point => point.Length() < FarthestCorner))
+        {
+            throw new InputException($"the polygon of {points.Count} points is degenerate, or lies far outside any image. Give four corners, clockwise from the top left.");
+        }
+
+        var quad = new Quad(points[0], points[(points.Count / 2) - 1], points[points.Count / 2], points[^1]);
+        if (CrossesItself(points) || CrossesItself(quad.Corners))
+        {
+            throw new InputException("the polygon crosses itself. Give its corners in order, clockwise from the top left.");
+        }
+
+        quad = quad.Area < 0 ? new Quad(quad.TopLeft, quad.BottomLeft, quad.BottomRight, quad.TopRight) : quad;
+        return quad.Area >= Math.Max(1, Math.Max(quad.Width, quad.Height)) && quad.Corners.Distinct().Count() == 4
+            ? quad
+            : throw new InputException("the polygon is degenerate: it is flat, or has a corner twice. Give four corners around the text.");
+    }
+
+    /// <summary>The same place, read from its next corner.</summary>
+    public Quad QuarterTurned() => new(TopRight, BottomRight, BottomLeft, TopLeft);
+
+    public Quad UpsideDown() => QuarterTurned().QuarterTurned();
+
+    public Quad Moved(Matrix3x2 move) => new(Vector2.Transform(TopLeft, move), Vector2.Transform(TopRight, move), Vector2.Transform(BottomRight, move), Vector2.Transform(BottomLeft, move));
+
+    public PointF[] ToPoints() => Array.ConvertAll(Corners, corner => new PointF(corner));
+
+    /// <summary>The outline with every side moved outwards, or inwards for a negative distance. It is empty if nothing is left.</summary>
+    public Vector2[] Inflated(float distance) =>
+        [.. Clipper.InflatePaths(ToPaths(), distance, JoinType.Miter, EndType.Polygon).Take(1).SelectMany(path => path).Select(point => new Vector2((float)point.x, (float)point.y))];
+
+    public float AreaSharedWith(Quad other) => Vector2.Distance(Centre, other.Centre) > Width + Height + other.Width + other.Height
+        ? 0
+        : (float)Math.Abs(Clipper.Area(Clipper.Intersect(ToPaths(), other.ToPaths(), FillRule.NonZero)));
+
+    /// <summary>Intersection over union.</summary>
+    public float Overlap(Quad other)
+    {
+        float shared = AreaSharedWith(other);
+        return shared / (Area + other.Area - shared);
+    }
+
+    private PathsD ToPaths() => [[.. Corners.Select(corner => new PointD(corner.X, corner.Y))]];
+
+    private static bool CrossesItself(IReadOnlyList<Vector2> points)
+    {
+        (Vector2 From, Vector2 To)[] sides = [.. points.Zip(points.Skip(1).Append(points[0]))];
+        static bool Divides((Vector2 From, Vector2 To) line, (Vector2 From, Vector2 To) side) =>
+            Vector2.Cross(line.To - line.From, side.From - line.From) * Vector2.Cross(line.To - line.From, side.To - line.From) < 0;
+        return sides.Index().Any(first => sides.Skip(first.Index + 2).Any(second => Divides(first.Item, second) && Divides(second, first.Item)));
+    }
+}

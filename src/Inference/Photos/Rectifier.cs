@@ -1,0 +1,44 @@
+using System.Numerics;
+using FedOcr.Inference.Imaging;
+
+namespace FedOcr.Inference.Photos;
+
+/// <summary>Cuts a line out of a photo, and undoes its turn and perspective.</summary>
+internal static class Rectifier
+{
+    // Well above any recognizer's height, so that shrinking to that still smooths properly.
+    private const int MaxHeight = 192;
+
+    public static GrayImage Crop(GrayImage photo, Quad line)
+    {
+        if (line.AreaSharedWith(Quad.Around(new Vector2(photo.Width, photo.Height) / 2, Vector2.UnitX, photo.Width, photo.Height)) <= 0)
+        {
+            throw new InputException($"the region lies outside the image, which is {photo.Width}×{photo.Height}. Give its corners in that image's pixels.");
+        }
+
+        int height = Math.Clamp((int)MathF.Round(line.Height), 1, MaxHeight);
+        int width = Math.Clamp((int)MathF.Round(line.Width * height / line.Height), 1, height * Preparation.MaxAspect);
+
+        // The projection of the unit square onto the corners (Heckbert 1989). A dented outline has none, and gets an affine map.
+        Vector2 skew = line.TopLeft - line.TopRight + line.BottomRight - line.BottomLeft;
+        var (right, bottom) = (line.TopRight - line.BottomRight, line.BottomLeft - line.BottomRight);
+        Vector2 depth = new Vector2(Vector2.Cross(skew, bottom), Vector2.Cross(right, skew)) / Vector2.Cross(right, bottom);
+        depth = Math.Min(Math.Min(depth.X, depth.Y), depth.X + depth.Y) > -0.9f && float.IsFinite(depth.Length()) ? depth : Vector2.Zero;
+        Vector2 across = (line.TopRight * (1 + depth.X)) - line.TopLeft;
+        Vector2 down = (line.BottomLeft * (1 + depth.Y)) - line.TopLeft;
+
+        var source = new LevelGrid<byte>(photo.Pixels, photo.Width, photo.Height);
+        byte[] pixels = new byte[width * height];
+        for (int y = 0; y < height; y++)
+        {
+            for (int x = 0; x < width; x++)
+            {
+                var unit = new Vector2((x + 0.5f) / width, (y + 0.5f) / height);
+                Vector2 at = (line.TopLeft + (across * unit.X) + (down * unit.Y)) / (1 + Vector2.Dot(depth, unit));
+                pixels[(y * width) + x] = (byte)(source.At(at.X - 0.5f, at.Y - 0.5f) + 0.5f);
+            }
+        }
+
+        return new GrayImage(width, height, pixels);
+    }
+}
