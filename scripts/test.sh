@@ -3,15 +3,19 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-if ! command -v redis-server > /dev/null; then
-  # The cluster tests start their own Redis on a free port.
+# The tests start their own Redis, Prometheus and browser, on loopback.
+missing=()
+for program in redis-server prometheus chromium; do
+  command -v $program > /dev/null || missing+=("$program")
+done
+if [ ${#missing[@]} -gt 0 ]; then
   if ! command -v apt-get > /dev/null; then
-    echo "Install redis-server, which the cluster tests need." >&2
+    echo "Install these, which the tests need on the path: ${missing[*]}" >&2
     exit 1
   fi
   as_root=$([ "$(id -u)" = 0 ] || echo sudo)
   $as_root apt-get update -qq
-  $as_root apt-get install -y -qq --no-install-recommends redis-server
+  $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 fi
 
 dotnet build FedOcr.sln --disable-build-servers

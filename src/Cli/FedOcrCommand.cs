@@ -18,36 +18,10 @@ internal static class FedOcrCommand
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation = default)
     {
-        RootCommand root = new("Trains one tiny OCR model across sites whose photos never leave them.")
-        {
-            new DemoCommand(terminal),
-            new SimulateCommand(terminal),
-            new SweepCommand(terminal),
-            new TrainCommand(terminal),
-            new ReadCommand(terminal),
-            new EvalCommand(terminal),
-            new Command("data", "Check or make labelled stickers.") { new CheckCommand(terminal), new SynthCommand(terminal), new ComposeCommand(terminal) },
-            new Command("privacy", "Count privacy.") { new EpsilonCommand(terminal) },
-            new CoordinatorCommand(terminal),
-            new GatewayCommand(terminal),
-            new NodeCommand(),
-            new Command("job", "Manage a coordinator's jobs.")
-            {
-                JobCommands.Create(terminal), JobCommands.List(terminal), JobCommands.Status(terminal), JobCommands.Test(terminal),
-                JobCommands.Order(terminal, JobOrder.Pause, "Hold a job where it is."),
-                JobCommands.Order(terminal, JobOrder.Resume, "Let a paused job go on."),
-                JobCommands.Order(terminal, JobOrder.Stop, "End a job for good. Its models stay."),
-            },
-            new Command("device", "Manage a job's devices.") { DeviceCommands.Invite(terminal), DeviceCommands.List(terminal), DeviceCommands.Revoke(terminal) },
-            new Command("model", "Fetch, promote, inspect or change models.")
-            {
-                VersionCommands.List(terminal), VersionCommands.Pull(terminal), VersionCommands.Promote(terminal), VersionCommands.RollBack(terminal),
-                ModelCommands.Info(terminal), ModelCommands.Explain(terminal), ModelCommands.Prune(terminal),
-            },
-            new Command("state", "Back up or restore a lone coordinator.") { StateCommands.Backup(terminal), StateCommands.Restore(terminal) },
-            StateCommands.Audit(terminal),
-        };
+        RootCommand root = new("Trains one tiny OCR model across sites whose photos never leave them.");
 
+        // Declaring every command takes longer than reading an image.
+        Array.ForEach(args is ["read", ..] ? [new ReadCommand(terminal)] : AllCommands(terminal), root.Add);
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
@@ -66,6 +40,37 @@ internal static class FedOcrCommand
             return Report(e is AggregateException many ? many.Flatten().InnerExceptions[0] : e, terminal);
         }
     }
+
+    public static Command[] AllCommands(Terminal terminal) =>
+    [
+        new DemoCommand(terminal),
+        new SimulateCommand(terminal),
+        new SweepCommand(terminal),
+        new TrainCommand(terminal),
+        new ReadCommand(terminal),
+        new EvalCommand(terminal),
+        new Command("data", "Check or make labelled stickers.") { new CheckCommand(terminal), new SynthCommand(terminal), new ComposeCommand(terminal) },
+        new Command("privacy", "Count privacy.") { new EpsilonCommand(terminal) },
+        new CoordinatorCommand(terminal),
+        new GatewayCommand(terminal),
+        new NodeCommand(terminal),
+        new Command("job", "Manage a coordinator's jobs.")
+        {
+            JobCommands.Create(terminal), JobCommands.List(terminal), JobCommands.Status(terminal), JobCommands.Test(terminal),
+            JobCommands.Order(terminal, JobOrder.Pause, "Hold a job where it is."),
+            JobCommands.Order(terminal, JobOrder.Resume, "Let a paused job go on."),
+            JobCommands.Order(terminal, JobOrder.Stop, "End a job for good. Its models stay."),
+        },
+        new Command("device", "Manage a job's devices.") { DeviceCommands.Invite(terminal), DeviceCommands.List(terminal), DeviceCommands.Revoke(terminal) },
+        new Command("model", "Fetch, promote, inspect or change models.")
+        {
+            VersionCommands.List(terminal), VersionCommands.Pull(terminal), VersionCommands.Promote(terminal), VersionCommands.RollBack(terminal),
+            ModelCommands.Info(terminal), ModelCommands.Explain(terminal), ModelCommands.Export(terminal),
+            ModelCommands.Prune(terminal),
+        },
+        new Command("state", "Back up or restore a lone coordinator.") { StateCommands.Backup(terminal), StateCommands.Restore(terminal) },
+        StateCommands.Audit(terminal),
+    ];
 
     private static int Report(Exception failure, Terminal terminal)
     {

@@ -54,6 +54,10 @@ internal static class Flags
             },
         };
 
+    /// <summary>Null unless it is an http or https address with no path. As for Kestrel, * and + stand for every interface.</summary>
+    public static Uri? ListeningAddress(string url) =>
+        Uri.TryCreate(url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out Uri? address) && address is { Scheme: "http" or "https", PathAndQuery: "/" } ? address : null;
+
     public static string? ValueOrVariable(this ParseResult given, Option<string?> option, string variable) =>
         given.GetValue(option) ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
 

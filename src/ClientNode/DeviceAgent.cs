@@ -1,5 +1,6 @@
 using FedOcr.ClientNode.Connection;
 using FedOcr.ClientNode.Training;
+using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
@@ -16,13 +17,16 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
     private readonly ModelFetcher _models = new(coordinator, credential, retries);
     private string? _keptHash;
 
-    public required StickerSource Stickers { get; init; }
+    /// <summary>Gives the site's stickers when first asked and whenever they have changed, and otherwise null.</summary>
+    public required Func<ModelSpec, IReadOnlyList<Sticker>?> Stickers { get; init; }
 
     /// <summary>Refuses a job that would show the coordinator this device's own deltas.</summary>
     public bool RequiresSecureAggregation { get; init; }
 
     /// <summary>Receives each new production model, if the device reads with one.</summary>
     public Action<byte[]>? KeepModel { get; init; }
+
+    public NodeMetrics? Metrics { get; init; }
 
     /// <summary>Returns when the job is over.</summary>
     public async Task RunAsync(CancellationToken cancellation)
@@ -35,16 +39,29 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         }
 
         SiteTrainer? trainer = null;
-        for (int lastRound = newDataAfterRound ?? 0; ;)
+        int lastRound = newDataAfterRound ?? 0;
+        void LoadNewStickers()
         {
             if (Stickers(spec) is { } stickers)
             {
-                (trainer, newDataAfterRound) = (new SiteTrainer(job, credential.Device, stickers, workers), lastRound);
+                (trainer, newDataAfterRound) = (new SiteTrainer(job, credential.Device, stickers, workers) { Metrics = Metrics }, lastRound);
+                Metrics?.Loaded(stickers.Count);
                 LogLoaded(credential.Job, credential.Device, stickers.Count);
             }
+        }
 
+        LoadNewStickers();
+        while (true)
+        {
             Work work = await retries.RunAsync(() => coordinator.AskForWorkAsync(credential, new WorkRequest(newDataAfterRound), cancellation), cancellation);
             lastRound = work.Round;
+
+            // After the long poll, so that a label added during it joins this round. A masked round keeps the stickers that it announced.
+            if (work.Stage == Stage.Keys)
+            {
+                LoadNewStickers();
+            }
+
             try
             {
                 await FollowProductionAsync(work, cancellation);
@@ -91,7 +108,7 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
     {
         Model model = ModelFile.FromBytes(file);
         KeepModel?.Invoke(file);
-        _keptHash = ModelFetcher.HashOf(file);
+        _keptHash = ModelPointer.HashOf(file);
         return model;
     }
 
@@ -102,6 +119,7 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
 
         Update update = masker is null || work.Kind == WorkKind.Score ? await TrainAsync() : await masker.AnswerAsync(work, trainer.Examples, GetGroupAsync, TrainAsync);
         await retries.RunAsync(() => coordinator.SendAsync(credential, update, cancellation), cancellation);
+        Metrics?.Uploaded(update.Delta.Length + (update.Parts?.Sum(part => part.Length) ?? 0));
         if (masker is null || work.Stage == Stage.Input)
         {
             LogReported(work.Round, update.Loss, update.Validation.LinesRight, update.Validation.Lines);

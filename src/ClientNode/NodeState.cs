@@ -1,9 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
-using System.Text.Json;
 using FedOcr.Inference;
 using FedOcr.Inference.Files;
-using FedOcr.Protocol;
 using FedOcr.Protocol.Devices;
 
 namespace FedOcr.ClientNode;
@@ -11,7 +9,6 @@ namespace FedOcr.ClientNode;
 /// <summary>A node's folder, held for one process: who the node is, and the production model.</summary>
 internal sealed class NodeState(string folder) : IDisposable
 {
-    public const int FormatVersion = 1;
     public const string IdentityFileName = "node.json";
     public const string ModelFileName = "model.safetensors";
 
@@ -51,7 +48,7 @@ internal sealed class NodeState(string folder) : IDisposable
 
         await enrol(invite, new Enrolment(identity.Pending.Secret));
         Credential credential = invite with { Secret = identity.Pending.Secret };
-        Save(new Identity(FormatVersion, credential.ToToken(), inviteHash));
+        Save(new Identity(StateFile.FormatVersion, credential.ToToken(), inviteHash));
         return credential;
     }
 
@@ -59,24 +56,11 @@ internal sealed class NodeState(string folder) : IDisposable
 
     public void Dispose() => _lock.Dispose();
 
-    private Identity Load() => !File.Exists(IdentityPath) ? new Identity(FormatVersion) : UserFile.Parse(IdentityPath, "node state", 1 << 20, bytes =>
-    {
-        try
-        {
-            Identity identity = JsonSerializer.Deserialize<Identity>(bytes, Json.Options) is { FormatVersion: > 0 } read ? read : throw new JsonException();
-            return identity.FormatVersion <= FormatVersion
-                ? identity
-                : throw new InputException($"the state has format version {identity.FormatVersion}, and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr.");
-        }
-        catch (JsonException e)
-        {
-            throw new InputException("the node's state is damaged. Delete this file, and enrol again with a new invite.", e);
-        }
-    });
+    private Identity Load() => StateFile.Read<Identity>(IdentityPath, "Delete this file, and enrol again with a new invite.") ?? new Identity(StateFile.FormatVersion);
 
-    private void Save(Identity identity) => UserFile.Write(IdentityPath, JsonSerializer.SerializeToUtf8Bytes(identity, Json.Options), secret: true);
+    private void Save(Identity identity) => StateFile.Write(IdentityPath, identity);
 
-    private sealed record Identity(int FormatVersion, string? Token = null, string? InviteHash = null, PendingEnrolment? Pending = null);
+    private sealed record Identity(int FormatVersion, string? Token = null, string? InviteHash = null, PendingEnrolment? Pending = null) : IVersioned;
 
     private sealed record PendingEnrolment(string InviteHash, string Secret);
 }

@@ -1,7 +1,13 @@
+using FedOcr.Aggregation.Optimizers;
+
 namespace FedOcr.Coordinator;
 
-internal sealed record CoordinatorOptions
+/// <summary>Settings for a coordinator that runs inside your own program.</summary>
+public sealed record CoordinatorOptions
 {
+    /// <summary>Your own server optimisers. A job asks for one by its name, in the setting <c>optimizer</c>.</summary>
+    public IReadOnlyDictionary<string, ServerOptimizer> Optimizers { get; init; } = new Dictionary<string, ServerOptimizer>();
+
     /// <summary>Drives deadlines, long polls and invites. Orleans keeps its own, so that a test can move this one freely.</summary>
-    public TimeProvider Clock { get; init; } = TimeProvider.System;
+    internal TimeProvider Clock { get; init; } = TimeProvider.System;
 }

@@ -18,6 +18,8 @@ internal static class GrainKeys
 
     public static INameListGrain DeviceList(this IGrainFactory grains, string job, int list) => grains.GetGrain<INameListGrain>($"devices/{job}/{list}");
 
+    public static INameListGrain RemarkedDevices(this IGrainFactory grains, string job) => grains.GetGrain<INameListGrain>($"remarked/{job}");
+
     public static IAuditGrain Audit(this IGrainFactory grains) => grains.GetGrain<IAuditGrain>("all");
 
     public static IJobGrain Job(this IGrainFactory grains, string job) => grains.GetGrain<IJobGrain>(job);

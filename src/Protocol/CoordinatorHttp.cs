@@ -14,6 +14,11 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
 
     public Uri Url => urls[_current];
 
+    /// <summary>Takes addresses separated by commas. Null if there is none, or one is not an http or https URL.</summary>
+    public static Uri[]? ParseUrls(string? text) =>
+        Array.ConvertAll((text ?? "").Split([',', ';', ' '], StringSplitOptions.RemoveEmptyEntries), part => Uri.TryCreate(part, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : null)
+            is { Length: > 0 } all && Array.TrueForAll(all, url => url is not null) ? [.. all.OfType<Uri>()] : null;
+
     /// <summary>With <paramref name="authorities"/>, only certificates that they issued are trusted, and the system's no longer are.</summary>
     public static SocketsHttpHandler Handler(X509Certificate2Collection? authorities) => new()
     {

@@ -8,19 +8,24 @@ namespace FedOcr.Protocol;
 /// <summary>How job files and the admin API spell JSON.</summary>
 internal static class Json
 {
-    public static JsonSerializerOptions Options { get; } = Configure(new JsonSerializerOptions(JsonSerializerDefaults.Web) { TypeInfoResolver = new DefaultJsonTypeInfoResolver() });
+    public static JsonSerializerOptions Options { get; } = Frozen(Configure(new JsonSerializerOptions(JsonSerializerDefaults.Web) { TypeInfoResolver = new DefaultJsonTypeInfoResolver() }));
 
     /// <summary>An enum's values as users spell them.</summary>
     public static string ChoicesOf(Type choices) => string.Join(", ", Enum.GetNames(choices).Select(name =>
         choices.GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name ?? name.ToLowerInvariant()));
 
-    private static JsonSerializerOptions Configure(JsonSerializerOptions options)
+    public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {
         options.AllowTrailingCommas = true;
         options.ReadCommentHandling = JsonCommentHandling.Skip;
         options.RespectNullableAnnotations = true;
         options.DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull;
         options.Converters.Add(new JsonStringEnumConverter(new LowerCase(), allowIntegerValues: false));
+        return options;
+    }
+
+    private static JsonSerializerOptions Frozen(JsonSerializerOptions options)
+    {
         options.MakeReadOnly();
         return options;
     }

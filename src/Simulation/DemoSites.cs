@@ -33,7 +33,7 @@ internal static class DemoSites
 
     private static GrayImage Leaned(GrayImage image, float slant)
     {
-        var source = new Datasets.LevelGrid(image.ToLevels(), image.Width, image.Height);
+        var source = new LevelGrid<float>(image.ToLevels(), image.Width, image.Height);
         int extra = (int)(Math.Abs(slant) * image.Height / 2);
         return Drawn(image.Width + extra, image.Height, (x, y) => source.At(x - (extra / 2f) + (slant * (y - (image.Height / 2f))), y));
     }

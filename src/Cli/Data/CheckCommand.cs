@@ -31,7 +31,7 @@ internal sealed class CheckCommand : Command
     private int Run(ParseResult given, CancellationToken cancellation)
     {
         var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn);
-        ModelSpec spec = _job.Read(given, _terminal, job => job.WithAlphabetAndLength(labels)).Spec();
+        ModelSpec spec = _job.Read(given, _terminal, job => job.WithShapeOf(labels)).Spec();
         var training = StickerSet.Load(labels, spec, cancellation);
         StickerSet test = given.GetValue(_test) is { } path ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn), spec, cancellation) : new StickerSet("", [], []);
         var report = new

@@ -44,6 +44,6 @@ internal sealed class ComposeCommand : Command
         }
 
         var composer = new Composer(glyphs, given.GetValue(_length) ?? (8, 8), given.GetValue(_spacing) ?? 0, clients, _output.Seed(given));
-        return _output.WriteAsync(given, composer.Make, hasClients: clients is not null, cancellation);
+        return _output.WriteStickersAsync(given, composer.Make, hasClients: clients is not null, cancellation);
     }
 }

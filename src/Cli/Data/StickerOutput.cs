@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Synthesis;
+using FedOcr.Datasets.Synthesis.Scenes;
 
 namespace FedOcr.Cli.Data;
 
@@ -8,22 +9,28 @@ namespace FedOcr.Cli.Data;
 internal sealed class StickerOutput(Terminal terminal)
 {
     private readonly Option<string> _out = Flags.Required("--out", "The folder to write to.");
-    private readonly Option<int?> _count = Flags.Number("--count", "How many stickers. Default: 1000.", 1, int.MaxValue / 2);
+    private readonly Option<int?> _count = Flags.Number("--count", "How many images. Default: 1000.", 1, int.MaxValue / 2);
     private readonly Option<long?> _seed = Flags.Seed();
 
     public Option[] Options => [_out, _count, _seed];
 
     public long Seed(ParseResult given) => given.GetValue(_seed) ?? 1;
 
-    public async Task WriteAsync(ParseResult given, Func<int, MadeSticker> make, bool hasClients, CancellationToken cancellation)
+    public Task WriteStickersAsync(ParseResult given, Func<int, MadeSticker> make, bool hasClients, CancellationToken cancellation) =>
+        WriteAsync(given, "sticker", $"{LabelSet.DefaultFileName} and {StickerWriter.CocoFileName}", (folder, count, progress) => StickerWriter.Write(folder, count, make, hasClients, progress, cancellation));
+
+    public Task WriteScenesAsync(ParseResult given, Func<int, MadeScene> make, CancellationToken cancellation) =>
+        WriteAsync(given, "scene", LabelSet.SceneFileName, (folder, count, progress) => SceneWriter.Write(folder, count, make, progress, cancellation));
+
+    private async Task WriteAsync(ParseResult given, string unit, string labelFiles, Action<string, int, Action<int>> write)
     {
         string folder = given.GetRequiredValue(_out);
         int count = given.GetValue(_count) ?? 1000;
-        await terminal.TrackAsync("sticker", progress =>
+        await terminal.TrackAsync(unit, progress =>
         {
-            StickerWriter.Write(folder, count, make, hasClients, done => progress(done, count), cancellation);
+            write(folder, count, done => progress(done, count));
             return Task.FromResult(count);
         });
-        terminal.Note($"Wrote {count} stickers to {folder}, with {LabelSet.DefaultFileName} and {StickerWriter.CocoFileName}.");
+        terminal.Note($"Wrote {count} {unit}s to {folder}, with {labelFiles}.");
     }
 }

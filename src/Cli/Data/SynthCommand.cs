@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using System.CommandLine;
 using FedOcr.Datasets.Synthesis;
 using FedOcr.Datasets.Synthesis.Glyphs;
+using FedOcr.Datasets.Synthesis.Scenes;
 using FedOcr.Inference;
 
 namespace FedOcr.Cli.Data;
@@ -15,16 +16,17 @@ internal sealed class SynthCommand : Command
     private readonly Option<string[]> _fonts = new("--fonts") { Description = "Font files or folders. Default: the system's fonts.", AllowMultipleArgumentsPerToken = true };
     private readonly Option<bool> _anyCase = new("--any-case") { Description = "Print some capitals in lower case, and keep the labels upper case." };
     private readonly Option<(int Width, int Height)?> _size = Flags.Parsed<(int, int)>(
-        "--size", "Stretch every sticker to WIDTHxHEIGHT. Default: 32 high, as wide as its text.", "a size such as 224x28, from 8x8 to 4096x512", text =>
-            text.Split('x') is [var w, var h] && int.TryParse(w, out int width) && int.TryParse(h, out int height) && width is >= 8 and <= 4096 && height is >= 8 and <= 512 ? (width, height) : null);
+        "--size", "Each image's WIDTHxHEIGHT. Default: 32 high and as wide as its text, or 384x384 for a scene.", "a size such as 224x28, from 8x8 to 4096x4096", text =>
+            text.Split('x') is [var w, var h] && int.TryParse(w, out int width) && int.TryParse(h, out int height) && width is >= 8 and <= 4096 && height is >= 8 and <= 4096 ? (width, height) : null);
 
+    private readonly Option<bool> _scenes = new("--scenes") { Description = "Draw whole photos with several lines each, for a detector." };
     private readonly StickerOutput _output;
 
     public SynthCommand(Terminal terminal)
         : base("synth", "Draw synthetic stickers, with labels and character boxes.")
     {
         _output = new StickerOutput(terminal);
-        this.Declare([.. _output.Options, _alphabet, _length, _size, _styles, _effects, _fonts, _anyCase]);
+        this.Declare([.. _output.Options, _alphabet, _length, _size, _styles, _effects, _fonts, _anyCase, _scenes]);
         SetAction(RunAsync);
     }
 
@@ -51,6 +53,10 @@ internal sealed class SynthCommand : Command
             throw new InputException($"none of the chosen styles and fonts can draw '{missing}'. Use the print style with --fonts that have them, or take them out of --alphabet.");
         }
 
-        await _output.WriteAsync(given, index => generator.Make(index), hasClients: false, cancellation);
+        var (width, height) = given.GetValue(_size) ?? (SceneGenerator.DefaultSide, SceneGenerator.DefaultSide);
+        var scenes = new SceneGenerator(options, new StickerGenerator(options with { Width = null, Height = 32 }, fonts), width, height);
+        await (given.GetValue(_scenes)
+            ? _output.WriteScenesAsync(given, index => scenes.Make(index), cancellation)
+            : _output.WriteStickersAsync(given, index => generator.Make(index), hasClients: false, cancellation));
     }
 }

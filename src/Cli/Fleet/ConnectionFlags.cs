@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Security.Cryptography.X509Certificates;
 using FedOcr.Inference;
 using FedOcr.Protocol;
 
@@ -12,18 +13,19 @@ internal sealed class ConnectionFlags
 
     public Option[] Options => [_url, _authority];
 
-    public CoordinatorHttp Connect(ParseResult given)
+    public (Uri[] Urls, X509Certificate2Collection? Authorities) Read(ParseResult given)
     {
-        Uri[] urls =
-        [
-            .. (given.ValueOrVariable(_url, "FEDOCR_URL") ?? "").Split([',', ';', ' '], StringSplitOptions.RemoveEmptyEntries).DefaultIfEmpty().Select(text =>
-                Uri.TryCreate(text, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https"
-                    ? url
-                    : throw new InputException("the coordinator's address is missing or not a URL. Set FEDOCR_URL, or --url, to one such as http://127.0.0.1:5080.")),
-        ];
+        Uri[] urls = CoordinatorHttp.ParseUrls(given.ValueOrVariable(_url, "FEDOCR_URL"))
+            ?? throw new InputException("the coordinator's address is missing or not a URL. Set FEDOCR_URL, or --url, to one such as http://127.0.0.1:5080.");
         string? authority = given.ValueOrVariable(_authority, "FEDOCR_CA");
         return authority is not null && Array.Find(urls, url => url.Scheme == "http") is { } plain
             ? throw new InputException($"a certificate authority is given, but {plain} is not https, so it would protect nothing. Use an https address.")
-            : new CoordinatorHttp(urls, CoordinatorHttp.Handler(authority is null ? null : PemFiles.Certificates(authority)));
+            : (urls, authority is null ? null : PemFiles.Certificates(authority));
+    }
+
+    public CoordinatorHttp Connect(ParseResult given)
+    {
+        var (urls, authorities) = Read(given);
+        return new CoordinatorHttp(urls, CoordinatorHttp.Handler(authorities));
     }
 }

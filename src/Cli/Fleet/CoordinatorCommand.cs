@@ -32,6 +32,7 @@ internal sealed class CoordinatorCommand : Command
         using var state = new StateFolder(given.GetRequiredValue(_state));
         string token = state.ReadOrCreateToken();
         await _server.ServeAsync(
+            given,
             front,
             builder =>
             {

@@ -16,7 +16,7 @@ internal sealed class GatewayCommand : Command
             FrontSettings front = server.Front(given);
             ClusterSettings cluster = await server.ClusterAsync(given) ?? throw new InputException("--redis is missing. Give the Redis that the silos use.");
             terminal.Note("Looking for a silo.");
-            await server.ServeAsync(front, builder => builder.AddClusterClient(cluster), "as a gateway", cancellation);
+            await server.ServeAsync(given, front, builder => builder.AddClusterClient(cluster), "as a gateway", cancellation);
         });
     }
 }

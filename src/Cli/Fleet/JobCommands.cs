@@ -53,9 +53,9 @@ internal static class JobCommands
         var labels = new Argument<string>("LABELS") { Description = "Your own labelled stickers. They are uploaded to the coordinator." };
         Command command = OnJob(terminal, "test", "Give a job a test set, which then decides what goes into production.", async (given, admin, job) =>
         {
-            Preparation preparation = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec.Architecture.Preparation;
+            Preparation preparation = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec.Preparation;
             var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn);
-            TestLine[] lines = [.. StickerSet.Load(set, preparation).Complete().Select(sticker => new TestLine(sticker.Image.ToPng(), [sticker.Text, .. sticker.Label.Also]))];
+            TestLine[] lines = [.. StickerSet.Load(set, preparation).Complete().Select(TestSet.Encode)];
             return lines.Length <= TestSet.MaxLines && Wire.Encode(lines).Length <= Wire.MaxBodyBytes
                 ? await admin.SetTestAsync(job, lines)
                 : throw new InputException($"{set.Source}: a test set may have {TestSet.MaxLines} lines and, once shrunk, {Wire.MaxBodyBytes >> 20} MB. Use fewer lines.");

@@ -1,8 +1,7 @@
 using System.CommandLine;
+using FedOcr.Cli.Reading;
 using FedOcr.ClientNode;
 using FedOcr.Inference;
-using FedOcr.Protocol;
-using FedOcr.Protocol.Devices;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -10,33 +9,38 @@ namespace FedOcr.Cli.Fleet;
 
 internal sealed class NodeCommand : Command
 {
-    private readonly Option<string> _data = Flags.Required("--data", "This site's labelled stickers.");
+    private readonly Option<string?> _data = Flags.Optional("--data", "This site's labelled stickers. A node with an inbox can start with none.");
     private readonly Option<string> _state = Flags.Required("--state", "The folder for the node's credential and the production model.");
     private readonly Option<string?> _invite = Flags.Optional("--invite", "The one-time code from `device invite`. Needed on the first start only. Default: FEDOCR_INVITE.");
     private readonly Option<bool> _secure = new("--secure-aggregation") { Description = "Refuse a job that does not use secure aggregation." };
+    private readonly Option<string?> _inbox = Flags.Optional("--inbox", "Read each image that arrives in this folder, also offline and after the job.");
+    private readonly Option<string?> _results = Flags.Optional("--results", "The JSON Lines file for the inbox's readings. Default: readings.jsonl in the state folder.");
+    private readonly Option<double?> _reviewBelow = Flags.Number("--min-confidence", "Queue readings less sure than this for review. Default: 0.8.", 0.0, 1);
+    private readonly Option<int?> _reviewPort = Flags.Number("--review-port", "The review page's port on loopback, or 0 for any free one. Default: 5090.", 0, 65535);
+    private readonly Option<string?> _recognizer = Flags.Optional("--recognizer", "If the job trains a detector or a direction model: the recognizer for the inbox. Default: starter.");
+    private readonly PhotoFlags _photo = new();
     private readonly ConnectionFlags _connection = new();
+    private readonly TelemetryFlags _telemetry = new();
+    private readonly Terminal _terminal;
 
-    public NodeCommand()
+    public NodeCommand(Terminal terminal)
         : base("node", "Take part in a job with this site's data, until the job completes.")
     {
-        this.Declare([_data, _state, _invite, _secure, .. _connection.Options]);
+        _terminal = terminal;
+        this.Declare([_data, _state, _invite, _secure, .. _connection.Options, _inbox, .. InboxOnly, .. _telemetry.Options]);
         SetAction(RunAsync);
     }
 
+    private Option[] InboxOnly => [_results, _reviewBelow, _reviewPort, _recognizer, .. _photo.Options];
+
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        Credential? invite = given.ValueOrVariable(_invite, "FEDOCR_INVITE") is { } code
-            ? Credential.Parse(code) ?? throw new InputException("--invite is not a whole invite code. Copy all that `fedocr device invite` printed.")
-            : null;
-        using CoordinatorHttp http = _connection.Connect(given);
-
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        ServiceLogging.Configure(builder.Logging);
-        var options = new NodeOptions(given.GetRequiredValue(_data), given.GetRequiredValue(_state), invite) { RequiresSecureAggregation = given.GetValue(_secure) };
-        builder.Services.AddSingleton(options).AddSingleton(http).AddHostedService<NodeWorker>();
+        _telemetry.ConfigureLogging(given, builder.Logging);
+        builder.Services.AddFedOcrNode(Read(given));
+        await using IAsyncDisposable telemetry = await _telemetry.StartAsync(given, _terminal, cancellation);
         using IHost host = builder.Build();
         await host.StartAsync(cancellation);
-
         Task work = host.Services.GetServices<IHostedService>().OfType<NodeWorker>().Single().ExecuteTask!;
         await work.WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!work.IsFaulted)
@@ -46,5 +50,26 @@ internal sealed class NodeCommand : Command
 
         // Being told to stop is a service's ordinary end.
         await (work.IsCanceled ? Task.CompletedTask : work);
+    }
+
+    private NodeOptions Read(ParseResult given)
+    {
+        string state = given.GetRequiredValue(_state);
+        InboxOptions? inbox = given.GetValue(_inbox) is { } folder
+            ? new InboxOptions(
+                folder, given.GetValue(_results) ?? Path.Combine(state, "readings.jsonl"), given.GetValue(_reviewBelow) ?? 0.8, given.GetValue(_reviewPort) ?? 5090, _photo.Read(given), given.GetValue(_recognizer))
+            : Array.Find(InboxOnly, option => given.GetResult(option) is not null) is { } stray ? throw new InputException($"{stray.Name} applies to an inbox. Add --inbox, or leave it out.")
+            : null;
+        var (urls, authorities) = _connection.Read(given);
+        return new NodeOptions
+        {
+            Urls = urls,
+            Authorities = authorities,
+            StateFolder = state,
+            Invite = given.ValueOrVariable(_invite, "FEDOCR_INVITE"),
+            DataPath = given.GetValue(_data) ?? (inbox is null ? throw new InputException("--data is missing. Give this site's labelled stickers, or an --inbox to collect them from.") : null),
+            RequiresSecureAggregation = given.GetValue(_secure),
+            Inbox = inbox,
+        };
     }
 }

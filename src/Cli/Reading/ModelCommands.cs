@@ -1,8 +1,10 @@
 using System.CommandLine;
 using FedOcr.Datasets.Inspection;
+using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Files;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Onnx;
 
 namespace FedOcr.Cli.Reading;
 
@@ -15,7 +17,7 @@ internal static class ModelCommands
         var command = new Command("info", "Describe a model file.") { file, json };
         command.SetAction(given =>
         {
-            var (spec, weights) = ModelFile.Load(given.GetRequiredValue(file));
+            var (spec, weights) = ModelFile.LoadWeights(given.GetRequiredValue(file));
             var info = new
             {
                 Architecture = spec.Kind.Name,
@@ -25,7 +27,7 @@ internal static class ModelCommands
                 spec.Slots,
                 Pattern = spec.Pattern?.Source,
                 spec.Decoder,
-                Preparation = spec.Architecture.Preparation.Description,
+                Preparation = spec.Preparation.Description,
                 ModelFile.FormatVersion,
             };
             terminal.PrintResult(given.GetValue(json), info, () => terminal.Print($"""
@@ -48,11 +50,25 @@ internal static class ModelCommands
         var command = new Command("explain", "Draw heat maps of what a model computes for an image.") { file, image, output };
         command.SetAction(given =>
         {
-            Model model = ModelFile.Load(given.GetRequiredValue(file));
+            Model model = ModelFile.LoadWeights(given.GetRequiredValue(file), Role.Recognizer);
             var (png, reading) = ImageDecoder.Load(given.GetRequiredValue(image), picture => Explanation.Draw(model, picture));
             string path = given.GetValue(output) ?? "explain.png";
             UserFile.Write(path, png);
             terminal.Note($"Read '{reading.Text}', and wrote {path}.");
+        });
+        return command;
+    }
+
+    public static Command Export(Terminal terminal)
+    {
+        var (file, output) = (Flags.ModelFile(), Flags.Required("--out", "The .onnx file to write."));
+        var int8 = new Option<bool>("--int8") { Description = "Store the weights as int8, which makes the file a third of the size." };
+        var command = new Command("export", "Write a model as ONNX, with its alphabet and preparation.") { file, output, int8 };
+        command.SetAction(given =>
+        {
+            byte[] onnx = OnnxExport.Write(ModelFile.LoadWeights(given.GetRequiredValue(file)), given.GetValue(int8));
+            UserFile.Write(given.GetRequiredValue(output), onnx);
+            terminal.Note($"Wrote {given.GetValue(output)}, {onnx.Length} bytes.");
         });
         return command;
     }
@@ -64,7 +80,7 @@ internal static class ModelCommands
         var command = new Command("prune", "Set a model's smallest weights to zero.") { file, output, sparsity };
         command.SetAction(given =>
         {
-            Model pruned = ModelFile.Load(given.GetRequiredValue(file)).Prune(given.GetValue(sparsity) ?? 0.2);
+            Model pruned = ModelFile.LoadWeights(given.GetRequiredValue(file)).Prune(given.GetValue(sparsity) ?? 0.2);
             ModelFile.Save(pruned, given.GetRequiredValue(output));
             terminal.Note($"Wrote {given.GetValue(output)}: {pruned.Weights.Count(weight => weight == 0)} of {pruned.Weights.Length} weights are zero.");
         });

@@ -16,7 +16,11 @@ internal sealed class ReadFlags
 
     public Option<bool> Json { get; } = Flags.Json();
 
-    public Option[] Options => [_pattern, _decoder, MinConfidence, Json];
+    public PhotoFlags Photo { get; } = new();
+
+    public Option[] Options => [_pattern, _decoder, MinConfidence, .. Photo.Options, Json];
 
     public ReadOptions Read(ParseResult given) => new() { Pattern = given.GetValue(_pattern), Decoder = given.GetValue(_decoder) };
+
+    public PhotoReader OpenReader(ParseResult given) => PhotoReader.Load(given.GetRequiredValue(Model), Photo.Read(given) with { Reading = Read(given) });
 }

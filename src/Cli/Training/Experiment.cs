@@ -1,6 +1,8 @@
+using FedOcr.Cli.Reading;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Models.Networks;
+using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
@@ -10,8 +12,10 @@ namespace FedOcr.Cli.Training;
 /// <summary>The steps that <c>simulate</c>, <c>sweep</c> and <c>demo</c> share, each shown as it runs.</summary>
 internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, Faults Faults, TorchWorkers Workers, Terminal Terminal)
 {
-    public Task<FederationResult> FederateAsync(CancellationToken cancellation) => Terminal.TrackAsync("round", progress => Federation.RunAsync(
-        Job, Sites, Faults, Workers, status => progress(status.Round, status.Rounds, $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}"), cancellation));
+    public Task<FederationResult> FederateAsync(CancellationToken cancellation) => TrackAsync(progress => Federation.RunAsync(Job, Sites, Faults, Workers, progress, cancellation));
+
+    public Task<FederationResult> FederateOnAsync(IServiceProvider coordinator, CancellationToken cancellation) =>
+        TrackAsync(progress => Federation.RunOnAsync(coordinator, Job, Sites, Faults, Workers, progress, cancellation));
 
     public void EnsureTestLines(string need)
     {
@@ -26,8 +30,9 @@ internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IR
 
     public void PrintTable(Scorecard federated, Comparison? baselines)
     {
-        static string[] Row(string name, params IEnumerable<Scorecard> cards) =>
-            [name, Terminal.Percent(cards.Average(card => card.LineAccuracy)), Terminal.Percent(cards.Average(card => card.CharAccuracy))];
+        static double[] Figures(Scorecard card) => card.Detection()?.Figures() ?? [card.LineAccuracy, card.CharAccuracy];
+        string[] header = federated.Detection() is null ? ["Lines right", "Characters right"] : DetectionTable.Header;
+        string[] Row(string name, params IEnumerable<Scorecard> cards) => [name, .. header.Select((_, column) => Terminal.Percent(cards.Average(card => Figures(card)[column])))];
 
         List<string[]> rows = [Row("federated", federated)];
         if (baselines is not null)
@@ -36,6 +41,9 @@ internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IR
             rows.AddRange(Row("pooled in one place", baselines.Pooled), Row("a site alone, mean", alone), Row("a site alone, best", alone.MaxBy(card => card.LineAccuracy)!));
         }
 
-        Terminal.PrintTable(["Training", "Lines right", "Characters right"], rows);
+        Terminal.PrintTable(["Training", .. header], rows);
     }
+
+    private Task<FederationResult> TrackAsync(Func<Action<JobStatus>, Task<FederationResult>> run) => Terminal.TrackAsync(
+        "round", progress => run(status => progress(status.Round, status.Rounds, $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}")));
 }

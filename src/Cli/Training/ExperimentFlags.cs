@@ -48,13 +48,13 @@ internal sealed class ExperimentFlags(Terminal terminal)
             Compress = given.GetValue(_compress) ?? settings.Compress,
             Epsilon = given.GetValue(_epsilon) ?? settings.Epsilon,
             SecureAggregation = given.GetValue(_secure) || settings.SecureAggregation,
-        }).WithAlphabetAndLength(labels));
+        }).WithShapeOf(labels));
         ModelSpec spec = job.Spec();
         IReadOnlyList<Site> sites = Deal(given, StickerSet.Load(labels, spec, cancellation).SkippingProblems(terminal.Warn), job);
         job = job.WithBudgetFor(sites);
 
         IReadOnlyList<Sticker> test = given.GetValue(_test) is { } path
-            ? StickerSet.Load(LabelSet.Read(path, terminal.Warn), spec.Architecture.Preparation, cancellation).Complete()
+            ? StickerSet.Load(LabelSet.Read(path, terminal.Warn), spec.Preparation, cancellation).Complete()
             : [.. sites.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Validation)];
         var faults = new Faults(
             given.GetValue(_dropout) ?? 0, given.GetValue(_attackers) ?? 0, given.GetValue(_attack) ?? Attack.Flip, given.GetValue(_slow) ?? 0, given.GetValue(_slowSeconds) ?? 1);
@@ -66,6 +66,11 @@ internal sealed class ExperimentFlags(Terminal terminal)
     private IReadOnlyList<Site> Deal(ParseResult given, IReadOnlyList<Sticker> stickers, JobSettings job)
     {
         int count = given.GetValue(_clients) ?? Math.Min(stickers.Count, job.ClientsPerRound ?? JobDefaults.ClientsPerRound);
+        if (stickers.Count == 0)
+        {
+            throw new Inference.InputException($"{given.GetValue(_data)}: no photo in it has a labelled line. Add some.");
+        }
+
         IReadOnlyList<Site> sites = given.GetValue(_dirichlet) is double alpha ? Partitions.Dirichlet(stickers, count, alpha, job.Seed)
             : given.GetValue(_clients) is null && stickers.Any(sticker => sticker.Label.Client is not null) ? Partitions.ByClient(stickers)
             : Partitions.Even(stickers, count, job.Seed);

@@ -6,6 +6,7 @@ using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
+using FedOcr.Simulation.Reports;
 
 namespace FedOcr.Cli.Training;
 
@@ -13,6 +14,7 @@ internal sealed class SimulateCommand : Command
 {
     private readonly Option<string> _out = Flags.Required("--out", "The model file to write.");
     private readonly Option<bool> _compare = new("--compare") { Description = "Also train pooled, and each site alone, on the same budget." };
+    private readonly Option<string?> _report = Flags.Optional("--report", "Write one self-contained HTML page on the run. It implies --compare, and holds pictures of misread lines.");
     private readonly Option<bool> _json = Flags.Json();
     private readonly ExperimentFlags _flags;
     private readonly Terminal _terminal;
@@ -21,7 +23,7 @@ internal sealed class SimulateCommand : Command
         : base("simulate", "Run a whole federation on this machine.")
     {
         (_terminal, _flags) = (terminal, new ExperimentFlags(terminal));
-        this.Declare([_out, .. _flags.Options, _compare, _json]);
+        this.Declare([_out, .. _flags.Options, _compare, _report, _json]);
         SetAction(RunAsync);
     }
 
@@ -29,12 +31,14 @@ internal sealed class SimulateCommand : Command
     {
         var clock = Stopwatch.StartNew();
         string output = given.GetRequiredValue(_out);
-        UserFile.EnsureWritable(output);
+        string? report = given.GetValue(_report);
+        bool compares = given.GetValue(_compare) || report is not null;
+        Array.ForEach([output, report ?? output], UserFile.EnsureWritable);
         using TorchWorkers workers = _flags.StartWorkers(given);
         Experiment experiment = _flags.Prepare(given, workers, job => job, cancellation);
-        if (given.GetValue(_compare))
+        if (compares)
         {
-            experiment.EnsureTestLines("--compare");
+            experiment.EnsureTestLines(report is null ? "--compare" : "--report");
         }
 
         FederationResult result = await experiment.FederateAsync(cancellation);
@@ -47,8 +51,14 @@ internal sealed class SimulateCommand : Command
 
         _terminal.Note($"Wrote {output} after {clock.Elapsed.TotalSeconds:F0} s.");
         Scorecard? scores = experiment.Test.Count > 0 ? Scorecard.Of(result.Model, experiment.Test) : null;
-        Comparison? baselines = given.GetValue(_compare) ? await experiment.CompareAsync(cancellation) : null;
+        Comparison? baselines = compares ? await experiment.CompareAsync(cancellation) : null;
         string scoredOn = _flags.HasTestSet(given) ? "test" : "validation";
+        if (report is not null)
+        {
+            UserFile.Write(report, new Report(experiment.Job, experiment.Sites, experiment.Test, scoredOn, result, scores!, baselines!).ToHtml());
+            _terminal.Note($"Wrote {report}.");
+        }
+
         if (given.GetValue(_json))
         {
             _terminal.PrintJson(new
@@ -64,13 +74,16 @@ internal sealed class SimulateCommand : Command
                 Lines = experiment.Test.Count,
                 scores?.LineAccuracy,
                 scores?.CharAccuracy,
+                scores?.Detection()?.Precision,
+                scores?.Detection()?.Recall,
+                scores?.Detection()?.F,
                 Pooled = baselines is null ? null : new { baselines.Pooled.LineAccuracy, baselines.Pooled.CharAccuracy },
                 Alone = baselines?.Alone.Select(site => new { Client = site.Site, site.Scores.LineAccuracy, site.Scores.CharAccuracy }),
             });
         }
         else if (scores is not null)
         {
-            _terminal.Print($"Scores on {experiment.Test.Count} {scoredOn} lines:");
+            _terminal.Print($"Scores on {experiment.Test.Count} {scoredOn} {(scores.Detection() is null ? "lines" : "photos")}:");
             experiment.PrintTable(scores, baselines);
         }
 

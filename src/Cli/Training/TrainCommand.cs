@@ -39,7 +39,7 @@ internal sealed class TrainCommand : Command
         UserFile.EnsureWritable(output);
         var labels = LabelSet.Read(given.GetRequiredValue(_data), _terminal.Warn);
         string? init = given.GetValue(_init);
-        Model? shared = init is null or Starter.Keyword or Starter.None ? null : ModelFile.Load(init);
+        Model? shared = init is null or Starter.Keyword or Starter.None ? null : ModelFile.LoadWeights(init);
         JobSettings job = _job.Read(given, _terminal, settings => Complete(settings, given, labels, shared) with
         {
             Pin = given.GetValue(_pin) ?? settings.Pin,
@@ -48,7 +48,7 @@ internal sealed class TrainCommand : Command
 
         Model model = shared is null ? job.StartingModel() : Starter.Adapt(shared, job.Spec(), job.Seed);
         IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, model.Spec, cancellation).SkippingProblems(_terminal.Warn);
-        int steps = given.GetValue(_steps) ?? DataDefaults.PooledSteps(stickers.Count);
+        int steps = given.GetValue(_steps) ?? job.PooledSteps(stickers.Count);
         _terminal.Note($"Training {model.Spec.Kind.Name} on {stickers.Count} stickers for {steps} steps.");
 
         using var workers = new TorchWorkers(Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount));
@@ -62,13 +62,13 @@ internal sealed class TrainCommand : Command
     // A personalised model still reads everything that the shared one could.
     private JobSettings Complete(JobSettings job, ParseResult given, LabelSet labels, Model? shared)
     {
-        JobSettings own = job.WithAlphabetAndLength(labels);
+        JobSettings own = (shared is null || _job.NamesModel(given) ? job : job with { Model = shared.Spec.Kind.Name }).WithShapeOf(labels);
         return shared is null ? own : own with
         {
-            Model = _job.NamesModel(given) ? job.Model : shared.Spec.Kind.Name,
             Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Alphabet,
-            MaxLength = job.MaxLength ?? Math.Max(own.MaxLength!.Value, shared.Spec.Slots ?? 0),
+            MaxLength = job.MaxLength ?? Math.Max(own.MaxLength ?? 1, shared.Spec.Slots ?? 0),
             Pattern = job.Pattern ?? shared.Spec.Pattern?.Source,
+            Retinex = job.Retinex ?? shared.Spec.Preparation.UsesRetinex,
             ServerLearningRate = job.ServerLearningRate ?? PersonalisingRate,
         };
     }

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using FedOcr.Protocol.Devices;
 
 namespace FedOcr.ClientNode.Connection;
@@ -8,14 +7,12 @@ internal sealed class ModelFetcher(IDeviceApi coordinator, Credential credential
 {
     private (ModelPointer Version, byte[] File)? _last;
 
-    public static string HashOf(byte[] file) => Convert.ToHexStringLower(SHA256.HashData(file));
-
     public async Task<byte[]> FetchAsync(ModelPointer version, CancellationToken cancellation)
     {
         if (_last?.Version != version)
         {
             _last = (version, await retries.RunAsync(
-                async () => await coordinator.GetModelAsync(credential, version.Version, cancellation) is var file && HashOf(file) == version.Sha256
+                async () => await coordinator.GetModelAsync(credential, version.Version, cancellation) is var file && ModelPointer.HashOf(file) == version.Sha256
                     ? file
                     : throw new HttpRequestException($"Model version {version.Version} arrived with the wrong hash."),
                 cancellation));

@@ -1,4 +1,5 @@
 using FedOcr.Coordinator.Jobs;
+using FedOcr.Coordinator.Storage;
 using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
@@ -10,6 +11,8 @@ namespace FedOcr.Coordinator.Admin;
 /// <summary>What an operator can do, once authenticated. It holds no state.</summary>
 internal sealed class AdminFront(IGrainFactory grains)
 {
+    private const int DevicesAtOnce = 256;
+
     public async Task<JobStatus> CreateJobAsync(JobSettings job)
     {
         string name = job.Name ?? throw new RefusalException(Refusal.Invalid, "'name' is missing. Give the job one, as in \"name\": \"meters\".");
@@ -45,23 +48,30 @@ internal sealed class AdminFront(IGrainFactory grains)
         return status;
     }
 
-    public async Task<DeviceStatus[]> ListDevicesAsync(string job)
+    public async Task<DeviceStatus[]> ListDevicesAsync(string job) => (await FindDevicesAsync(job, "", remarked: false, 0, int.MaxValue)).Devices;
+
+    /// <summary>Searches the lists of names, so that only the devices on the page are loaded.</summary>
+    public async Task<DevicePage> FindDevicesAsync(string job, string search, bool remarked, int skip, int take)
     {
         await GetStatusAsync(job);
+        IEnumerable<INameListGrain> lists = remarked ? [grains.RemarkedDevices(job)] : Enumerable.Range(0, GrainKeys.DeviceLists).Select(list => grains.DeviceList(job, list));
+        string[] names = [.. (await Task.WhenAll(lists.Select(list => list.ListAsync()))).SelectMany(list => list).Where(name => name.Contains(search.Trim(), StringComparison.OrdinalIgnoreCase))];
         List<DeviceStatus?> devices = [];
-        for (int list = 0; list < GrainKeys.DeviceLists; list++)
+        foreach (string[] some in names.Order(StringComparer.Ordinal).Skip(skip).Take(take).Chunk(DevicesAtOnce))
         {
-            devices.AddRange(await Task.WhenAll((await grains.DeviceList(job, list).ListAsync()).Select(device => grains.Device(job, device).FindStatusAsync())));
+            devices.AddRange(await Task.WhenAll(some.Select(device => grains.Device(job, device).FindStatusAsync())));
         }
 
-        return [.. devices.OfType<DeviceStatus>().OrderBy(device => device.Name, StringComparer.Ordinal)];
+        return new DevicePage(names.Length, [.. devices.OfType<DeviceStatus>()]);
     }
 
     public Task<JobStatus> PromoteAsync(string job, int? version, bool force) => Job(job).PromoteAsync(version, force);
 
     public Task<JobStatus> RollBackAsync(string job) => Job(job).RollBackAsync();
 
-    public Task<ModelVersion[]> ListVersionsAsync(string job, int count) => Job(job).ListVersionsAsync(count);
+    public Task<ModelVersion[]> ListVersionsAsync(string job, int count, int? from = null) => Job(job).ListVersionsAsync(count, from);
+
+    public Task<ModelVersion[]> GetHistoryAsync(string job) => Job(job).GetHistoryAsync();
 
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
     public async Task<byte[]> PullAsync(string job, int? version) => (await Job(job).GetModelAsync(version)).Value;

@@ -1,4 +1,5 @@
 using FedOcr.Coordinator.Jobs;
+using FedOcr.Coordinator.Monitoring;
 using FedOcr.Coordinator.Rounds;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Devices;
@@ -6,7 +7,7 @@ using FedOcr.Protocol.Devices;
 namespace FedOcr.Coordinator.Devices;
 
 /// <summary>Authenticates each call from a device and routes it to the grains. It holds no state.</summary>
-internal sealed class DeviceFront(IGrainFactory grains) : IDeviceApi
+internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metrics) : IDeviceApi
 {
     public Task EnrolAsync(Credential invite, Enrolment enrolment, CancellationToken cancellation) => Credential.IsSecret(enrolment.Secret)
         ? grains.Device(invite.Job, invite.Device).EnrolAsync(invite.Secret, enrolment.Secret)
@@ -29,18 +30,29 @@ internal sealed class DeviceFront(IGrainFactory grains) : IDeviceApi
     public async Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation)
     {
         await AuthenticateAsync(device);
-        return (await grains.Job(device.Job).GetModelAsync(version)).Value;
+        byte[] file = (await grains.Job(device.Job).GetModelAsync(version)).Value;
+        metrics.Transferred(file.Length, upwards: false);
+        return file;
     }
 
     public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation) =>
-        Wire.Decode<Peer[]>(await AskShardAsync(device, shard => shard.TryGetGroupAsync(device.Device, round, stage)) ?? throw UpdateRules.NotOpen(round));
+        Wire.Decode<Peer[]>(await AskShardAsync(device, await AuthenticateAsync(device), shard => shard.TryGetGroupAsync(device.Device, round, stage)) ?? throw UpdateRules.NotOpen(round));
 
-    public async Task SendAsync(Credential device, Update update, CancellationToken cancellation)
+    public Task SendAsync(Credential device, Update update, CancellationToken cancellation) => SendAsync(device, () => Task.FromResult(Wire.Encode(update)));
+
+    /// <summary>A stranger is turned away before its large body is received.</summary>
+    public async Task SendAsync(Credential device, Func<Task<byte[]>> receive)
     {
-        var sent = new SentUpdate(device.Device, Wire.Encode(update));
+        int number = await AuthenticateAsync(device);
+        var sent = new SentUpdate(device.Device, await receive());
+        metrics.Transferred(sent.Message.Length, upwards: true);
+        var update = Wire.Decode<Update>(sent.Message);
         try
         {
-            int round = await AskShardAsync(device, shard => shard.TrySubmitAsync(sent)) ?? throw UpdateRules.NotOpen(update.Round);
+            int round = await AskShardAsync(device, number, shard => shard.TrySubmitAsync(sent)) ?? throw UpdateRules.NotOpen(update.Round);
+            await (update is { Validation.Lines: > 0 } or { Loss: > 0 }
+                ? grains.Device(device.Job, device.Device).NoteScoresAsync(update.Validation, update.Loss)
+                : Task.CompletedTask);
             await grains.Job(device.Job).ReportAsync(device.Device, round, update.Stage);
         }
         catch (RefusalException e) when (e.Reason == Refusal.Invalid)
@@ -50,12 +62,12 @@ internal sealed class DeviceFront(IGrainFactory grains) : IDeviceApi
         }
     }
 
-    public Task<int> AuthenticateAsync(Credential device) => grains.Device(device.Job, device.Device).AuthenticateAsync(device.Secret);
+    private Task<int> AuthenticateAsync(Credential device) => grains.Device(device.Job, device.Device).AuthenticateAsync(device.Secret);
 
     // A shard with no open round has lost its memory, or is between two. Once the job has spoken, its answer is final.
-    private async Task<T> AskShardAsync<T>(Credential device, Func<IAggregatorGrain, Task<T>> ask)
+    private async Task<T> AskShardAsync<T>(Credential device, int number, Func<IAggregatorGrain, Task<T>> ask)
     {
-        IAggregatorGrain shard = grains.Aggregator(device.Job, await AuthenticateAsync(device));
+        IAggregatorGrain shard = grains.Aggregator(device.Job, number);
         if (await ask(shard) is { } answer)
         {
             return answer;

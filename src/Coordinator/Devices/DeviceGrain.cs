@@ -3,6 +3,7 @@ using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using MessagePack;
+using Orleans.Concurrency;
 
 namespace FedOcr.Coordinator.Devices;
 
@@ -22,6 +23,9 @@ internal interface IDeviceGrain : IGrainWithStringKey
 
     /// <summary>Notes that one of the device's updates was refused or stood out.</summary>
     Task RemarkAsync(string remark);
+
+    [OneWay]
+    Task NoteScoresAsync(Tally validation, float loss);
 
     /// <summary>Returns the aggregator shard that takes this device's updates.</summary>
     Task<int> AuthenticateAsync(string secret);
@@ -46,6 +50,8 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
     private readonly Durable<DeviceRecord> _record;
     private readonly TimeProvider _clock;
     private DateTimeOffset? _lastSeen;
+    private Tally? _validation;
+    private double? _loss;
 
     public DeviceGrain(RecordStore store, CoordinatorOptions options)
     {
@@ -97,9 +103,19 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
     }
 
     public Task<DeviceStatus?> FindStatusAsync() => Task.FromResult(_record.Value is not { } device ? null
-        : new DeviceStatus(Names[1], device.SecretHash is not null ? DeviceState.Enrolled : device.InviteHash is not null ? DeviceState.Invited : DeviceState.Revoked, _lastSeen, device.Remarks, device.LastRemark));
+        : new DeviceStatus(Names[1], device.SecretHash is not null ? DeviceState.Enrolled : device.InviteHash is not null ? DeviceState.Invited : DeviceState.Revoked, _lastSeen, device.Remarks, device.LastRemark, _validation, _loss));
 
-    public Task RemarkAsync(string remark) => _record.SaveAsync(_record.Value! with { Remarks = _record.Value.Remarks + 1, LastRemark = remark });
+    public async Task RemarkAsync(string remark)
+    {
+        await GrainFactory.RemarkedDevices(Names[0]).AddAsync(Names[1]);
+        await _record.SaveAsync(_record.Value! with { Remarks = _record.Value.Remarks + 1, LastRemark = remark });
+    }
+
+    public Task NoteScoresAsync(Tally validation, float loss)
+    {
+        (_validation, _loss) = (validation, loss > 0 ? loss : _loss);
+        return Task.CompletedTask;
+    }
 
     public Task<int> AuthenticateAsync(string secret)
     {

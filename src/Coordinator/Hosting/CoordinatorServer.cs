@@ -1,6 +1,8 @@
 using System.Security.Cryptography.X509Certificates;
 using FedOcr.Coordinator.Http;
+using FedOcr.Coordinator.Versions;
 using FedOcr.Protocol.Devices;
+using FedOcr.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
@@ -22,26 +24,28 @@ internal static class CoordinatorServer
 
     public static WebApplication Build(FrontSettings front, Action<IHostApplicationBuilder> addGrains)
     {
-        // The empty builder reads no settings files or variables that happen to lie around.
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
-        builder.WebHost.UseKestrelCore().UseKestrelHttpsConfiguration().UseUrls(front.Urls)
+        WebApplicationBuilder builder = WebServers.CreateBuilder(front.Urls);
+        builder.WebHost.UseKestrelHttpsConfiguration()
             .UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes)
             .ConfigureKestrel(kestrel =>
             {
-                kestrel.AddServerHeader = false;
                 kestrel.Limits.MaxRequestBodySize = Wire.MaxBodyBytes;
                 kestrel.Limits.MaxRequestHeadersTotalSize = ConnectionBufferBytes / 2;
                 kestrel.ConfigureHttpsDefaults(https => (https.ServerCertificate, https.ServerCertificateChain) = (front.Certificate, front.Chain));
             });
-        builder.Services.AddRoutingCore().AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond));
+        builder.Services.AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond)).AddApiDocument().AddSingleton<ProductionReaders>();
         addGrains(builder);
 
         WebApplication app = builder.Build();
+        app.UseWhen(context => !DeviceRoutes.IsFromDevice(context), browsers => browsers.UseBrowserGuards());
+        app.UseRefusalCounting();
         app.UseMiddleware<Problems>();
         app.UseRateLimiter();
         app.MapHealthRoutes();
         app.MapDeviceRoutes();
         app.MapAdminRoutes();
+        app.MapOpenApi();
+        app.MapEmbeddedPages(typeof(CoordinatorServer).Assembly);
         return app;
     }
 }

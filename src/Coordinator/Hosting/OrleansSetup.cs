@@ -1,6 +1,7 @@
 using System.Net;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Devices;
+using FedOcr.Coordinator.Monitoring;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Protocol;
 using Microsoft.Extensions.DependencyInjection;
@@ -40,6 +41,7 @@ internal static class OrleansSetup
             endpoints.GatewayPort = 0;
             endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0);
         }));
+        builder.Services.AddHostedService<JobWaker>();
     }
 
     public static void AddClusterSilo(this IHostApplicationBuilder builder, ClusterSettings cluster, CoordinatorOptions options)
@@ -68,7 +70,7 @@ internal static class OrleansSetup
 
     public static void AddClusterClient(this IHostApplicationBuilder builder, ClusterSettings cluster)
     {
-        AddFronts(builder);
+        AddFronts(builder).AddSingleton(new CoordinatorOptions());
         builder.UseOrleansClient(client =>
         {
             client.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
@@ -89,6 +91,8 @@ internal static class OrleansSetup
     }
 
     private static IServiceCollection AddFronts(IHostApplicationBuilder builder) => builder.Services
+        .AddMetrics()
+        .AddSingleton<CoordinatorMetrics>()
         .AddSingleton<DeviceFront>()
         .AddSingleton<AdminFront>()
         .AddSerializer(serializer => serializer.AddJsonSerializer(type => type.Assembly == typeof(Json).Assembly && !type.IsArray && !type.IsAssignableTo(typeof(Exception)), Json.Options))

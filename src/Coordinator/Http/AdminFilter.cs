@@ -5,6 +5,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace FedOcr.Coordinator.Http;
 
+/// <summary>Marks a route that takes a body but needs no audit entry.</summary>
+internal sealed class ChangesNothing;
+
 /// <summary>Stands before every admin route: it checks the token, writes the reply, and puts each call that could change something in the audit trail.</summary>
 internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
 {
@@ -19,7 +22,7 @@ internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
             throw new RefusalException(Refusal.Unauthorized, "the admin token is missing or wrong. It is in admin.token, in a coordinator's state folder.");
         }
 
-        if (HttpMethods.IsGet(request.Method))
+        if (HttpMethods.IsGet(request.Method) || context.HttpContext.GetEndpoint()?.Metadata.GetMetadata<ChangesNothing>() is not null)
         {
             object? found = await next(context);
             return found is byte[] file ? Results.Bytes(file) : Results.Json(found, Json.Options);

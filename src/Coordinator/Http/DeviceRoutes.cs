@@ -1,9 +1,11 @@
 using FedOcr.Coordinator.Devices;
+using FedOcr.Coordinator.Monitoring;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Devices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
 namespace FedOcr.Coordinator.Http;
@@ -13,8 +15,22 @@ internal static class DeviceRoutes
 {
     private const int MaxSmallMessageBytes = 4096;
 
-    public static void MapDeviceRoutes(this IEndpointRouteBuilder routes)
+    public static bool IsFromDevice(HttpContext context) => context.Request.Path.StartsWithSegments("/v1/device");
+
+    public static void UseRefusalCounting(this WebApplication app)
     {
+        var metrics = app.Services.GetRequiredService<CoordinatorMetrics>();
+        app.Lifetime.ApplicationStarted.Register(metrics.StartCountersAtZero);
+        app.UseWhen(IsFromDevice, devices => devices.Use(async (context, next) =>
+        {
+            await next(context);
+            metrics.AnsweredDevice(context.Response.StatusCode);
+        }));
+    }
+
+    public static void MapDeviceRoutes(this IEndpointRouteBuilder all)
+    {
+        RouteGroupBuilder routes = all.MapGroup("").ExcludeFromDescription();
         routes.MapPost(Wire.EnrolRoute, EnrolAsync);
         routes.MapGet(Wire.JobRoute, GetJobAsync).RequireRateLimiting(RateLimits.Transfers);
         routes.MapPost(Wire.WorkRoute, AskForWorkAsync);
@@ -48,12 +64,9 @@ internal static class DeviceRoutes
     private static async Task<IResult> GetGroupAsync(HttpRequest request, DeviceFront front, int round, int stage, CancellationToken cancellation) =>
         Message(await front.GetGroupAsync(CredentialOf(request), round, (Stage)stage, cancellation));
 
-    private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation)
+    private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front)
     {
-        // A stranger is turned away before we read a large body.
-        Credential device = CredentialOf(request);
-        await front.AuthenticateAsync(device);
-        await front.SendAsync(device, Wire.Decode<Update>(await request.ReadBodyAsync(Wire.MaxBodyBytes)), cancellation);
+        await front.SendAsync(CredentialOf(request), async () => (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray());
         return Results.NoContent();
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 
 namespace FedOcr.Coordinator.Http;
@@ -10,11 +11,11 @@ internal static class HealthRoutes
 
     public static void MapHealthRoutes(this IEndpointRouteBuilder routes)
     {
-        routes.MapGet("healthz", () => "ok").DisableRateLimiting();
+        routes.MapGet("healthz", () => "ok").DisableRateLimiting().ExcludeFromDescription();
         routes.MapGet("readyz", async (IGrainFactory grains) =>
         {
             await grains.Audit().ProbeAsync().WaitAsync(Patience);
             return "ok";
-        }).DisableRateLimiting();
+        }).DisableRateLimiting().ExcludeFromDescription();
     }
 }

@@ -21,6 +21,12 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
         try
         {
             await next(context);
+
+            // Unknown routes, unreadable parameters and rate limits are answered with a bare status.
+            if (context.Response is { HasStarted: false, StatusCode: >= 400 and var bare })
+            {
+                await Results.Problem(statusCode: bare).ExecuteAsync(context);
+            }
         }
         catch (Exception e) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {

@@ -30,7 +30,9 @@ internal interface IJobGrain : IGrainWithStringKey
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
     Task<Immutable<byte[]>> GetModelAsync(int? version);
 
-    Task<ModelVersion[]> ListVersionsAsync(int count);
+    Task<ModelVersion[]> ListVersionsAsync(int count, int? from);
+
+    Task<ModelVersion[]> GetHistoryAsync();
 
     Task<Work> CheckInAsync(string device, int? newDataAfterRound);
 

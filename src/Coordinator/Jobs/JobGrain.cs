@@ -1,3 +1,4 @@
+using FedOcr.Coordinator.Monitoring;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Inference;
@@ -5,6 +6,7 @@ using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
 
@@ -23,19 +25,23 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     private readonly Durable<JobRecord> _stored;
     private readonly VersionStore _versions;
     private readonly WaitingRoom _waiting;
-    private readonly TimeProvider _clock;
-    private readonly ILogger _log;
+    private readonly History _history;
+    private readonly CoordinatorOptions _options;
+    private readonly CoordinatorMetrics _metrics;
+    private readonly RoundWatch _watch;
     private JobRun? _run;
     private ITimer? _ticks;
     private Task _lastTick = Task.CompletedTask;
 
-    public JobGrain(RecordStore store, CoordinatorOptions options, ILocalSiloDetails silo, ILogger<JobGrain> log)
+    public JobGrain(RecordStore store, CoordinatorOptions options, ILocalSiloDetails silo, CoordinatorMetrics metrics, ILogger<JobGrain> log)
     {
         _name = this.GetPrimaryKeyString();
         _stored = new(store, new("job", _name), this);
         _versions = new VersionStore(store, _name);
         _waiting = new WaitingRoom(options.Clock);
-        (_clock, _silo, _log) = (options.Clock, silo.Name, log);
+        _history = new History(_versions);
+        _watch = new RoundWatch(_name, options.Clock, metrics, log);
+        (_options, _silo, _metrics) = (options, silo.Name, metrics);
     }
 
     private JobRun Run => _run ?? throw Missing(_name);
@@ -51,6 +57,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
     {
         _ticks?.Dispose();
+        _metrics.Hide(_name);
         return Task.CompletedTask;
     }
 
@@ -59,6 +66,16 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         if (_stored.Value is not null)
         {
             throw new RefusalException(Refusal.Conflict, $"a job called '{_name}' already exists. Choose another name.");
+        }
+
+        try
+        {
+            // Only a silo knows its own optimisers, and a job that cannot run must not be stored.
+            JobFile.Parse(settings).StrategyFor(ModelFile.FromBytes(startingModel).Spec.Architecture, _options.Optimizers);
+        }
+        catch (InputException e)
+        {
+            throw new RefusalException(Refusal.Invalid, e.Message);
         }
 
         // Devices' calls bring a job back at once after a crash. The reminder does it when none calls.
@@ -87,7 +104,9 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     public async Task<Immutable<byte[]>> GetModelAsync(int? version) => new(await (version is int number ? Run.Shelf.FileAsync(number) : Run.Shelf.ProductionFileAsync()));
 
-    public Task<ModelVersion[]> ListVersionsAsync(int count) => _versions.LineageAsync(Run.Record.Latest, count);
+    public async Task<ModelVersion[]> ListVersionsAsync(int count, int? from) => await _versions.LineageAsync(await Run.Shelf.FindAsync(from ?? Run.Record.Latest.Version), count);
+
+    public Task<ModelVersion[]> GetHistoryAsync() => _history.UpToAsync(Run.Record.Latest);
 
     public async Task<Work> CheckInAsync(string device, int? newDataAfterRound)
     {
@@ -159,20 +178,24 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             throw;
         }
 
+        ShowMetrics();
         if (Run.IsOver)
         {
             _ticks?.Dispose();
         }
     }
 
+    private void ShowMetrics() => _metrics.Show(new JobSample(Run.Status(_silo), _watch.LastProgress, Run.DeadlineSeconds));
+
     private async Task StartAsync()
     {
-        var run = new JobRun(_stored, ModelFile.FromBytes(await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer())), _versions, GrainFactory, _clock, _log);
+        var run = new JobRun(_stored, ModelFile.FromBytes(await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer())), _versions, GrainFactory, _options, _watch);
         await run.RecoverAsync();
         _run = run;
+        ShowMetrics();
 
         // A grain timer would follow Orleans' clock and not the injected one.
         IJobGrain self = this.AsReference<IJobGrain>();
-        _ticks = _clock.CreateTimer(_ => (_lastTick = _lastTick.IsCompleted ? self.TickAsync() : _lastTick).Ignore(), null, TickPeriod, TickPeriod);
+        _ticks = _options.Clock.CreateTimer(_ => (_lastTick = _lastTick.IsCompleted ? self.TickAsync() : _lastTick).Ignore(), null, TickPeriod, TickPeriod);
     }
 }

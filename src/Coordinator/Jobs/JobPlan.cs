@@ -14,24 +14,27 @@ internal static class JobPlan
     public static ModelSpec Spec(this JobSettings job)
     {
         var kind = ModelKind.Named(job.Model);
-        if (job.Pin is not null && (kind.HasSlots || job.Pattern is not null))
+        if (job.Pin is not null && (kind.HasSlots || kind.Role != Role.Recognizer || job.Pattern is not null))
         {
-            throw new InputException("'pin' works only with fcn or fcn-large, and without a pattern. Remove one of the settings.");
+            throw new InputException("'pin' works only with fcn, fcn-large or crnn, and without a pattern. Remove one of the settings.");
         }
 
-        var alphabet = new Alphabet(job.Alphabet ?? throw new InputException("'alphabet' is missing. List the characters to read, as in \"alphabet\": \"0123456789\"."));
-        return new ModelSpec(kind, alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp };
+        var alphabet = new Alphabet(kind.OwnAlphabet ?? job.Alphabet ?? throw new InputException("'alphabet' is missing. List the characters to read, as in \"alphabet\": \"0123456789\"."));
+        return new ModelSpec(kind, alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp }
+            .Prepared(job.Retinex ?? false, job.PhotoSide);
     }
 
     public static Model StartingModel(this JobSettings job) =>
         job.Init == StartingWeights.Starter ? Starter.For(job.Spec(), job.Seed) : Model.Untrained(job.Spec(), job.Seed);
 
     /// <summary>Takes settings with their defaults filled in.</summary>
-    public static Strategy StrategyFor(this JobSettings job, Architecture architecture)
+    public static Strategy StrategyFor(this JobSettings job, Architecture architecture, IReadOnlyDictionary<string, ServerOptimizer>? ownOptimizers = null)
     {
         float momentum = (float)job.ServerMomentum!.Value;
         ServerOptimizer optimizer = job.Strategy switch
         {
+            _ when job.Optimizer is { } name => ownOptimizers?.GetValueOrDefault(name)
+                ?? throw new InputException($"'optimizer' is '{name}', which this coordinator does not have. Remove the setting, or run the program that adds it."),
             StrategyName.FedAvg or StrategyName.FedProx or StrategyName.FedBuff => new FedAvg(),
             StrategyName.FedAvgM => new FedAvgM(momentum),
             StrategyName.FedAdam => new FedAdam(momentum),

@@ -11,7 +11,7 @@ namespace FedOcr.Coordinator.Jobs;
 internal sealed record Cohort([property: Key(0)] int Round, [property: Key(1)] string[] Devices, [property: Key(2)] bool OnlyScores = false, [property: Key(3)] string[][]? Stages = null)
 {
     [IgnoreMember]
-    public Stage Stage => (Stage)((Stages?.Length ?? 1) - 1);
+    public Stage Stage => Stages.Current();
 
     /// <summary>Everyone who began the round.</summary>
     [IgnoreMember]

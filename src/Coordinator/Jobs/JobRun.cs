@@ -1,6 +1,8 @@
+using System.Diagnostics;
 using System.Numerics.Tensors;
 using FedOcr.Aggregation.Optimizers;
 using FedOcr.Aggregation.Robust;
+using FedOcr.Coordinator.Monitoring;
 using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
@@ -9,7 +11,6 @@ using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
-using Microsoft.Extensions.Logging;
 
 namespace FedOcr.Coordinator.Jobs;
 
@@ -17,7 +18,7 @@ namespace FedOcr.Coordinator.Jobs;
 /// A job in motion: it opens and commits rounds as the scheduler says. Every step may be cut short by a crash, after
 /// which a new run is built from what is stored and repeats the step with the same result.
 /// </summary>
-internal sealed partial class JobRun
+internal sealed class JobRun
 {
     private readonly Durable<JobRecord> _stored;
     private readonly JobSettings _job;
@@ -25,16 +26,16 @@ internal sealed partial class JobRun
     private readonly Strategy _strategy;
     private readonly PrivacyPlan? _privacy;
     private readonly IGrainFactory _grains;
-    private readonly ILogger _log;
+    private readonly RoundWatch _watch;
     private Model _model;
 
-    public JobRun(Durable<JobRecord> stored, Model latest, VersionStore versions, IGrainFactory grains, TimeProvider clock, ILogger log)
+    public JobRun(Durable<JobRecord> stored, Model latest, VersionStore versions, IGrainFactory grains, CoordinatorOptions options, RoundWatch watch)
     {
-        (_stored, _model, _versions, _grains, _log) = (stored, latest, versions, grains, log);
+        (_stored, _model, _versions, _grains, _watch) = (stored, latest, versions, grains, watch);
         _job = JobFile.Parse(Record.Settings);
-        _strategy = _job.StrategyFor(latest.Spec.Architecture);
+        _strategy = _job.StrategyFor(latest.Spec.Architecture, options.Optimizers);
         _privacy = PrivacyPlan.For(_job);
-        Scheduler = new RoundScheduler(_job, clock, Record.Roster);
+        Scheduler = new RoundScheduler(_job, options.Clock, Record.Roster);
         Shards = new Shards(grains, _job, latest.Weights.Length);
         Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression));
     }
@@ -59,6 +60,8 @@ internal sealed partial class JobRun
 
     public bool IsOver => State is JobState.Completed or JobState.Stopped;
 
+    public double DeadlineSeconds => _job.DeadlineSeconds;
+
     private int LastRound => Record.CycleStart + _job.Rounds!.Value;
 
     // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
@@ -67,7 +70,8 @@ internal sealed partial class JobRun
     public JobStatus Status(string silo) => new(
         _job.Name!, State, Math.Min(Record.Closed.Round, LastRound), LastRound, _model.Spec.Kind.Name, Record.Latest.Version,
         Record.Registry.Production.Version, Record.Registry.Pinned, Scheduler.Roster.Count, DevicesNeeded, Record.Latest.Loss, Record.Scores, silo,
-        _privacy?.SpentAfter(Math.Min(Record.Closed.Round, LastRound)));
+        _privacy?.SpentAfter(Math.Min(Record.Closed.Round, LastRound)),
+        _job.Epsilon, Record.Registry.Previous.Length > 0, _privacy is null && State == JobState.Running && Record.Open is { } open ? Scheduler.ProgressOf(open.Round) : null);
 
     public WorkKind KindOfWork(string device) => IsOver ? WorkKind.Finish
         : State != JobState.Running || Record.Open is not { } open || !Scheduler.Awaits(device) ? WorkKind.Wait
@@ -101,6 +105,7 @@ internal sealed partial class JobRun
         await _stored.SaveAsync(!IsOver ? Record with { Order = order }
             : throw new RefusalException(Refusal.Conflict, $"job '{_job.Name}' is {State.ToString().ToLowerInvariant()}, which is final. Create a new job to train more."));
         Scheduler.RestartDeadline();
+        _watch.NoteProgress();
         await (IsOver ? CleanUpAsync() : Task.CompletedTask);
     }
 
@@ -129,6 +134,7 @@ internal sealed partial class JobRun
             return false;
         }
 
+        _watch.NoteProgress();
         await (Record.Open switch
         {
             null => OpenAsync(NextCohort(Record.Closed.Round + 1)),
@@ -140,6 +146,7 @@ internal sealed partial class JobRun
 
     private Cohort NextCohort(int round)
     {
+        _watch.NoteOpened();
         bool onlyScores = round > LastRound;
         string[] devices = _privacy is null ? Scheduler.Choose(round) : onlyScores ? [] : _privacy.Choose(Scheduler.Roster);
         return new Cohort(round, devices, onlyScores, _job.SecureAggregation && !onlyScores ? [devices] : null);
@@ -162,7 +169,8 @@ internal sealed partial class JobRun
 
     private async Task CommitAsync(Cohort cohort)
     {
-        RoundSum sum = await Shards.SumAsync(cohort);
+        using Activity? trace = _watch.TraceRound(cohort.Round, _privacy is null ? cohort.Members.Length : _job.ClientsPerRound!.Value);
+        RoundSum sum = await RoundWatch.TraceAsync("aggregate", () => Shards.SumAsync(cohort));
         Array.ForEach(sum.Reported, Scheduler.Report);
         Scheduler.Close();
         sum = _privacy?.Blur(sum) ?? sum;
@@ -180,8 +188,8 @@ internal sealed partial class JobRun
         if (!cohort.OnlyScores && Step(sum, cohort.Round) is var (weights, optimizer))
         {
             model = model with { Weights = weights };
-            ModelVersion version = await Shelf.AddAsync(
-                new ModelVersion(cohort.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, _privacy is null ? sum.Loss / sum.Examples : null), model);
+            var made = new ModelVersion(cohort.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, _privacy is null ? sum.Loss / sum.Examples : null);
+            ModelVersion version = await RoundWatch.TraceAsync("test and store the model", () => Shelf.AddAsync(made, model));
             next = next with { Latest = version, OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
             registry = registry.HasTestSet ? registry.Consider(version, Shelf.Gate) : registry;
         }
@@ -190,11 +198,11 @@ internal sealed partial class JobRun
         _model = model;
         if (next.Latest.Version == cohort.Round)
         {
-            LogCommitted(_job.Name!, cohort.Round, LastRound, sum.Trained, next.Latest.Loss);
+            _watch.Committed(cohort.Round, LastRound, _privacy is null ? sum.Trained : null, next.Latest.Loss);
         }
         else if (!cohort.OnlyScores)
         {
-            LogUnchanged(_job.Name!, cohort.Round, sum.Reported.Length, cohort.Members.Length, sum.Trained);
+            _watch.LeftUnchanged(cohort.Round, sum.Reported.Length, cohort.Members.Length, sum.Trained);
         }
 
         await CleanUpAsync();
@@ -219,10 +227,4 @@ internal sealed partial class JobRun
         await Shards.DiscardAsync(Record.Open ?? Record.Closed);
         await Task.WhenAll(Record.Registry.Expired.Select(_versions.DeleteFileAsync));
     }
-
-    [LoggerMessage(LogLevel.Information, "{Job}: round {Round} of {Rounds} committed with {Devices} devices, loss {Loss:F3}")]
-    private partial void LogCommitted(string job, int round, int rounds, int devices, double? loss);
-
-    [LoggerMessage(LogLevel.Warning, "{Job}: round {Round} left the model unchanged: {Reported} of {Chosen} devices reported, {Trained} with a delta")]
-    private partial void LogUnchanged(string job, int round, int reported, int chosen, int trained);
 }

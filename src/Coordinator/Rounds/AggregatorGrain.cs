@@ -13,7 +13,7 @@ namespace FedOcr.Coordinator.Rounds;
 [GenerateSerializer, Immutable, Alias("round-ticket")]
 internal sealed record RoundTicket(int Round, string[] Devices, int Weights, JobSettings Job, string[][]? Stages)
 {
-    public Stage Stage => (Stage)((Stages?.Length ?? 1) - 1);
+    public Stage Stage => Stages.Current();
 }
 
 [GenerateSerializer, Immutable, Alias("sent-update")]

@@ -14,6 +14,7 @@ internal sealed class PrivacyPlan
     private readonly JobSettings _job;
     private readonly double _sampleRate;
     private readonly double _noise;
+    private (int Rounds, double Epsilon) _spent;
 
     private PrivacyPlan(JobSettings job, double epsilon)
     {
@@ -24,7 +25,8 @@ internal sealed class PrivacyPlan
 
     public static PrivacyPlan? For(JobSettings job) => job.Epsilon is double epsilon ? new PrivacyPlan(job, epsilon) : null;
 
-    public double SpentAfter(int rounds) => RenyiAccountant.Epsilon(_sampleRate, _noise, rounds, _job.Delta);
+    /// <summary>Remembered, since every status asks and the sum is long.</summary>
+    public double SpentAfter(int rounds) => (_spent = _spent.Rounds == rounds ? _spent : (rounds, RenyiAccountant.Epsilon(_sampleRate, _noise, rounds, _job.Delta))).Epsilon;
 
     public string[] Choose(IReadOnlyCollection<string> roster) => [.. SecretRandom.PoissonSample(roster, _sampleRate).Order(StringComparer.Ordinal)];
 

@@ -1,4 +1,5 @@
 using FedOcr.Inference;
+using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
@@ -23,6 +24,8 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     public bool IsRoundOver => _awaited.Count == 0 || (job.OutrunsStragglers() && _reported >= job.ClientsPerRound) || IsPastDeadline;
 
     private bool IsPastDeadline => clock.GetElapsedTime(_since).TotalSeconds >= job.DeadlineSeconds;
+
+    public RoundProgress ProgressOf(int round) => new(round, _reported + _awaited.Count, _reported, (int)Math.Ceiling(job.DeadlineSeconds - clock.GetElapsedTime(_since).TotalSeconds));
 
     public void Join(string device) => _roster.Add(device);
 

@@ -20,7 +20,7 @@ internal static class UpdateRules
 
     public static RefusalException NotOpen(int round) => new(Refusal.Conflict, $"round {round} is not open for this device. Ask for work again.");
 
-    public static DeltaCodec Codec(this JobSettings job) => DeltaCodec.For(job.Compress == CompressionName.Int8, job.Compress == CompressionName.TopK ? job.TopShare : null);
+    public static DeltaCodec Codec(this JobSettings job) => DeltaCodec.For(job.Compression());
 
     /// <summary>Null if the update has no delta that fits the round.</summary>
     public static float[]? DeltaOf(this RoundTicket ticket, Update update) => ticket.Job.Codec().Decode(update.Delta, ticket.Weights) is { Length: > 0 } delta ? delta : null;

@@ -1,9 +1,11 @@
+using System.Numerics;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Photos;
 using FedOcr.Protocol.Admin;
 
 namespace FedOcr.Coordinator.Versions;
@@ -23,8 +25,23 @@ internal sealed class TestSet(Sticker[] stickers)
         return new Scores(card.LineAccuracy, card.CharAccuracy, stickers.Length);
     });
 
+    public static TestLine Encode(Sticker sticker) => sticker.Label.Regions is { } regions
+        ? new(sticker.Image.ToPng(), [.. regions.Select(region => region.Text)], [.. regions.Select(region => region.Outline.Corners.SelectMany(corner => new[] { corner.X, corner.Y }).ToArray())])
+        : new(sticker.Image.ToPng(), [sticker.Text, .. sticker.Label.Also]);
+
     private static Sticker Decode(TestLine? line, Preparation preparation) =>
-        line is { Image: not null, Readings: [var text, .. var also] } && line.Readings.All(reading => reading?.Length is > 0 and <= LabelRow.MaxTextLength)
-            ? Sticker.Fit(ImageDecoder.Decode(line.Image), new LabelRow("test set", "", text) { Also = also }, preparation)
-            : throw new InputException($"a test line needs an image, and readings of 1 to {LabelRow.MaxTextLength} characters.");
+        LabelOf(line) is { } label && (label.Regions is not null) == (preparation is PhotoPreparation)
+            ? Sticker.Fit(ImageDecoder.Decode(line!.Image), label, preparation)
+            : throw new InputException($"a test line needs an image, and readings of 1 to {LabelRow.MaxTextLength} characters; for a detector, four corners with each.");
+
+    private static LabelRow? LabelOf(TestLine? line) => line switch
+    {
+        null or { Image: null } or { Readings: null } => null,
+        { Outlines: { Length: <= SceneLabels.MaxRegions } outlines } when outlines.Length == line.Readings.Length && outlines.All(outline => outline?.Length == 8) => new LabelRow("test set", "", "")
+        {
+            Regions = [.. outlines.Zip(line.Readings, (outline, text) => new Region(Quad.FromPoints([.. outline.Chunk(2).Select(corner => new Vector2(corner))]), text ?? ""))],
+        },
+        { Outlines: null, Readings: [var text, .. var also] } when line.Readings.All(reading => reading?.Length is > 0 and <= LabelRow.MaxTextLength) => new LabelRow("test set", "", text) { Also = also },
+        _ => null,
+    };
 }

@@ -1,4 +1,3 @@
-using System.Security.Cryptography;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
@@ -14,7 +13,7 @@ internal sealed class VersionStore(RecordStore store, string job)
     /// <summary>Stores the file and the version, which gets the file's hash.</summary>
     public async Task<ModelVersion> AddAsync(ModelVersion version, byte[] file)
     {
-        version = version with { Sha256 = Convert.ToHexStringLower(SHA256.HashData(file)) };
+        version = version with { Sha256 = ModelPointer.HashOf(file) };
         await store.ReplaceAsync(FileKey(version.Pointer()), file);
         await UpdateAsync(version);
         return version;
@@ -54,7 +53,7 @@ internal sealed class VersionStore(RecordStore store, string job)
         return [.. lineage];
     }
 
-    private async Task<ModelVersion?> FindAsync(int number) => (await store.ReadAsync(VersionKey(number))).Value;
+    public async Task<ModelVersion?> FindAsync(int number) => (await store.ReadAsync(VersionKey(number))).Value;
 
     private RecordKey<ModelVersion> VersionKey(int number) => new("version", $"{job}/{number}");
 

@@ -38,9 +38,15 @@ internal enum JobOrder
 /// <param name="Scores">The latest scores from the sites' validation lines.</param>
 /// <param name="Silo">The coordinator process that runs the job.</param>
 /// <param name="EpsilonSpent">The privacy spent so far, if the job counts it.</param>
+/// <param name="Epsilon">Its whole privacy budget.</param>
+/// <param name="CanRollBack">Whether an earlier production version is there to go back to.</param>
+/// <param name="OpenRound">The round under way. A private job does not tell who takes part.</param>
 internal sealed record JobStatus(
     string Name, JobState State, int Round, int Rounds, string Model, int Version, int Production, bool Pinned, int Devices, int DevicesNeeded, double? Loss, Scores? Scores, string Silo,
-    double? EpsilonSpent);
+    double? EpsilonSpent, double? Epsilon, bool CanRollBack, RoundProgress? OpenRound);
+
+/// <summary>How far the open round is. <paramref name="SecondsLeft"/> counts down to its deadline.</summary>
+internal sealed record RoundProgress(int Round, int Chosen, int Reported, int SecondsLeft);
 
 [MessagePackObject]
 internal sealed record Scores([property: Key(0)] double LineAccuracy, [property: Key(1)] double CharAccuracy, [property: Key(2)] long Lines);
@@ -64,8 +70,9 @@ internal sealed record ModelVersion(
 }
 
 /// <summary>A line of the operator's own test set: an image file, and the readings that count as right.</summary>
+/// <remarks>A whole photo has <paramref name="Outlines"/> instead, each as four corners, and one reading for each.</remarks>
 [MessagePackObject]
-internal sealed record TestLine([property: Key(0)] byte[] Image, [property: Key(1)] string[] Readings);
+internal sealed record TestLine([property: Key(0)] byte[] Image, [property: Key(1)] string[] Readings, [property: Key(2)] float[][]? Outlines = null);
 
 internal sealed record Invite(string Code, DateTimeOffset Expires);
 
@@ -76,9 +83,15 @@ internal enum DeviceState
     Revoked,
 }
 
-/// <summary><paramref name="LastSeen"/> is kept in memory only, so it is unset for a device that has long been silent.</summary>
+/// <summary>When it was last seen and its last scores are kept in memory only, so they are unset for a device that has long been silent.</summary>
 /// <remarks>A remark is made each time that one of its updates is refused or stands out.</remarks>
-internal sealed record DeviceStatus(string Name, DeviceState State, DateTimeOffset? LastSeen, int Remarks, string? LastRemark);
+internal sealed record DeviceStatus(string Name, DeviceState State, DateTimeOffset? LastSeen, int Remarks, string? LastRemark, Tally? Validation = null, double? Loss = null);
+
+/// <summary>Some of a job's devices in name order, and how many match in all.</summary>
+internal sealed record DevicePage(int Total, DeviceStatus[] Devices);
+
+/// <summary>A line that was read. It has <paramref name="Points"/>, as [x, y], if it was found in a photo.</summary>
+internal sealed record LineRead(string Text, double Confidence, int[][]? Points);
 
 /// <summary>An admin call that could change something. It is written before the call runs, and gets its HTTP status afterwards.</summary>
 /// <param name="Time">When the call arrived.</param>

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using MessagePack;
 
 namespace FedOcr.Protocol.Devices;
@@ -22,7 +23,10 @@ internal sealed record WorkRequest([property: Key(0)] int? NewDataAfterRound = n
 
 /// <summary>A model version and its hash, in hexadecimal.</summary>
 [MessagePackObject]
-internal sealed record ModelPointer([property: Key(0)] int Version, [property: Key(1)] string Sha256);
+internal sealed record ModelPointer([property: Key(0)] int Version, [property: Key(1)] string Sha256)
+{
+    public static string HashOf(byte[] file) => Convert.ToHexStringLower(SHA256.HashData(file));
+}
 
 /// <summary>What a device should do next.</summary>
 internal enum WorkKind
@@ -64,6 +68,12 @@ internal enum Stage
 
     /// <summary>One share for each member.</summary>
     Reveal = 3,
+}
+
+internal static class StageHistory
+{
+    /// <summary>The stage that a round is in, given who entered each so far.</summary>
+    public static Stage Current(this string[][]? entered) => (Stage)((entered?.Length ?? 1) - 1);
 }
 
 /// <summary>What a device learns of a member of its group.</summary>

@@ -4,6 +4,7 @@ internal static class JobDefaults
 {
     public const int Rounds = 100;
     public const int ClientsPerRound = 10;
+    public const int MaxGradientLength = 10;
 
     /// <summary>A job is stored with its defaults written out, so that an upgrade never changes one that is running.</summary>
     public static JobSettings WithDefaults(this JobSettings job)
@@ -41,8 +42,11 @@ internal static class JobDefaults
     /// <summary>Whether more devices are at work than a round waits for.</summary>
     public static bool OutrunsStragglers(this JobSettings job) => job.OverSelection > 1 || job.Strategy == StrategyName.FedBuff;
 
+    /// <summary>Whether deltas are sent as int8, and the share of their values that is sent unless all are.</summary>
+    public static (bool Quantised, double? TopShare) Compression(this JobSettings job) => (job.Compress != CompressionName.None, job.Compress == CompressionName.TopK ? job.TopShare : null);
+
     public static bool IsAdaptive(this JobSettings job) => job.Strategy is not (StrategyName.FedAvg or StrategyName.FedAvgM or StrategyName.FedProx or StrategyName.FedBuff);
 
-    /// <summary>No value of an honest delta is larger, since a device shortens each gradient to a length of 10.</summary>
-    public static double DeltaBound(this JobSettings job) => 10 * job.LearningRate!.Value * job.LocalSteps!.Value;
+    /// <summary>No value of an honest delta is larger, since a device shortens each gradient.</summary>
+    public static double DeltaBound(this JobSettings job) => MaxGradientLength * job.LearningRate!.Value * job.LocalSteps!.Value;
 }

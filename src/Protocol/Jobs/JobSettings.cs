@@ -16,6 +16,12 @@ internal sealed record JobSettings
 
     public string? Pattern { get; init; }
 
+    /// <summary>Whether the model evens out the lighting of its images.</summary>
+    public bool? Retinex { get; init; }
+
+    /// <summary>A detector sees photos shrunk to this many pixels on their longer side.</summary>
+    public int? PhotoSide { get; init; }
+
     public StartingWeights Init { get; init; }
 
     public long Seed { get; init; } = 1;
@@ -51,6 +57,9 @@ internal sealed record JobSettings
     public int? KeepVersions { get; init; }
 
     public StrategyName Strategy { get; init; } = StrategyName.FedMuon;
+
+    /// <summary>The name of a program's own server optimiser, which takes the place of the strategy's.</summary>
+    public string? Optimizer { get; init; }
 
     public double? ServerLearningRate { get; init; }
 

@@ -3,6 +3,7 @@ using System.Reflection.Metadata;
 using System.Reflection.PortableExecutable;
 using System.Text.Json;
 using System.Xml.Linq;
+using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Tests.Build;
 
@@ -14,9 +15,10 @@ public sealed class ProjectTests
         ["Inference"] = [],
         ["Protocol"] = [],
         ["Datasets"] = ["Inference"],
+        ["Web"] = ["Inference"],
         ["Models"] = ["Datasets"],
-        ["Coordinator"] = ["Protocol", "Aggregation", "Inference", "Datasets"],
-        ["ClientNode"] = ["Protocol", "Aggregation", "Models"],
+        ["Coordinator"] = ["Protocol", "Aggregation", "Inference", "Datasets", "Web"],
+        ["ClientNode"] = ["Protocol", "Aggregation", "Models", "Web"],
         ["Simulation"] = ["Coordinator", "ClientNode"],
         ["Cli"] = ["Simulation"],
     };
@@ -66,6 +68,23 @@ public sealed class ProjectTests
         byte[] built = File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "libLibTorchSharp.so"));
 
         Assert.Equal([(0, 2)], packaged.Zip(built).Where(pair => pair.First != pair.Second));
+    }
+
+    [Fact]
+    public async Task Read_LoadsNeitherLibtorchNorOrleans()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Reads the process's memory map.");
+        using var folder = new TempFolder();
+        string image = folder.Write(new string('a', 200) + ".png", Generator().Make(1).Image.ToPng());
+
+        // Nobody takes its output, so it stops at a full pipe with all that reading needs loaded.
+        using var process = Process.Start(new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "fedocr.dll"), "read", "starter", .. Enumerable.Repeat(image, 600)]) { RedirectStandardOutput = true })!;
+        await process.StandardOutput.ReadLineAsync(Stop);
+        string loaded = File.ReadAllText($"/proc/{process.Id}/maps");
+        process.Kill();
+
+        Assert.Contains("libonnxruntime", loaded);
+        Assert.DoesNotMatch("(?i)torch|orleans", loaded);
     }
 
     [Fact]

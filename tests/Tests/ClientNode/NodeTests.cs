@@ -26,11 +26,8 @@ public sealed class NodeTests : IDisposable
         await using var coordinator = await StartAsync(_folder);
         await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Alphabet = Digits + "QZ", LocalSteps = 1, ValidationShare = 0.3 });
         var recorder = new Recorder();
-        using var http = new CoordinatorHttp([coordinator.Http.Url], recorder);
-        using var node = new NodeWorker(new NodeOptions(labels, _folder["node"], await coordinator.InviteAsync("north")), http, NullLogger<NodeWorker>.Instance);
-
-        await node.StartAsync(Stop);
-        await node.ExecuteTask!;
+        await using var node = await TestNode.StartAsync(coordinator, _folder, options => options with { DataPath = labels, Handler = recorder });
+        await node.Finished;
 
         Assert.Equal(await coordinator.Admin.PullAsync(Job, 3), File.ReadAllBytes(_folder["node/model.safetensors"]));
         byte[] everything = [.. recorder.Requests.SelectMany(request => Encoding.UTF8.GetBytes(request.Head).Concat(request.Body))];
@@ -52,8 +49,7 @@ public sealed class NodeTests : IDisposable
         string labels = _folder.WriteLabels("site.tsv", []);
         await using var coordinator = await StartAsync(_folder);
         await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Rounds = 2, LocalSteps = 1, Continuous = true });
-        using var node = new NodeWorker(new NodeOptions(labels, _folder["node"], await coordinator.InviteAsync("north")), coordinator.Http, NullLogger<NodeWorker>.Instance);
-        await node.StartAsync(Stop);
+        await using var node = await TestNode.StartAsync(coordinator, _folder, options => options with { DataPath = labels });
 
         // With no examples the rounds pass, and the model stays as it was.
         Assert.Equal(0, (await Eventually(coordinator.StatusAsync, status => status.State == JobState.Resting)).Version);
@@ -68,7 +64,20 @@ public sealed class NodeTests : IDisposable
         byte[] earlier = await coordinator.Admin.PullAsync(Job, 4);
         await Eventually(() => coordinator.Admin.OrderAsync(Job, JobOrder.Resume), _ => File.ReadAllBytes(_folder["node/model.safetensors"]).SequenceEqual(earlier));
         Assert.Equal(5, (await coordinator.Admin.OrderAsync(Job, JobOrder.Stop)).Version);
-        await node.ExecuteTask!;
+        await node.Finished;
+    }
+
+    [Fact]
+    public async Task Node_WithItsProgramsOwnStickers_TrainsOnTheUsableOnes()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Rounds = 1, LocalSteps = 1, ValidationShare = 0 });
+        LabelledImage[] stickers = [.. Stickers(5).Select(sticker => new LabelledImage(sticker.Image.ToPng(), sticker.Text)), new(new byte[9], "12")];
+
+        await using var node = await TestNode.StartAsync(coordinator, _folder, options => options with { Stickers = new FixedStickers(stickers) });
+        await node.Finished;
+
+        Assert.Equal(5, (await coordinator.Admin.ListVersionsAsync(Job, 1))[0].Examples);
     }
 
     [Fact]
@@ -77,7 +86,7 @@ public sealed class NodeTests : IDisposable
         Queue<byte[]> replies = new([[6, 6, 6], [1, 2, 3]]);
         using var http = new CoordinatorHttp([new Uri("http://127.0.0.1")], new Replier(replies.Dequeue));
         var fetcher = new ModelFetcher(new HttpDeviceApi(http), new Credential("a", "b", "c"), new Retries(new PauseRecorder(), NullLogger.Instance));
-        Assert.Equal([1, 2, 3], await fetcher.FetchAsync(new ModelPointer(1, ModelFetcher.HashOf([1, 2, 3])), Stop));
+        Assert.Equal([1, 2, 3], await fetcher.FetchAsync(new ModelPointer(1, ModelPointer.HashOf([1, 2, 3])), Stop));
     }
 
     [Fact]
@@ -117,7 +126,7 @@ public sealed class NodeTests : IDisposable
 
     private static IEnumerable<byte[]> Secrets(string labels)
     {
-        Preparation preparation = Spec().Architecture.Preparation;
+        Preparation preparation = Spec().Preparation;
         foreach (Sticker sticker in StickerSet.Load(LabelSet.Read(labels, Assert.Fail), preparation, Stop).Complete())
         {
             foreach (string text in (string[])[sticker.Text, Path.GetFileNameWithoutExtension(sticker.Label.ImagePath), "secret-site"])
@@ -131,6 +140,13 @@ public sealed class NodeTests : IDisposable
             yield return sticker.Image.Pixels.Chunk(16).MaxBy(run => run.Distinct().Count())!;
             yield return [.. preparation.Prepare(sticker.Image).Values.Chunk(4).MaxBy(run => run.Max() - run.Min())!.SelectMany(BitConverter.GetBytes)];
         }
+    }
+
+    private sealed class FixedStickers(LabelledImage[] stickers) : IStickerSource
+    {
+        public long Version => 1;
+
+        public IEnumerable<LabelledImage> Load() => stickers;
     }
 
     private sealed class Recorder() : DelegatingHandler(new SocketsHttpHandler())

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using FedOcr.Coordinator.Devices;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
@@ -21,7 +22,7 @@ public sealed class AccessTests : IDisposable
         [
             "", "wrong", south.ToToken(), (north with { Secret = south.Secret }).ToToken(), (north with { Job = "other" }).ToToken(), (await coordinator.InviteAsync("west")).ToToken(),
         ];
-        string[] routes = [.. coordinator.Routes.Where(route => !route.EndsWith('z'))
+        string[] routes = [.. coordinator.Routes.Where(route => !Regex.IsMatch(route, "^GET (|healthz|readyz|pages/.*|openapi/.*)$"))
             .Select(route => route.Replace("{job}", Job).Replace("{device}", "north").Replace("{version:int}", "0").Replace("{round:int}/{stage:int}", "1/1"))];
         var attempts =
             from route in routes

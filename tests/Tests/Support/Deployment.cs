@@ -28,7 +28,7 @@ internal sealed class Deployment : IDisposable
 
     public AdminClient Admin => new(_http ??= new CoordinatorHttp([.. Urls.Split(',').Select(url => new Uri(url))]), Token, Stop);
 
-    private string Token => File.ReadAllText(Folder["state/admin.token"]).Trim();
+    public string Token => File.ReadAllText(Folder["state/admin.token"]).Trim();
 
     public ChildProcess Start(params string[] args) => Track(ChildProcess.Fedocr(args));
 

@@ -1,10 +1,14 @@
+using System.Numerics;
 using CsCheck;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Datasets.Synthesis;
 using FedOcr.Datasets.Synthesis.Glyphs;
+using FedOcr.Datasets.Synthesis.Scenes;
 using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Photos;
 
 namespace FedOcr.Tests.Support;
 
@@ -29,6 +33,25 @@ internal static class Samples
         .. Enumerable.Range(0, count).Select(index => Generator(seed).Make(index))
             .Select(made => Sticker.Fit(made.Image, new LabelRow("sample", "", made.Text), (spec ?? Spec()).Architecture.Preparation)),
     ];
+
+    /// <summary>A grey photo of 400×300 with a sticker set into it at each of the outlines, which must be rectangles.</summary>
+    public static MadeScene Photo(params Quad[] places)
+    {
+        MadeSticker[] lines = [.. places.Select((_, index) => new StickerGenerator(
+            new SynthOptions { Alphabet = "23457", Length = (5, 5), Styles = [GlyphStyle.Print], Effects = Effects.None }, FontLibrary.Empty).Make(index))];
+        float Level(Vector2 point) => places.Zip(lines, (place, line) =>
+        {
+            Vector2 offset = point - place.TopLeft;
+            var (x, y) = (Vector2.Dot(offset, place.Heading) / place.Width, Vector2.Cross(place.Heading, offset) / place.Height);
+            return x is < 0 or > 1 || y is < 0 or > 1 ? 255 : new LevelGrid<byte>(line.Image.Pixels, line.Image.Width, line.Image.Height).At((x * line.Image.Width) - 0.5f, (y * line.Image.Height) - 0.5f);
+        }).Append(255).Min() * 0.8f;
+        return new MadeScene(
+            GrayImage.FromLevels(400, 300, [.. Enumerable.Range(0, 400 * 300).Select(i => Level(new Vector2((i % 400) + 0.5f, (i / 400) + 0.5f)))]),
+            [.. places.Zip(lines, (place, line) => new Region(place, line.Text))]);
+    }
+
+    public static Quad LineAt(float x, float y, float degrees = 0, float width = 110, float height = 28) =>
+        Quad.Around(new Vector2(x, y), Vector2.Transform(Vector2.UnitX, Matrix3x2.CreateRotation(float.DegreesToRadians(degrees))), width, height);
 
     /// <summary>Checks a property on the same cases in every run.</summary>
     public static void ForAll<T>(Gen<T> cases, Action<T> check, int count = 200)

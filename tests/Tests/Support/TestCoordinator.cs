@@ -1,14 +1,11 @@
 using System.Runtime.InteropServices;
 using FedOcr.ClientNode.Connection;
 using FedOcr.Coordinator;
-using FedOcr.Coordinator.Admin;
-using FedOcr.Coordinator.Hosting;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
@@ -21,19 +18,9 @@ internal sealed class TestCoordinator : IAsyncDisposable
 {
     public const string Job = "meters";
 
-    private readonly StateFolder _state;
-    private readonly WebApplication _server;
+    private readonly LocalCoordinator _server;
 
-    private TestCoordinator(string folder, Func<IGrainStorage, IGrainStorage>? wrap)
-    {
-        _state = new StateFolder(folder);
-        AdminToken = _state.ReadOrCreateToken();
-        _server = CoordinatorServer.Build(new FrontSettings("http://127.0.0.1:0"), builder =>
-        {
-            builder.AddLoneSilo(wrap?.Invoke(_state.OpenDatabase()) ?? _state.OpenDatabase(), new CoordinatorOptions { Clock = Clock });
-            builder.Services.AddAdminToken(AdminToken, alone: true);
-        });
-    }
+    private TestCoordinator(LocalCoordinator server, FakeTimeProvider clock) => (_server, Clock) = (server, clock);
 
     /// <summary>Plain averaging at a constant rate of 1, so that a round's result can be worked out by hand.</summary>
     public static JobSettings PlainJob { get; } = new()
@@ -46,11 +33,11 @@ internal sealed class TestCoordinator : IAsyncDisposable
         Schedule = ScheduleName.Constant,
     };
 
-    public FakeTimeProvider Clock { get; } = new();
+    public FakeTimeProvider Clock { get; }
 
-    public string AdminToken { get; }
+    public string AdminToken => _server.AdminToken;
 
-    public CoordinatorHttp Http => field ??= new CoordinatorHttp([new Uri(_server.Urls.Single())]);
+    public CoordinatorHttp Http => field ??= new CoordinatorHttp([_server.Url]);
 
     public IServiceProvider Services => _server.Services;
 
@@ -64,11 +51,10 @@ internal sealed class TestCoordinator : IAsyncDisposable
 
     public HttpDeviceApi Devices => new(Http);
 
-    public static async Task<TestCoordinator> StartAsync(TempFolder folder, Func<IGrainStorage, IGrainStorage>? wrap = null)
+    public static async Task<TestCoordinator> StartAsync(TempFolder folder, Func<IGrainStorage, IGrainStorage>? wrap = null, CoordinatorOptions? options = null)
     {
-        var coordinator = new TestCoordinator(folder["coordinator"], wrap);
-        await coordinator._server.StartAsync(Stop);
-        return coordinator;
+        var clock = new FakeTimeProvider();
+        return new(await LocalCoordinator.StartAsync(folder["coordinator"], new Uri("http://127.0.0.1:0"), (options ?? new()) with { Clock = clock }, wrap ?? (storage => storage), Stop), clock);
     }
 
     public static Update Uniform(int round, float delta, int examples = 1, int? weights = null) => new(
@@ -116,8 +102,6 @@ internal sealed class TestCoordinator : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         Http.Dispose();
-        await _server.StopAsync();
         await _server.DisposeAsync();
-        _state.Dispose();
     }
 }

@@ -1,0 +1,52 @@
+groups:
+  - name: fedocr
+    rules:
+      # A round and the wait for lost devices each take at most one deadline.
+      - alert: FedOcrJobStalled
+        expr: >
+          max by (fedocr_job) (
+            fedocr_job_idle_seconds > 3 * fedocr_job_deadline_seconds
+            and fedocr_job_active == 1
+            and fedocr_job_round > 0)
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.fedocr_job }} has closed no round for more than three deadlines."
+
+      # One round's score rests on few lines, so means are compared.
+      - alert: FedOcrAccuracyFalling
+        expr: >
+          max by (fedocr_job) (
+            avg_over_time(fedocr_job_line_accuracy_ratio[30m] offset 10m)
+            - avg_over_time(fedocr_job_line_accuracy_ratio[10m]) > 0.05
+            and fedocr_job_active == 1)
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.fedocr_job }} reads over 5 points fewer validation lines than before."
+
+      - alert: FedOcrFewDevices
+        expr: >
+          max by (fedocr_job) (
+            (fedocr_job_devices < fedocr_job_devices_needed
+              or fedocr_job_devices < max_over_time(fedocr_job_devices[1h]) / 2)
+            and fedocr_job_active == 1)
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.fedocr_job }} has too few devices for a round, or has lost half of them."
+
+      - alert: FedOcrPrivacyBudgetNearlySpent
+        expr: >
+          max by (fedocr_job) (
+            fedocr_job_epsilon_spent / fedocr_job_epsilon_budget > 0.9
+            and fedocr_job_active == 1)
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.fedocr_job }} has spent over 90% of its privacy budget."
+
+      - alert: FedOcrCoordinatorDown
+        expr: up{job="fedocr-coordinator"} == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "The coordinator at {{ $labels.instance }} does not answer."

@@ -1,0 +1,48 @@
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Web;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+
+namespace FedOcr.ClientNode.Review;
+
+/// <summary>The review page. It has no sign-in, so it listens on loopback only and answers its own page only.</summary>
+internal static class ReviewServer
+{
+    private const int MaxBodyBytes = 16 << 10;
+
+    public static async Task<WebApplication> StartAsync(int port, ReviewQueue queue, Func<Alphabet?> alphabet, CancellationToken cancellation)
+    {
+        WebApplicationBuilder builder = WebServers.CreateBuilder($"http://127.0.0.1:{port}");
+        builder.WebHost.ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = MaxBodyBytes);
+        WebApplication server = builder.Build();
+        server.UseBrowserGuards();
+        server.Use(GuardAsync);
+        server.MapEmbeddedPages(typeof(ReviewServer).Assembly);
+        server.MapGet("doubts", queue.Look);
+        server.MapGet("doubts/{id}/image", (string id) => queue.PictureOf(id) is { } picture ? Results.Bytes(picture, "image/png") : Results.NotFound());
+        server.MapPut("doubts/{id}", (string id, Verdict verdict) => queue.Confirm(id, verdict.Text ?? "", alphabet()));
+        server.MapDelete("doubts/{id}", (string id) => queue.Discard(id));
+        await WebServers.ListenAsync(server, cancellation);
+        return server;
+    }
+
+    // Another site can point its own name at 127.0.0.1, which the host then gives away, or call across origins, which the origin does.
+    private static async Task GuardAsync(HttpContext context, RequestDelegate next)
+    {
+        HttpRequest request = context.Request;
+        try
+        {
+            await (request.Host.Host is "127.0.0.1" or "localhost" && request.Headers.Origin.All(origin => origin == $"http://{request.Host}")
+                ? next(context)
+                : Results.Problem("Open the review page itself, at 127.0.0.1.", statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context));
+        }
+        catch (InputException e)
+        {
+            await Results.Problem(e.Message, statusCode: StatusCodes.Status400BadRequest).ExecuteAsync(context);
+        }
+    }
+
+    private sealed record Verdict(string? Text);
+}

@@ -1,0 +1,49 @@
+import { get, jobRoute, post } from './api.js';
+import { el, empty, percent } from './dom.js';
+import { action, field, loading } from './parts.js';
+
+export function readTab(name) {
+  const file = el('input', { type: 'file', accept: 'image/*', 'aria-label': 'Image' });
+  const detector = el('select', el('option', { value: '' }, 'One cropped line'), el('option', { value: 'starter' }, 'A whole photo, with the starter detector'));
+  const choice = field('The image is', detector);
+  const result = el('div', { role: 'status' });
+  let image;
+  let listed;
+
+  async function read(chosen = image) {
+    if (!(image = chosen)) return;
+    result.replaceChildren(loading());
+    const lines = await post(`${jobRoute(name)}/read?${new URLSearchParams({ detector: detector.value })}`, image).finally(() => result.replaceChildren());
+    const picture = el('img', { src: URL.createObjectURL(image), alt: 'The image that was read' });
+    await picture.decode();
+    URL.revokeObjectURL(picture.src);
+    result.replaceChildren(el('div.card.columns',
+      el('div.photo', picture, el('svg', { viewBox: `0 0 ${picture.naturalWidth} ${picture.naturalHeight}` }, lines.map(line => line.points && el('polygon', { points: line.points.join(' ') })))),
+      el('div.stack', lines.some(line => line.text)
+        ? lines.map(line => el('div', el('p.reading', line.text), el('p.quiet.small', `${percent(line.confidence)} sure`)))
+        : empty('No text found', 'Try a closer or sharper image.'))));
+  }
+
+  file.onchange = action(() => read(file.files[0]));
+  detector.onchange = action(() => read());
+  const zone = el('label.drop', {
+    ondragover(event) {
+      event.preventDefault();
+      zone.classList.add('over');
+    },
+    ondragleave: () => zone.classList.remove('over'),
+    ondrop: action(event => {
+      zone.classList.remove('over');
+      return read(event.dataTransfer.files[0]);
+    }),
+  }, file, empty('Drop an image here, or choose one', 'The coordinator reads it with the production model, and does not keep it.'));
+
+  return {
+    node: el('div.stack', el('div.card.stack', choice, zone), result),
+    async refresh(job) {
+      choice.hidden = job.model === 'detector';
+      listed ??= await get('jobs').then(jobs => jobs.filter(other => other.model === 'detector')
+        .map(other => detector.appendChild(el('option', { value: other.name }, `A whole photo, with the detector of ${other.name}`))));
+    },
+  };
+}
