@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Reproduces the figures in docs/accuracy.md. Usage: accuracy.sh DATA_FOLDER FIGURE [ARGUMENTS]
-#   starter | meters MODEL | receipts | mnist MODEL | robustness MODEL | digitgen ROW [MODEL] | pin | loading
+#   starter | meters MODEL | receipts | crnn | mnist MODEL | robustness MODEL | digitgen ROW [MODEL] | pin | loading
 # THREADS limits the cores used, which changes the time and not the result.
 set -euo pipefail
 [ $# -ge 2 ] || { sed -n '2,4s/^# //p' "$0" >&2; exit 2; }
@@ -37,6 +37,8 @@ case $figure in
   receipts)
     federate receipts "$data/receipts/train.tsv" "$data/receipts/test.tsv" --compare
     fedocr eval "$work/receipts.safetensors" "$data/receipts/test.tsv" ;;
+  crnn)
+    federate receipts-crnn "$data/receipts/train.tsv" "$data/receipts/test.tsv" --model crnn ;;
   mnist)
     mnist ;;
   robustness)

@@ -30,5 +30,14 @@ start_server() {
   done
 }
 
+# benchmarks ARGUMENTS...: runs the benchmark program. BENCHMARKS_BIN names a folder that already holds a build.
+benchmarks() {
+  if [ -z "${BENCHMARKS_BIN:-}" ]; then
+    dotnet build "$root/benchmarks/Benchmarks" -c Release >&2
+    BENCHMARKS_BIN="$root/artifacts/bin/Benchmarks/release"
+  fi
+  "$BENCHMARKS_BIN/FedOcr.Benchmarks" "$@"
+}
+
 # memory_mb PID FIELD: VmRSS is the memory in use, and VmHWM its peak.
 memory_mb() { awk -v field="$2:" '$1 == field { print int($2 / 1024) }' "/proc/$1/status"; }

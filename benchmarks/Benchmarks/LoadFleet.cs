@@ -12,7 +12,6 @@ namespace FedOcr.Benchmarks;
 internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken cancellation) : IDisposable
 {
     private const string Job = "load";
-    private const int Rounds = 2;
 
     // An fcn for 75 characters has this many weights.
     private const int Characters = 75;
@@ -23,11 +22,12 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private int _retries;
 
-    public async Task RunAsync(int devices)
+    /// <summary>All the devices enrol, and the first <paramref name="active"/> take part.</summary>
+    public async Task RunAsync(int devices, int active, int rounds)
     {
         var admin = new AdminClient(_http, adminToken, cancellation);
         string alphabet = string.Concat(Enumerable.Range('0', Characters).Select(code => (char)code));
-        await admin.CreateJobAsync(new JobSettings { Name = Job, Alphabet = alphabet, Rounds = Rounds, ClientsPerRound = devices, DeadlineSeconds = 600 });
+        await admin.CreateJobAsync(new JobSettings { Name = Job, Alphabet = alphabet, Rounds = rounds, ClientsPerRound = active, DeadlineSeconds = 600 });
 
         string[] tokens = new string[devices];
         await Parallel.ForAsync(0, devices, new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation }, async (device, _) =>
@@ -40,11 +40,11 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
 
         // One encoded body serves every device, so that the generator's own memory and time stay small.
         byte[] delta = MemoryMarshal.AsBytes<float>([.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)]).ToArray();
-        byte[][] updates = [.. Enumerable.Range(1, Rounds).Select(round => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, new Tally(8, 7, 40, 39))))];
+        byte[][] updates = [.. Enumerable.Range(1, rounds).Select(round => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, new Tally(8, 7, 40, 39))))];
         _retries = 0;
-        await Task.WhenAll(tokens.Select(token => TakePartAsync(token, updates)));
+        await Task.WhenAll(tokens.Take(active).Select(token => TakePartAsync(token, updates)));
 
-        ModelVersion[] versions = await admin.ListVersionsAsync(Job, Rounds);
+        ModelVersion[] versions = await admin.ListVersionsAsync(Job, 2);
         foreach (ModelVersion version in versions.Reverse())
         {
             Console.WriteLine($"Round {version.Version}: {version.Devices} updates of {Weights} weights committed in {(_opened[version.Version + 1] - _opened[version.Version]).TotalSeconds:F1} s");

@@ -1,12 +1,50 @@
+using System.Globalization;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using FedOcr.Benchmarks;
+using FedOcr.Benchmarks.Peers;
+using FedOcr.Inference;
 
-if (args is not ["load", var address, var tokenFile, var count] || !Uri.TryCreate(address, UriKind.Absolute, out Uri? url) || !url.IsLoopback || !int.TryParse(count, out int devices))
+static int Number(string text) => int.Parse(text, CultureInfo.InvariantCulture);
+
+CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+try
 {
-    Console.Error.WriteLine("Usage: load LOOPBACK_URL ADMIN_TOKEN_FILE DEVICES. benchmarks/load.sh starts a coordinator and runs this.");
+    switch (args)
+    {
+        case ["load", var address, var tokenFile, var devices, var active, var rounds] when Uri.TryCreate(address, UriKind.Absolute, out Uri? url) && url.IsLoopback:
+            using (var limit = new CancellationTokenSource(TimeSpan.FromMinutes(15)))
+            using (var fleet = new LoadFleet(url, File.ReadAllText(tokenFile).Trim(), limit.Token))
+            {
+                await fleet.RunAsync(Number(devices), Number(active), Number(rounds));
+            }
+
+            return 0;
+        case ["peers", var labels, var model, .. var detector]:
+            Race.Run(new Entry(labels, model, detector.FirstOrDefault()));
+            return 0;
+        case ["engine", var engine, var labels, var model, .. var detector]:
+            Race.RunOne(engine, new Entry(labels, model, detector.FirstOrDefault()));
+            return 0;
+        case ["floors", var labels]:
+            await Floors.RunAsync(labels);
+            return 0;
+        case ["copies", var labels, var change, var folder]:
+            PhotoCopies.Write(labels, change, folder);
+            return 0;
+        case ["micro", .. var options]:
+            // In this process: a generated project would copy libtorch once more.
+            BenchmarkRunner.Run<HotPaths>(DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "results")), options);
+            return 0;
+        default:
+            Console.Error.WriteLine("Run the scripts in benchmarks/, which call this program.");
+            return 2;
+    }
+}
+catch (InputException e)
+{
+    Console.Error.WriteLine($"error: {e.Message}");
     return 2;
 }
-
-using var limit = new CancellationTokenSource(TimeSpan.FromMinutes(15));
-using var fleet = new LoadFleet(url, File.ReadAllText(tokenFile).Trim(), limit.Token);
-await fleet.RunAsync(devices);
-return 0;

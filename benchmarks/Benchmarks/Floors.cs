@@ -1,0 +1,53 @@
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Onnx;
+using FedOcr.Models.Networks;
+using FedOcr.Models.Training;
+using TorchSharp;
+
+namespace FedOcr.Benchmarks;
+
+/// <summary>Our reading beside the bare ONNX Runtime call, and our training step beside the bare TorchSharp one.</summary>
+internal static class Floors
+{
+    public static async Task RunAsync(string labelFile)
+    {
+        var labels = LabelSet.Read(labelFile, Console.Error.WriteLine);
+        byte[][] files = [.. labels.Rows.Select(row => File.ReadAllBytes(row.ImagePath))];
+        using var workers = new TorchWorkers(1);
+        Console.WriteLine("| Model | File to text | On two threads | Bare ONNX Runtime | Same network in TorchSharp | Training step | Bare TorchSharp step |\n|---|---|---|---|---|---|---|");
+        foreach (string kind in (string[])["fcn", "geotrnet", "geotrnet-tcn", "crnn"])
+        {
+            var spec = new ModelSpec(ModelKind.Named(kind), new Alphabet(string.Concat(labels.Rows.Select(row => row.Text))), labels.Rows.Max(row => row.Text.Length));
+            Model model = Starter.For(spec, seed: 1);
+            IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, spec).Complete();
+            InputPlane[] inputs = [.. stickers.Select(sticker => spec.Preparation.Prepare(sticker.Image))];
+            using var recognizer = new Recognizer(model);
+            using var onnx = new OnnxNetwork(model);
+            double reading = Timing.MillisecondsEach(files, file => recognizer.Read(file));
+            double paired = Timing.MillisecondsEach(files, file => recognizer.Read(file), threads: 2);
+            double bare = Timing.MillisecondsEach(inputs, input => onnx.Run(input));
+            var (inTorch, step, bareStep) = await workers.RunAsync(model, network => TimeTorch(network, model, stickers, inputs));
+            Console.WriteLine($"| `{kind}` | {reading:F3} ms | {reading / paired:F2}× | {bare:F3} ms | {inTorch:F3} ms ({inTorch / bare:F1}×) | {step:F1} ms | {bareStep:F1} ms |");
+        }
+    }
+
+    private static (double Reading, double Step, double BareStep) TimeTorch(TorchNetwork network, Model model, IReadOnlyList<Sticker> stickers, InputPlane[] inputs)
+    {
+        var recipe = new Recipe();
+        Sticker[][] batches = [.. stickers.Chunk(recipe.BatchSize)];
+        Lesson[] lessons = Array.ConvertAll(batches, batch => Lessons.For(model.Spec, batch, recipe, new SeededRandom(1)));
+        return (
+            Timing.MillisecondsEach(inputs, input => network.Logits(input)),
+            Timing.MillisecondsEach(batches, batch => Gradients.Of(network, model, batch, recipe, new SeededRandom(1))),
+            Timing.MillisecondsEach(lessons, lesson =>
+            {
+                using var scope = torch.NewDisposeScope();
+                network.GradientOf(lesson(network));
+            }));
+    }
+}

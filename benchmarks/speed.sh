@@ -1,0 +1,61 @@
+#!/usr/bin/env bash
+# Reproduces the figures in docs/speed.md. Usage: speed.sh DATA_FOLDER FIGURE
+#   peers | photos | floors | micro | process | training | export
+# It trains the models that it needs. Set WORK to a folder to keep them for the next run.
+set -euo pipefail
+[ $# -eq 2 ] || { sed -n '2,4s/^# //p' "$0" >&2; exit 2; }
+source "$(dirname "$0")/../scripts/common.sh"
+data=$1
+
+# trained NAME LABELS FLAGS...: prints the model's path.
+trained() {
+  [ -f "$work/$1.safetensors" ] || fedocr simulate --out "$work/$1.safetensors" --data "$data/$2" "${@:3}" >&2
+  echo "$work/$1.safetensors"
+}
+meters() { trained meters-fcn water-meters/train.tsv; }
+measured() { /usr/bin/time -f "$1: %e s, %M kB" fedocr "${@:2}" > /dev/null; }
+
+case $2 in
+  peers)
+    benchmarks peers "$data/water-meters/test.tsv" "$(meters)" ;;
+  photos)
+    benchmarks peers "$data/water-meter-photos/test.txt" "$(meters)" "$(trained detector water-meter-photos/train.txt --model detector --clients 10)" ;;
+  floors)
+    benchmarks floors "$data/water-meters/test.tsv" ;;
+  micro)
+    benchmarks micro ;;
+  process)
+    model=$(meters)
+    images=("$data"/water-meters/img/*)
+    for _ in 1 2 3 4 5; do
+      measured "one image" read "$model" "${images[0]}"
+    done
+    mkdir -p "$work/many/0/0"
+    cp "${images[@]:0:500}" "$work/many/0/0"
+    for copy in $(seq 19); do cp -rl "$work/many/0/0" "$work/many/0/$copy"; done
+    for copy in $(seq 9); do cp -rl "$work/many/0" "$work/many/$copy"; done
+    measured "10,000 images, one thread" read "$model" "$work/many/0" --threads 1
+    measured "10,000 images" read "$model" "$work/many/0"
+    measured "100,000 images" read "$model" "$work/many"
+    rm -r "$work/many" ;;
+  training)
+    # Counts samples of the whole process. Our own code on a training thread is augmentation and preparation.
+    DOTNET_EnableWriteXorExecute=0 DOTNET_PerfMapEnabled=3 perf record -q -F 100 -o "$work/perf.data" \
+      fedocr simulate --data "$data/receipts/train.tsv" --test "$data/receipts/test.tsv" --out "$work/receipts.safetensors"
+    perf report -i "$work/perf.data" --sort comm,sym -n 2> /dev/null | awk '!/^#/ && NF { all += $2 }
+      $3 == "training" { steps += $2; if (/\[FedOcr\.|\[System\.Numerics/ && !/\[TorchSharp\]/) ours += $2 }
+      END { printf "Training threads: %.1f%% of CPU time; without our own code on them: %.1f%%\n", 100 * steps / all, 100 * (steps - ours) / all }'
+    measured "1,000 clients" simulate --data "$data/receipts/train.tsv" --clients 1000 --rounds 30 --out "$work/thousand.safetensors" ;;
+  export)
+    for set in water-meters receipts; do
+      if [ $set = receipts ]; then model=$(trained receipts receipts/train.tsv); else model=$(meters); fi
+      fedocr model export "$model" --out "$work/float.onnx"
+      fedocr model export "$model" --out "$work/int8.onnx" --int8
+      for file in "$model" "$work/float.onnx" "$work/int8.onnx"; do
+        echo "$set $(basename "$file") $(fedocr eval "$file" "$data/$set/test.tsv" --json | grep -m1 lineAccuracy)"
+      done
+    done ;;
+  *)
+    echo "There is no figure called '$2'." >&2
+    exit 2 ;;
+esac
