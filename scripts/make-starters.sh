@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Remakes the shipped starter weights from synthetic stickers alone. Takes about 75 minutes on one core.
+# Remakes the shipped starter weights from synthetic images alone. Takes about 110 minutes on one core.
 # The stickers use every font on the machine. Ours had these Debian 12 packages:
 #   fonts-3270 fonts-anonymous-pro fonts-b612 fonts-dejavu-core fonts-dejavu-extra fonts-freefont-ttf fonts-go fonts-hack
 #   fonts-inconsolata fonts-league-mono fonts-liberation2 fonts-noto-mono fonts-ocr-b fonts-open-sans fonts-oxygen
@@ -16,6 +16,15 @@ fedocr train --data "$work/lines" --init none --job "$work/gentle.json" --steps 
 fedocr data synth --out "$work/harder" --count 40000 --any-case --seed 3 --styles print,print,print,print,print,lcd,lcd,lcd,lcd,segment,wheel,wheel,dots,pen
 echo '{"augmentation": 0.5, "serverLearningRate": 0.002}' > "$work/finish.json"
 fedocr train --data "$work/harder" --init "$work/first.safetensors" --job "$work/finish.json" --steps 6000 --out "$starters/fcn.safetensors"
+
+# These two grow out of the fcn.
+fedocr data synth --out "$work/mixed" --count 40000 --any-case --seed 4 --styles print,print,print,print,print,print,print,print,lcd,lcd,segment,wheel,wheel,dots,pen
+fedocr train --data "$work/mixed" --model crnn --init "$starters/fcn.safetensors" --job "$work/finish.json" --steps 6000 --out "$starters/crnn.safetensors"
+fedocr train --data "$work/mixed" --model direction --init "$starters/fcn.safetensors" --job "$work/finish.json" --steps 1500 --out "$starters/direction.safetensors"
+
+fedocr data synth --scenes --out "$work/scenes" --count 3000 --any-case --length 2-16 --seed 5
+echo '{"photoSide": 640}' > "$work/whole.json"
+fedocr train --data "$work/scenes" --model detector --init none --job "$work/whole.json" --steps 4000 --out "$starters/detector.safetensors"
 
 fedocr data synth --out "$work/digits" --count 40000 --alphabet 0123456789 --length 8 --seed 2
 for model in geotrnet geotrnet-tcn; do

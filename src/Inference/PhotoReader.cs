@@ -1,4 +1,3 @@
-using System.Numerics;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
@@ -17,7 +16,7 @@ public sealed class PhotoReader : IDisposable
     private const double LeastCharacterProbability = 0.4;
 
     private readonly Recognizer _recognizer;
-    private readonly OnnxNetwork? _detector;
+    private readonly LineFinder? _detector;
     private readonly OnnxNetwork? _direction;
     private readonly Quad? _region;
 
@@ -32,7 +31,7 @@ public sealed class PhotoReader : IDisposable
             : throw new InputException("a region and a detector both say where the text is. Give one of them.");
         detector = detector is null ? null : detector with { Spec = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide) };
         _recognizer = new Recognizer(For(Role.Recognizer, Starter.Keyword)!, options.Reading);
-        _detector = detector is null ? null : new OnnxNetwork(detector);
+        _detector = detector is null ? null : new LineFinder(detector);
         _direction = direction is null ? null : new OnnxNetwork(direction);
     }
 
@@ -65,15 +64,10 @@ public sealed class PhotoReader : IDisposable
             return [ReadLine(photo, _region, 0)];
         }
 
-        GrayImage small = _detector.Preparation.Fit(photo);
-        InputPlane input = _detector.Preparation.Prepare(small);
-        var toPhoto = Matrix3x2.CreateScale((float)photo.Width / small.Width, (float)photo.Height / small.Height);
         List<FoundLine> lines = [];
-        foreach (var (outline, score, upright) in new TextMap(_detector.Run(input).Values, input.Width).Lines())
+        foreach (var (outline, score, upright) in _detector.Find(photo))
         {
-            // The input's padding is no part of the photo.
-            if (outline.Centre.X < small.Width && outline.Centre.Y < small.Height
-                && ReadLine(photo, outline.Moved(toPhoto), 2 * Math.Atanh(upright)) is { Reading: { Text.Length: > 0 } reading } line
+            if (ReadLine(photo, outline, 2 * Math.Atanh(upright)) is { Reading: { Text.Length: > 0 } reading } line
                 && reading.Confidence >= Math.Pow(LeastCharacterProbability, reading.Text.Length))
             {
                 lines.Add(line with { Reading = reading with { Confidence = reading.Confidence * score } });

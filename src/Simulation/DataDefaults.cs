@@ -4,6 +4,7 @@ using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
+using FedOcr.Inference.Photos;
 using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Simulation;
@@ -11,8 +12,6 @@ namespace FedOcr.Simulation;
 /// <summary>Settings that a deployed job must state, but that can be read off the data when it is all on one machine.</summary>
 internal static class DataDefaults
 {
-    // A detector places lines well from about this height, and every further pixel costs time.
-    private const int DetectedLineHeight = 18;
     private const int PhotosMeasured = 40;
 
     /// <summary>Fills in the alphabet and length, or the size at which a detector sees photos.</summary>
@@ -56,7 +55,7 @@ internal static class DataDefaults
         [
             .. from photo in StickerSet.Load(sample, new PhotoPreparation(PhotoPreparation.DefaultSide)).Stickers
                from line in photo.Label.Lines()
-               let side = Math.Max(photo.Image.Width, photo.Image.Height) * DetectedLineHeight / line.Outline!.Value.Height
+               let side = Math.Max(photo.Image.Width, photo.Image.Height) * LineFinder.GoodLineHeight / line.Outline!.Value.Height
                orderby side
                select side,
         ];

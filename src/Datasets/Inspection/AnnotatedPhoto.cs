@@ -21,7 +21,7 @@ internal static class AnnotatedPhoto
 
         float textHeight = Math.Max(9, Math.Max(frame.Width, frame.Height) / 60);
         using var captions = new Captions();
-        using var paint = new SKPaint { Color = new SKColor(0x5F, 0xF0, 0x9E), StrokeWidth = textHeight / 5, IsAntialias = true };
+        using var paint = new SKPaint { Color = new SKColor(0x5F, 0xF0, 0x9E, 0xD0), StrokeWidth = textHeight / 5, IsAntialias = true };
         foreach (var (reading, outline, _) in lines)
         {
             SKPoint[] corners = [.. outline?.Corners.Select(corner => new SKPoint(corner.X * scale, corner.Y * scale)) ?? [SKPoint.Empty]];

@@ -6,17 +6,15 @@ namespace FedOcr.Inference.Photos;
 /// <summary>Cuts a line out of a photo, and undoes its turn and perspective.</summary>
 internal static class Rectifier
 {
-    // Well above any recognizer's height, so that shrinking to that still smooths properly.
-    private const int MaxHeight = 192;
-
-    public static GrayImage Crop(GrayImage photo, Quad line)
+    /// <summary>The default height is well above any recognizer's, so that shrinking to that still smooths properly.</summary>
+    public static GrayImage Crop(GrayImage photo, Quad line, int maxHeight = 192)
     {
         if (line.AreaSharedWith(Quad.Around(new Vector2(photo.Width, photo.Height) / 2, Vector2.UnitX, photo.Width, photo.Height)) <= 0)
         {
             throw new InputException($"the region lies outside the image, which is {photo.Width}×{photo.Height}. Give its corners in that image's pixels.");
         }
 
-        int height = Math.Clamp((int)MathF.Round(line.Height), 1, MaxHeight);
+        int height = Math.Clamp((int)MathF.Round(line.Height), 1, maxHeight);
         int width = Math.Clamp((int)MathF.Round(line.Width * height / line.Height), 1, height * Preparation.MaxAspect);
 
         // The projection of the unit square onto the corners (Heckbert 1989). A dented outline has none, and gets an affine map.

@@ -23,10 +23,12 @@ internal sealed class TextMap
     /// <summary>Added to the logits, so that an untrained network sees little text, as most photos have.</summary>
     public const float Prior = -3;
 
+    /// <summary>A kernel with a lower mean probability is not taken for a line.</summary>
+    public const float LeastScore = 0.7f;
+
     // A line is shrunk by this share of its area over its perimeter.
     private const float Shrinkage = 0.5f;
     private const float Faintest = 0.3f;
-    private const float LeastScore = 0.7f;
     private const float LeastPoints = 5;
 
     private readonly float[] _output;
@@ -55,13 +57,13 @@ internal sealed class TextMap
     public static float ShrinkDistance(Quad line) => Shrinkage * line.Area / (2 * (line.Width + line.Height));
 
     /// <summary>The lines, in the input's pixels.</summary>
-    public List<Detection> Lines()
+    public List<Detection> Lines(float leastScore = LeastScore)
     {
         List<Detection> lines = [];
         bool[] taken = new bool[_probabilities.Length];
         for (int seed = 0; seed < taken.Length; seed++)
         {
-            if (_probabilities[seed] > LeastScore && !taken[seed] && Measure(Kernel(seed, taken)) is { } line)
+            if (_probabilities[seed] > leastScore && !taken[seed] && Measure(Kernel(seed, taken)) is { } line && line.Score >= leastScore)
             {
                 lines.Add(line);
             }
@@ -99,7 +101,7 @@ internal sealed class TextMap
         float mass = kernel.Sum(Share);
         Vector2 Mean(Func<int, Vector2> value) => kernel.Aggregate(Vector2.Zero, (sum, point) => sum + (Share(point) * value(point))) / mass;
         float score = kernel.Sum(point => Share(point) * _probabilities[point]) / mass;
-        if (mass < LeastPoints || score < LeastScore)
+        if (mass < LeastPoints)
         {
             return null;
         }

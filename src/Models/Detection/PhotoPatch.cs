@@ -23,7 +23,7 @@ internal sealed record PhotoPatch(InputPlane Input, Region[] Regions)
             : new Vector2(random.Uniform(0.1f, 0.9f) * image.Width, random.Uniform(0.1f, 0.9f) * image.Height);
         float angle = random.Within(random.Chance(0.8 * strength) ? MathF.PI : 0.2f * strength);
         Matrix3x2 toPatch = Matrix3x2.CreateTranslation(-centre) * Matrix3x2.CreateRotation(angle)
-            * Matrix3x2.CreateScale(MathF.Exp(strength * random.Uniform(-0.45f, 0.25f))) * Matrix3x2.CreateTranslation(Side / 2f, Side / 2f);
+            * Matrix3x2.CreateScale(MathF.Exp(strength * random.Uniform(-0.55f, 0.25f))) * Matrix3x2.CreateTranslation(Side / 2f, Side / 2f);
 
         float[] levels = Warp(image, toPatch, outside: random.Pick([0, 255, random.Uniform(0, 255)]));
         Augmentation.Expose(levels, Side, strength, random);

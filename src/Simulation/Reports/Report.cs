@@ -19,8 +19,9 @@ internal sealed record Report(JobSettings Job, IReadOnlyList<Site> Sites, IReadO
     private const string Style = """
         .misreads { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr)); gap: 1rem; }
         .misreads figure { padding: .6rem; border-radius: 8px; background: var(--page); overflow-wrap: anywhere; }
-        .misreads img { display: block; width: 100%; min-height: 3rem; max-height: 10rem; margin-bottom: .4rem; object-fit: contain; }
+        .misreads img { display: block; width: 100%; height: 5rem; margin-bottom: .4rem; object-fit: contain; }
         td:has(progress) { width: 30%; }
+        @media (max-width: 40rem) { td:has(progress), th:empty { display: none; } }
         """;
 
     private string Unit => Scores.Detection() is null ? "lines" : "photos";
@@ -60,7 +61,8 @@ internal sealed record Report(JobSettings Job, IReadOnlyList<Site> Sites, IReadO
             Card("Accuracy by round", $"The sites' validation {Unit}", Curve.Draw("accent", Result.History.Select(version => (version.Version, version.Scores?.LineAccuracy)), Result.Status.Round, 1, share => $"{100 * share:F0}%")),
             Card("Loss by round", "The mean training loss", Curve.Draw("warn", Result.History.Select(version => (version.Version, version.Loss)), Result.Status.Round, null, loss => $"{loss:G3}"))),
         Card("Federated, pooled and alone", "All start from the same weights. A site alone trains on as many stickers as it did in the federation.", BySite()),
-        El("div.stack", Confusions(), Misreads()));
+        Confusions(),
+        Misreads());
 
     private XElement BySite()
     {

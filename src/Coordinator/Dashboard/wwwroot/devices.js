@@ -10,7 +10,7 @@ function ago(time) {
 }
 
 function inviteForm(route) {
-  const name = el('input.grow', { required: true, maxlength: 64, placeholder: 'Name of the site or device', 'aria-label': 'Device name', autocomplete: 'off' });
+  const name = el('input.grow', { required: true, maxlength: 64, placeholder: 'Site or device name', 'aria-label': 'Device name', autocomplete: 'off' });
   const result = el('div.stack', { hidden: true, role: 'status' });
   const submit = action(async () => {
     const device = name.value.trim();
@@ -23,7 +23,7 @@ function inviteForm(route) {
       await navigator.clipboard?.writeText(command.textContent);
       event.target.textContent = navigator.clipboard ? 'Copied' : 'Selected';
     });
-    result.replaceChildren(el('div.row.apart', el('p', 'Run this at ', el('b', device), `. It works once, until ${new Date(invite.expires).toLocaleDateString()}.`), copy), command);
+    result.replaceChildren(el('div.row.apart', el('p', 'Run this at ', el('b', device), `. It works once, until ${new Date(invite.expires).toLocaleDateString(undefined, { dateStyle: 'medium' })}.`), copy), command);
     result.hidden = false;
     name.value = '';
   });

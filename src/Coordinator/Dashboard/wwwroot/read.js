@@ -4,7 +4,7 @@ import { action, field, loading } from './parts.js';
 
 export function readTab(name) {
   const file = el('input', { type: 'file', accept: 'image/*', 'aria-label': 'Image' });
-  const detector = el('select', el('option', { value: '' }, 'One cropped line'), el('option', { value: 'starter' }, 'A whole photo, with the starter detector'));
+  const detector = el('select', el('option', { value: '' }, 'One cropped line'), el('option', { value: 'starter' }, 'A photo (starter detector)'));
   const choice = field('The image is', detector);
   const result = el('div', { role: 'status' });
   let image;
@@ -43,7 +43,7 @@ export function readTab(name) {
     async refresh(job) {
       choice.hidden = job.model === 'detector';
       listed ??= await get('jobs').then(jobs => jobs.filter(other => other.model === 'detector')
-        .map(other => detector.appendChild(el('option', { value: other.name }, `A whole photo, with the detector of ${other.name}`))));
+        .map(other => detector.appendChild(el('option', { value: other.name }, `A photo (detector of ${other.name})`))));
     },
   };
 }

@@ -10,6 +10,7 @@ export function versionsTab(name) {
 
   // Where each page after the first starts.
   const starts = [];
+  let versions;
 
   async function download(version) {
     const href = URL.createObjectURL(await (await send('GET', `${route}/models/${version}`)).blob());
@@ -36,7 +37,8 @@ export function versionsTab(name) {
   return {
     node,
     async refresh(job) {
-      const versions = await get(`${route}/models?count=${pageSize}${starts.length ? `&from=${starts.at(-1)}` : ''}`);
+      // Rows must not slide away under a pointer that is about to promote one.
+      if (!node.querySelector('tbody:hover')) versions = await get(`${route}/models?count=${pageSize}${starts.length ? `&from=${starts.at(-1)}` : ''}`);
       const older = versions.at(-1).parent;
       show(node,
         el('div.card.row.apart',
