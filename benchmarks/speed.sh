@@ -34,9 +34,15 @@ case $2 in
     cp "${images[@]:0:500}" "$work/many/0/0"
     for copy in $(seq 19); do cp -rl "$work/many/0/0" "$work/many/0/$copy"; done
     for copy in $(seq 9); do cp -rl "$work/many/0" "$work/many/$copy"; done
-    measured "10,000 images, one thread" read "$model" "$work/many/0" --threads 1
     measured "10,000 images" read "$model" "$work/many/0"
     measured "100,000 images" read "$model" "$work/many"
+    measured "30,000 images, one thread" read "$model" "$work"/many/{0,1,2} --threads 1
+    measured "30,000 images, two threads" read "$model" "$work"/many/{0,1,2} --threads 2
+
+    # Two processes share nothing, so they show how much a second core can give on this machine.
+    measured "30,000 images, one thread, beside another" read "$model" "$work"/many/{0,1,2} --threads 1 &
+    measured "30,000 images, one thread, beside another" read "$model" "$work"/many/{0,1,2} --threads 1
+    wait
     rm -r "$work/many" ;;
   training)
     # Counts samples of the whole process. Our own code on a training thread is augmentation and preparation.

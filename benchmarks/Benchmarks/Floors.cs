@@ -19,7 +19,7 @@ internal static class Floors
         var labels = LabelSet.Read(labelFile, Console.Error.WriteLine);
         byte[][] files = [.. labels.Rows.Select(row => File.ReadAllBytes(row.ImagePath))];
         using var workers = new TorchWorkers(1);
-        Console.WriteLine("| Model | File to text | On two threads | Bare ONNX Runtime | Same network in TorchSharp | Training step | Bare TorchSharp step |\n|---|---|---|---|---|---|---|");
+        Console.WriteLine("| Model | File to text | Bare ONNX Runtime | Same network in TorchSharp | Training step | Bare TorchSharp step |\n|---|---|---|---|---|---|");
         foreach (string kind in (string[])["fcn", "geotrnet", "geotrnet-tcn", "crnn"])
         {
             var spec = new ModelSpec(ModelKind.Named(kind), new Alphabet(string.Concat(labels.Rows.Select(row => row.Text))), labels.Rows.Max(row => row.Text.Length));
@@ -29,10 +29,9 @@ internal static class Floors
             using var recognizer = new Recognizer(model);
             using var onnx = new OnnxNetwork(model);
             double reading = Timing.MillisecondsEach(files, file => recognizer.Read(file));
-            double paired = Timing.MillisecondsEach(files, file => recognizer.Read(file), threads: 2);
             double bare = Timing.MillisecondsEach(inputs, input => onnx.Run(input));
             var (inTorch, step, bareStep) = await workers.RunAsync(model, network => TimeTorch(network, model, stickers, inputs));
-            Console.WriteLine($"| `{kind}` | {reading:F3} ms | {reading / paired:F2}× | {bare:F3} ms | {inTorch:F3} ms ({inTorch / bare:F1}×) | {step:F1} ms | {bareStep:F1} ms |");
+            Console.WriteLine($"| `{kind}` | {reading:F3} ms | {bare:F3} ms | {inTorch:F3} ms ({inTorch / bare:F1}×) | {step:F1} ms | {bareStep:F1} ms |");
         }
     }
 

@@ -8,7 +8,7 @@ internal static class Timing
     private static readonly TimeSpan Measured = TimeSpan.FromSeconds(2);
 
     /// <summary>The mean time for an item, in the median pass over all of them. Warming up lets the JIT finish.</summary>
-    public static double MillisecondsEach<T>(IReadOnlyList<T> items, Action<T> work, int threads = 1)
+    public static double MillisecondsEach<T>(IReadOnlyList<T> items, Action<T> work)
     {
         var clock = Stopwatch.StartNew();
         for (int next = 0; clock.Elapsed < WarmUp; next++)
@@ -20,14 +20,11 @@ internal static class Timing
         for (clock.Restart(); clock.Elapsed < Measured;)
         {
             long start = Stopwatch.GetTimestamp();
-            int taken = -1;
-            Parallel.For(0, threads, _ =>
+            foreach (T item in items)
             {
-                for (int next; (next = Interlocked.Increment(ref taken)) < items.Count;)
-                {
-                    work(items[next]);
-                }
-            });
+                work(item);
+            }
+
             passes.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds / items.Count);
         }
 

@@ -10,7 +10,7 @@ namespace FedOcr.Benchmarks.Peers;
 internal sealed record Entry(string Labels, string Model, string? Detector);
 
 /// <summary>A reader on one thread, from an image file's bytes to its lines.</summary>
-internal sealed record Engine(Func<byte[], IEnumerable<string>> Read, IEnumerable<string> ModelFiles);
+internal sealed record Engine(Func<byte[], IEnumerable<string>> Read, IEnumerable<string> ModelFiles, Action Close);
 
 /// <summary>Runs each reader on the same images, in a process of its own so that its memory can be told apart.</summary>
 internal static class Race
@@ -53,12 +53,13 @@ internal static class Race
         var card = new Scorecard([.. rows.Zip(images, (row, image) => readings[image].Append("").Select(text => ScoredLine.Of(row, new Reading(Tidied(text), 1))).MinBy(line => line.Edits)!)]);
         using var self = Process.GetCurrentProcess();
         Console.WriteLine(JsonSerializer.Serialize(new Result(card.LineAccuracy, card.CharAccuracy, milliseconds, self.PeakWorkingSet64, engine.ModelFiles.Sum(file => new FileInfo(file).Length))));
+        engine.Close();
     }
 
     private static Engine Ours(Entry entry)
     {
         var reader = PhotoReader.Load(entry.Model, new PhotoOptions { Detector = entry.Detector });
-        return new Engine(image => reader.Read(image).Select(line => line.Text), new[] { entry.Model, entry.Detector }.OfType<string>());
+        return new Engine(image => reader.Read(image).Select(line => line.Text), new[] { entry.Model, entry.Detector }.OfType<string>(), reader.Dispose);
     }
 
     private sealed record Result(double Lines, double Characters, double Milliseconds, long Memory, long ModelBytes);

@@ -21,7 +21,7 @@ internal static class Tesseract
         }
 
         TessBaseAPISetPageSegMode(api, SingleLine);
-        return new Engine(image => [Read(api, image)], [Path.Combine(Models, "eng.traineddata")]);
+        return new Engine(image => [Read(api, image)], [Path.Combine(Models, "eng.traineddata")], () => TessBaseAPIDelete(api));
     }
 
     private static string Read(nint api, byte[] image)
@@ -39,6 +39,9 @@ internal static class Tesseract
 
     [DllImport(Library)]
     private static extern nint TessBaseAPICreate();
+
+    [DllImport(Library)]
+    private static extern void TessBaseAPIDelete(nint api);
 
     [DllImport(Library)]
     private static extern int TessBaseAPIInit3(nint api, byte[] folder, byte[] language);

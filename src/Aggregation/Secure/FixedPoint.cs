@@ -16,7 +16,17 @@ internal sealed class FixedPoint
 
     public double[] Weights { get; }
 
-    public uint[] Encode(float[] delta, int member) => Array.ConvertAll(delta, value => (uint)(int)Math.Round(Math.Clamp(value, -_bound, _bound) * Weights[member] * _scale));
+    public uint[] Encode(ReadOnlySpan<float> delta, int member)
+    {
+        uint[] whole = new uint[delta.Length];
+        double factor = Weights[member] * _scale;
+        for (int i = 0; i < whole.Length; i++)
+        {
+            whole[i] = (uint)double.ConvertToIntegerNative<int>(Math.Round(double.ClampNative(delta[i], -_bound, _bound) * factor));
+        }
+
+        return whole;
+    }
 
     /// <summary>The weighted sum of the deltas.</summary>
     public double[] Decode(uint[] sum) => Array.ConvertAll(sum, value => (int)value / _scale);

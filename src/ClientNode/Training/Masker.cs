@@ -90,7 +90,7 @@ internal sealed class Masker(JobSettings job) : IDisposable
             return empty;
         }
 
-        uint[] vector = new FixedPoint([.. group.Select(peer => peer.Examples)], job.MaxWeightRatio, job.DeltaBound()).Encode(MemoryMarshal.Cast<byte, float>(trained.Delta).ToArray(), member.Place);
+        uint[] vector = new FixedPoint([.. group.Select(peer => peer.Examples)], job.MaxWeightRatio, job.DeltaBound()).Encode(MemoryMarshal.Cast<byte, float>(trained.Delta), member.Place);
         member.Mask(vector, [.. group.Select(peer => peer.Box)]);
         return empty with { Loss = trained.Loss, Validation = trained.Validation, Parts = [MemoryMarshal.AsBytes(vector.AsSpan()).ToArray()] };
     }

@@ -73,7 +73,7 @@ internal static partial class SceneLabels
             : throw new InputException("the line is not four corners and a text. Write it as x1,y1,x2,y2,x3,y3,x4,y4,text.");
     }
 
-    private static IEnumerable<Region> Parse(Match row)
+    private static Region[] Parse(Match row)
     {
         try
         {

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace FedOcr.Inference.Decoding;
 
 /// <summary>For each output column (or slot), the probability of each class.</summary>
@@ -15,20 +13,44 @@ internal sealed record ColumnScores(float[] Probabilities, int Classes)
         var scores = new ColumnScores(logits, classes);
         for (int column = 0; column < scores.Columns; column++)
         {
-            // The floor keeps the exponential out of the slow subnormal range, and every logarithm finite.
             Span<float> row = scores[column];
-            TensorPrimitives.Subtract(row, TensorPrimitives.Max(row), row);
-            TensorPrimitives.MaxNumber(row, -60f, row);
-        }
+            var (largest, sum) = (row[scores.Likeliest(column)], 0f);
+            foreach (ref float value in row)
+            {
+                // The floor keeps the exponential out of the slow subnormal range, and every logarithm finite.
+                sum += value = MathF.Exp(value - largest > -60 ? value - largest : -60);
+            }
 
-        TensorPrimitives.Exp(logits, logits);
-        for (int column = 0; column < scores.Columns; column++)
-        {
-            TensorPrimitives.Divide(scores[column], TensorPrimitives.Sum(scores[column]), scores[column]);
+            foreach (ref float value in row)
+            {
+                value /= sum;
+            }
         }
 
         return scores;
     }
 
-    public int[] BestPath() => [.. Enumerable.Range(0, Columns).Select(column => TensorPrimitives.IndexOfMax(this[column]))];
+    public int[] BestPath()
+    {
+        int[] path = new int[Columns];
+        for (int column = 0; column < path.Length; column++)
+        {
+            path[column] = Likeliest(column);
+        }
+
+        return path;
+    }
+
+    // Columns are too short for vector code to gain anything.
+    private int Likeliest(int column)
+    {
+        ReadOnlySpan<float> row = this[column];
+        int best = 0;
+        for (int symbol = 1; symbol < row.Length; symbol++)
+        {
+            best = row[symbol] > row[best] ? symbol : best;
+        }
+
+        return best;
+    }
 }

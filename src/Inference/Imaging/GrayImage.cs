@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace FedOcr.Inference.Imaging;
 
 /// <summary>Eight-bit grey pixels, row by row.</summary>
@@ -26,7 +24,7 @@ internal sealed record GrayImage(int Width, int Height, byte[] Pixels)
     public float[] ToLevels()
     {
         float[] levels = new float[Pixels.Length];
-        TensorPrimitives.ConvertChecked<byte, float>(Pixels, levels);
+        Levels.Widen(Pixels, levels);
         return levels;
     }
 }

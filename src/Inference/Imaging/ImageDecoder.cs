@@ -1,6 +1,6 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using FedOcr.Inference.Files;
 using SkiaSharp;
 
@@ -60,23 +60,23 @@ internal static class ImageDecoder
 
     private static void ToGrey(ReadOnlySpan<uint> rgba, Span<byte> grey)
     {
-        int lanes = Vector<uint>.Count;
-        var common = Vector<uint>.AllBitsSet;
+        int lanes = Vector128<uint>.Count;
+        var common = Vector128<uint>.AllBitsSet;
         int done = 0;
         for (; done + (4 * lanes) <= rgba.Length; done += 4 * lanes)
         {
-            ReadOnlySpan<Vector<uint>> pixels = MemoryMarshal.Cast<uint, Vector<uint>>(rgba.Slice(done, 4 * lanes));
+            ReadOnlySpan<Vector128<uint>> pixels = MemoryMarshal.Cast<uint, Vector128<uint>>(rgba.Slice(done, 4 * lanes));
             common &= pixels[0] & pixels[1] & pixels[2] & pixels[3];
-            Vector.Narrow(Vector.Narrow(Luma(pixels[0]), Luma(pixels[1])), Vector.Narrow(Luma(pixels[2]), Luma(pixels[3]))).CopyTo(grey[done..]);
+            Vector128.Narrow(Vector128.Narrow(Luma(pixels[0]), Luma(pixels[1])), Vector128.Narrow(Luma(pixels[2]), Luma(pixels[3]))).CopyTo(grey[done..]);
         }
 
         for (; done < rgba.Length; done++)
         {
-            common &= new Vector<uint>(rgba[done]);
-            grey[done] = (byte)Luma(new Vector<uint>(rgba[done]))[0];
+            common &= Vector128.Create(rgba[done]);
+            grey[done] = (byte)Luma(Vector128.Create(rgba[done]))[0];
         }
 
-        if (!Vector.EqualsAll(common >> 24, new Vector<uint>(255)))
+        if (!Vector128.EqualsAll(common >> 24, Vector128.Create(255u)))
         {
             int ground = GroundFor(rgba, grey);
             for (int i = 0; i < grey.Length; i++)
@@ -88,10 +88,12 @@ internal static class ImageDecoder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<uint> Luma(Vector<uint> rgba)
+    private static Vector128<uint> Luma(Vector128<uint> rgba)
     {
-        var low = new Vector<uint>(255);
-        return (((rgba & low) * 77) + (((rgba >> 8) & low) * 150) + (((rgba >> 16) & low) * 29) + new Vector<uint>(128)) >> 8;
+        // Red and blue, and green and alpha, as pairs of 16-bit halves, which multiply faster than whole words.
+        Vector128<uint> weighted = ((rgba.AsUInt16() & Vector128.Create((ushort)255)) * Vector128.Create(77u | (29u << 16)).AsUInt16()
+            + ((rgba.AsUInt16() >> 8) * Vector128.Create(150u).AsUInt16())).AsUInt32();
+        return ((weighted & Vector128.Create(0xFFFFu)) + (weighted >> 16) + Vector128.Create(128u)) >> 8;
     }
 
     // Bare ink needs a contrasting ground. A picture that only has clear edges needs one that blends in.

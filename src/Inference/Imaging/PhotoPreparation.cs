@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace FedOcr.Inference.Imaging;
 
 /// <summary>Prepares a whole photo, which keeps its proportions and its polarity.</summary>
@@ -28,7 +26,7 @@ internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
         var input = new InputPlane(Padded(width), Padded(height), new float[Padded(width) * Padded(height)], Polarity: 1);
         for (int y = 0; y < height; y++)
         {
-            TensorPrimitives.Multiply(levels.Slice(y * width, width), scale, input.Values.AsSpan(y * input.Width, width));
+            Levels.Rescale(levels.Slice(y * width, width), 0, scale, input.Values.AsSpan(y * input.Width, width));
         }
 
         return input;

@@ -58,7 +58,7 @@ internal record Preparation(int Height, int? Width)
         float[] values = new float[inputWidth * Height];
         for (int y = 0; y < Height; y++)
         {
-            TensorPrimitives.Multiply(levels.Slice(y * width, width), scale, values.AsSpan((y * inputWidth) + Margin, width));
+            Levels.Rescale(levels.Slice(y * width, width), 0, scale, values.AsSpan((y * inputWidth) + Margin, width));
         }
 
         return new InputPlane(inputWidth, Height, values, MathF.Sign(scale));
@@ -72,7 +72,7 @@ internal record Preparation(int Height, int? Width)
             Retinex.Apply(levels, width);
         }
 
-        TensorPrimitives.Subtract(levels, TensorPrimitives.Sum(levels) / levels.Length, levels);
+        Levels.Rescale(levels, -TensorPrimitives.Sum(levels) / levels.Length, 1, levels);
         return MathF.Sqrt(TensorPrimitives.SumOfSquares(levels) / levels.Length) + SpreadFloor;
     }
 
@@ -80,23 +80,10 @@ internal record Preparation(int Height, int? Width)
     // An image and its negative give opposite answers, and therefore the same input.
     private bool IsInkLight(ReadOnlySpan<float> levels, int width)
     {
-        const int Reach = StrokeReach;
-        if (width <= 2 * Reach)
-        {
-            return false;
-        }
-
-        int length = width - (2 * Reach);
-        Span<float> contrast = new float[length];
-        Span<float> squares = new float[length];
         float skew = 0;
         for (int y = EdgeRows; y < Height - EdgeRows; y++)
         {
-            ReadOnlySpan<float> row = levels.Slice(y * width, width);
-            TensorPrimitives.Add(row[..length], row[(2 * Reach)..], contrast);
-            TensorPrimitives.MultiplyAdd(contrast, -0.5f, row.Slice(Reach, length), contrast);
-            TensorPrimitives.Multiply(contrast, contrast, squares);
-            skew += TensorPrimitives.Dot(contrast, squares);
+            skew += Levels.Skew(levels.Slice(y * width, width), StrokeReach);
         }
 
         return skew > 0;

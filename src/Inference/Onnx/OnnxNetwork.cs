@@ -14,11 +14,11 @@ internal sealed class OnnxNetwork : IDisposable
     private readonly InferenceSession _session;
     private readonly RunOptions _runOptions;
 
-    static OnnxNetwork() => OrtEnv.Instance().DisableTelemetryEvents();
-
     /// <summary>Runs the whole network, or only its first <paramref name="layers"/> to look inside it.</summary>
     public OnnxNetwork(Model model, IEnumerable<Layer>? layers = null)
     {
+        byte[] graph = model.Exported ?? OnnxGraph.Build(model, layers ?? model.Spec.Architecture.Layers);
+        LoadRuntime();
         using var options = new SessionOptions
         {
             IntraOpNumThreads = 1,
@@ -31,12 +31,14 @@ internal sealed class OnnxNetwork : IDisposable
 
         // An int8 export's weights are widened once, not on every call.
         options.AddSessionConfigEntry("session.disable_quant_qdq", "1");
-        _session = new InferenceSession(model.Exported ?? OnnxGraph.Build(model, layers ?? model.Spec.Architecture.Layers), options);
+        _session = new InferenceSession(graph, options);
         _runOptions = new RunOptions();
         Preparation = model.Spec.Preparation;
     }
 
     public Preparation Preparation { get; }
+
+    public static void LoadRuntime() => OrtEnv.Instance().DisableTelemetryEvents();
 
     /// <summary>The output, column by column, and how many values each column has.</summary>
     public (float[] Values, int Channels) Run(InputPlane input)

@@ -16,11 +16,11 @@ public sealed class ExportTests
     [InlineData("crnn", true)]
     [InlineData("geotrnet", true)]
     [InlineData("geotrnet-tcn", false)]
-    public void Export_InPlainOnnxRuntime_ReadsGreyPixelsOfAnySizeAsWeDo(string kind, bool int8)
+    public void Export_InPlainOnnxRuntime_ReadsGreyPixelsOfAnySizeAsWeDo(string kind, bool quantised)
     {
         Model model = Starter.For(Spec(kind), seed: 1);
         using var ours = new Recognizer(model);
-        using var session = new InferenceSession(OnnxExport.Write(model, int8));
+        using var session = new InferenceSession(OnnxExport.Write(model, quantised));
         string alphabet = session.ModelMetadata.CustomMetadataMap["alphabet"];
         bool mergesRuns = !session.ModelMetadata.CustomMetadataMap.ContainsKey("slots");
         using var run = new RunOptions();

@@ -17,7 +17,7 @@ public sealed class GeometryTests
     public void Overlap_OfBoxesShiftedByHalf_IsAThird() => Assert.Equal(1 / 3f, LineAt(0, 0, width: 100).Overlap(LineAt(50, 0, width: 100)), 1e-3);
 
     [Fact]
-    public void Quad_GivenAnticlockwise_IsTheSame() => Assert.Equal(LineAt(9, 9, 30), Quad.FromPoints([.. new[] { 0, 3, 2, 1 }.Select(corner => LineAt(9, 9, 30).Corners[corner])]));
+    public void Quad_GivenAnticlockwise_IsTheSame() => Assert.Equal(LineAt(9, 9, 30), Quad.FromPoints([.. Enumerable.Range(0, 4).Select(corner => LineAt(9, 9, 30).Corners[(4 - corner) % 4])]));
 
     [Fact]
     public void Rectifier_OfALineInPerspective_TakesItsCentreFromWhereTheDiagonalsMeet()
