@@ -9,7 +9,7 @@ photos="$1/water-meter-photos"
 # train NAME LABELS FLAGS...
 train() { [ -f "$work/$1.safetensors" ] || fedocr simulate --out "$work/$1.safetensors" --data "$2" "${@:3}"; }
 train detector "$photos/train.txt" --model detector --clients 10 --test "$photos/test.txt"
-train detector-retinex "$photos/train.txt" --model detector --clients 10 --retinex
+train detector-plain "$photos/train.txt" --model detector --clients 10 --retinex false
 train meters-fcn "$1/water-meters/train.tsv"
 train meters-retinex "$1/water-meters/train.tsv" --retinex
 
@@ -30,6 +30,6 @@ row() {
 echo "| | as taken | ${changes[*]/%/ |}"
 row defaults meters-fcn detector
 row "no direction" meters-fcn detector --direction none
-row "Retinex in the detector" meters-fcn detector-retinex
-row "Retinex in the recognizer" meters-retinex detector
-row "Retinex in both" meters-retinex detector-retinex
+row "no Retinex" meters-fcn detector-plain
+row "Retinex in the recognizer only" meters-retinex detector-plain
+row "Retinex in both" meters-retinex detector

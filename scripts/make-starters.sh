@@ -23,7 +23,7 @@ fedocr train --data "$work/mixed" --model crnn --init "$starters/fcn.safetensors
 fedocr train --data "$work/mixed" --model direction --init "$starters/fcn.safetensors" --job "$work/finish.json" --steps 1500 --out "$starters/direction.safetensors"
 
 fedocr data synth --scenes --out "$work/scenes" --count 3000 --any-case --length 2-16 --seed 5
-echo '{"photoSide": 640}' > "$work/whole.json"
+echo '{"photoSide": 640, "retinex": false}' > "$work/whole.json"
 fedocr train --data "$work/scenes" --model detector --init none --job "$work/whole.json" --steps 4000 --out "$starters/detector.safetensors"
 
 fedocr data synth --out "$work/digits" --count 40000 --alphabet 0123456789 --length 8 --seed 2

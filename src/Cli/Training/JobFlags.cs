@@ -14,7 +14,7 @@ internal sealed class JobFlags
     private readonly Option<string?> _model = Flags.Optional("--model", "fcn (the default), geotrnet, geotrnet-tcn, fcn-large, crnn, detector or direction.");
     private readonly Option<string?> _alphabet = Flags.Optional("--alphabet", "The characters to read. Default: those in the labels.");
     private readonly Option<string?> _pattern = Flags.Optional("--pattern", "A regular expression that every reading must fit. It is stored in the model.");
-    private readonly Option<bool> _retinex = new("--retinex") { Description = "Have the model even out the lighting of its images." };
+    private readonly Option<bool?> _retinex = new("--retinex") { Description = "Have the model even out the lighting of its images. Default: true for a detector, else false." };
     private readonly Option<long?> _seed = Flags.Seed();
 
     public Option[] Options => [_job, _model, _alphabet, _pattern, _retinex, _seed];
@@ -43,7 +43,7 @@ internal sealed class JobFlags
                 Model = given.GetValue(_model) ?? job.Model,
                 Alphabet = given.GetValue(_alphabet) ?? job.Alphabet,
                 Pattern = given.GetValue(_pattern) ?? job.Pattern,
-                Retinex = given.GetValue(_retinex) ? true : job.Retinex,
+                Retinex = given.GetValue(_retinex) ?? job.Retinex,
                 Seed = given.GetValue(_seed) ?? job.Seed,
             });
             _ = job.Spec();

@@ -21,7 +21,7 @@ internal static class JobPlan
 
         var alphabet = new Alphabet(kind.OwnAlphabet ?? job.Alphabet ?? throw new InputException("'alphabet' is missing. List the characters to read, as in \"alphabet\": \"0123456789\"."));
         return new ModelSpec(kind, alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp }
-            .Prepared(job.Retinex ?? false, job.PhotoSide);
+            .Prepared(job.Retinex ?? kind.PrefersRetinex, job.PhotoSide);
     }
 
     public static Model StartingModel(this JobSettings job) =>

@@ -30,6 +30,9 @@ internal sealed record ModelKind(string Name, bool HasSlots, Func<int, int, Arch
     /// <summary>About how many lines' work it takes to train on one example. Batches and budgets are counted in lines.</summary>
     public int ExampleCost { get; init; } = 1;
 
+    /// <summary>Light varies far more over a photo than along a line.</summary>
+    public bool PrefersRetinex { get; init; }
+
     public static IReadOnlyList<ModelKind> All { get; } =
     [
         new(DefaultName, HasSlots: false, (classes, _) => Fcn.Small(classes)),
@@ -37,7 +40,7 @@ internal sealed record ModelKind(string Name, bool HasSlots, Func<int, int, Arch
         new("geotrnet-tcn", HasSlots: true, GeoTrNet.Temporal),
         new("fcn-large", HasSlots: false, (classes, _) => Fcn.Large(classes)),
         new("crnn", HasSlots: false, (classes, _) => Crnn.Describe(classes)),
-        new("detector", HasSlots: false, (_, _) => DbNet.Describe()) { Role = Role.Detector, OwnAlphabet = "#", ExampleCost = 4 },
+        new("detector", HasSlots: false, (_, _) => DbNet.Describe()) { Role = Role.Detector, OwnAlphabet = "#", ExampleCost = 4, PrefersRetinex = true },
         new("direction", HasSlots: false, (classes, _) => Fcn.Small(classes)) { Role = Role.Direction, OwnAlphabet = Direction.Upright + Direction.UpsideDown },
     ];
 
