@@ -8,7 +8,7 @@ namespace FedOcr.Aggregation;
 /// </summary>
 internal sealed class WeightedSum(int length)
 {
-    private readonly double[] _widened = new double[length];
+    private const int ChunkLength = 1024;
 
     public double[] Sum { get; } = new double[length];
 
@@ -16,8 +16,14 @@ internal sealed class WeightedSum(int length)
 
     public void Add(ReadOnlySpan<float> vector, double weight)
     {
-        TensorPrimitives.ConvertChecked(vector, _widened.AsSpan());
-        TensorPrimitives.MultiplyAdd(_widened, weight, Sum, Sum);
+        Span<double> widened = stackalloc double[ChunkLength];
+        for (int start = 0; start < vector.Length; start += ChunkLength)
+        {
+            Span<double> sum = Sum.AsSpan(start, Math.Min(ChunkLength, vector.Length - start));
+            TensorPrimitives.ConvertChecked(vector.Slice(start, sum.Length), widened);
+            TensorPrimitives.MultiplyAdd(widened[..sum.Length], weight, sum, sum);
+        }
+
         Weight += weight;
     }
 

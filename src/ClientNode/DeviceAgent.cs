@@ -85,7 +85,7 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
     private async Task<(JobSettings Job, ModelSpec Spec, int? NewDataAfterRound)> JoinAsync(CancellationToken cancellation)
     {
         JobDescription job = await retries.RunAsync(() => coordinator.GetJobAsync(credential, cancellation), cancellation);
-        return (JobFile.Parse(job.Settings).WithDefaults(), Keep(job.Model).Spec, job.RestingAfterRound);
+        return (JobFile.Parse(job.Settings).WithDefaults(), Keep(new FetchedModel(job.Model)).Spec, job.RestingAfterRound);
     }
 
     private async Task FollowProductionAsync(Work work, CancellationToken cancellation)
@@ -104,17 +104,17 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         }
     }
 
-    private Model Keep(byte[] file)
+    private Model Keep(FetchedModel fetched)
     {
-        Model model = ModelFile.FromBytes(file);
-        KeepModel?.Invoke(file);
-        _keptHash = ModelPointer.HashOf(file);
+        Model model = fetched.Model;
+        KeepModel?.Invoke(fetched.File);
+        _keptHash = fetched.Sha256;
         return model;
     }
 
     private async Task TakePartAsync(SiteTrainer trainer, Masker? masker, Work work, CancellationToken cancellation)
     {
-        async Task<Update> TrainAsync() => await trainer.RunAsync(ModelFile.FromBytes(await _models.FetchAsync(work.Latest, cancellation)), work, cancellation);
+        async Task<Update> TrainAsync() => await trainer.RunAsync((await _models.FetchAsync(work.Latest, cancellation)).Model, work, cancellation);
         Task<Peer[]> GetGroupAsync() => retries.RunAsync(() => coordinator.GetGroupAsync(credential, work.Round, work.Stage, cancellation), cancellation);
 
         Update update = masker is null || work.Kind == WorkKind.Score ? await TrainAsync() : await masker.AnswerAsync(work, trainer.Examples, GetGroupAsync, TrainAsync);

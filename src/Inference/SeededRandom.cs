@@ -8,6 +8,8 @@ namespace FedOcr.Inference;
 /// <summary>SplitMix64. Unlike <see cref="Random"/>, its sequence is fixed for good, which reproducible models need.</summary>
 internal sealed class SeededRandom(ulong state)
 {
+    private const ulong Increment = 0x9E3779B97F4A7C15;
+
     /// <summary>An independent stream for each combination of seed, purpose and index.</summary>
     public static SeededRandom For(long seed, string purpose, long index = 0)
     {
@@ -15,14 +17,7 @@ internal sealed class SeededRandom(ulong state)
         return new SeededRandom(BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(key)));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong NextBits()
-    {
-        ulong bits = state += 0x9E3779B97F4A7C15;
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
-        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
-        return bits ^ (bits >> 31);
-    }
+    public ulong NextBits() => Mixed(state += Increment);
 
     /// <summary>Uniform in [0, 1).</summary>
     public float Next() => (NextBits() >> 40) * (1f / (1 << 24));
@@ -41,12 +36,18 @@ internal sealed class SeededRandom(ulong state)
     public float Gaussian() => MathF.Sqrt(-2 * MathF.Log(1 - Next())) * MathF.Cos(2 * MathF.PI * Next());
 
     /// <summary>Bell-shaped with unit variance, and much cheaper than <see cref="Gaussian"/>: for pixel noise.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public float Grain()
+    public float Grain() => GrainOf(NextBits());
+
+    /// <summary>The same as many calls of <see cref="Grain"/>, with the state in a register.</summary>
+    public void FillWithGrain(Span<float> values)
     {
-        ulong bits = NextBits();
-        int sum = (ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48);
-        return (sum - 131070) * (1f / 37837);
+        ulong next = state;
+        foreach (ref float value in values)
+        {
+            value = GrainOf(Mixed(next += Increment));
+        }
+
+        state = next;
     }
 
     public T Pick<T>(IReadOnlyList<T> items) => items[Below(items.Count)];
@@ -62,4 +63,15 @@ internal sealed class SeededRandom(ulong state)
 
         return shuffled;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Mixed(ulong bits)
+    {
+        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
+        return bits ^ (bits >> 31);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float GrainOf(ulong bits) => ((ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48) - 131070) * (1f / 37837);
 }

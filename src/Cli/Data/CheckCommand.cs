@@ -36,7 +36,7 @@ internal sealed class CheckCommand : Command
         StickerSet test = given.GetValue(_test) is { } path ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn), spec, cancellation) : new StickerSet("", [], []);
         var report = new
         {
-            Rows = labels.Rows.Count,
+            Rows = training.Stickers.Count + training.Problems.Count,
             Usable = training.Stickers.Count,
             Clients = training.Stickers.Select(sticker => sticker.Label.Client).OfType<string>().Distinct().Count(),
             Alphabet = spec.Alphabet.ToString(),

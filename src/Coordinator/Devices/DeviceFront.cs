@@ -7,13 +7,13 @@ using FedOcr.Protocol.Devices;
 namespace FedOcr.Coordinator.Devices;
 
 /// <summary>Authenticates each call from a device and routes it to the grains. It holds no state.</summary>
-internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metrics) : IDeviceApi
+internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metrics)
 {
-    public Task EnrolAsync(Credential invite, Enrolment enrolment, CancellationToken cancellation) => Credential.IsSecret(enrolment.Secret)
+    public Task EnrolAsync(Credential invite, Enrolment enrolment) => Credential.IsSecret(enrolment.Secret)
         ? grains.Device(invite.Job, invite.Device).EnrolAsync(invite.Secret, enrolment.Secret)
         : throw new RefusalException(Refusal.Invalid, "a device's secret must be 48 lower-case hexadecimal digits.");
 
-    public async Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation)
+    public async Task<JobDescription> GetJobAsync(Credential device)
     {
         await AuthenticateAsync(device);
         return await grains.Job(device.Job).DescribeAsync();
@@ -27,7 +27,7 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         return work.Kind == WorkKind.Wait ? await job.WaitForWorkAsync(device.Device, cancellation) : work;
     }
 
-    public async Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation)
+    public async Task<byte[]> GetModelAsync(Credential device, int version)
     {
         await AuthenticateAsync(device);
         byte[] file = (await grains.Job(device.Job).GetModelAsync(version)).Value;
@@ -35,10 +35,8 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         return file;
     }
 
-    public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation) =>
+    public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage) =>
         Wire.Decode<Peer[]>(await AskShardAsync(device, await AuthenticateAsync(device), shard => shard.TryGetGroupAsync(device.Device, round, stage)) ?? throw UpdateRules.NotOpen(round));
-
-    public Task SendAsync(Credential device, Update update, CancellationToken cancellation) => SendAsync(device, () => Task.FromResult(Wire.Encode(update)));
 
     /// <summary>A stranger is turned away before its large body is received.</summary>
     public async Task SendAsync(Credential device, Func<Task<byte[]>> receive)

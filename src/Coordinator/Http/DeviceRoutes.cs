@@ -39,14 +39,14 @@ internal static class DeviceRoutes
         routes.MapPost(Wire.UpdatesRoute, SendAsync).RequireRateLimiting(RateLimits.Transfers);
     }
 
-    private static async Task<IResult> EnrolAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation)
+    private static async Task<IResult> EnrolAsync(HttpRequest request, DeviceFront front)
     {
-        await front.EnrolAsync(CredentialOf(request), Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxSmallMessageBytes)), cancellation);
+        await front.EnrolAsync(CredentialOf(request), Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxSmallMessageBytes)));
         return Results.NoContent();
     }
 
-    private static async Task<IResult> GetJobAsync(HttpRequest request, DeviceFront front, CancellationToken cancellation) =>
-        Message(await front.GetJobAsync(CredentialOf(request), cancellation));
+    private static async Task<IResult> GetJobAsync(HttpRequest request, DeviceFront front) =>
+        Message(await front.GetJobAsync(CredentialOf(request)));
 
     private static async Task<IResult> AskForWorkAsync(HttpRequest request, DeviceFront front, IHostApplicationLifetime server, CancellationToken cancellation)
     {
@@ -58,11 +58,11 @@ internal static class DeviceRoutes
         return Message(await front.AskForWorkAsync(device, asked, ended.Token));
     }
 
-    private static async Task<IResult> GetModelAsync(HttpRequest request, DeviceFront front, int version, CancellationToken cancellation) =>
-        Results.Bytes(await front.GetModelAsync(CredentialOf(request), version, cancellation));
+    private static async Task<IResult> GetModelAsync(HttpRequest request, DeviceFront front, int version) =>
+        Results.Bytes(await front.GetModelAsync(CredentialOf(request), version));
 
-    private static async Task<IResult> GetGroupAsync(HttpRequest request, DeviceFront front, int round, int stage, CancellationToken cancellation) =>
-        Message(await front.GetGroupAsync(CredentialOf(request), round, (Stage)stage, cancellation));
+    private static async Task<IResult> GetGroupAsync(HttpRequest request, DeviceFront front, int round, int stage) =>
+        Message(await front.GetGroupAsync(CredentialOf(request), round, (Stage)stage));
 
     private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front)
     {

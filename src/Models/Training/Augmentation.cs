@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.Intrinsics;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
@@ -49,16 +51,25 @@ internal static class Augmentation
         float middle = (image.Height - 1) / 2f;
 
         float[] warped = new float[width * image.Height];
+        float[] columnX = new float[width], columnY = new float[width];
         for (int x = 0; x < width; x++)
         {
             var (sin, cos) = MathF.SinCos(phase + (x / wavelength));
-            float columnX = ((x + 0.5f - offset) / scale) - 0.5f + (ripple * sin);
-            float columnY = middle + lift + (tilt * (x - (width / 2f))) + (ripple * cos / 2);
-            for (int y = 0; y < image.Height; y++)
+            columnX[x] = ((x + 0.5f - offset) / scale) - 0.5f + (ripple * sin);
+            columnY[x] = middle + lift + (tilt * (x - (width / 2f))) + (ripple * cos / 2);
+        }
+
+        for (int y = 0; y < image.Height; y++)
+        {
+            for (int next = 0; next < width; next += Vector128<float>.Count)
             {
-                float u = columnX + (slant * (y - middle));
-                float v = columnY + (zoom * (y - middle));
-                warped[(y * width) + x] = u < -1 || v < -1 || u > image.Width || v > image.Height ? ground : source.At(u, v);
+                // The last block overlaps the one before it rather than running past the edge.
+                int x = Math.Min(next, width - Vector128<float>.Count);
+                Vector128<float> u = Vector128.Create(columnX, x) + Vector128.Create(slant * (y - middle));
+                Vector128<float> v = Vector128.Create(columnY, x) + Vector128.Create(zoom * (y - middle));
+                Vector128<float> outside = Vector128.LessThan(Vector128.MinNative(u, v), Vector128.Create(-1f))
+                    | Vector128.GreaterThan(u, Vector128.Create((float)image.Width)) | Vector128.GreaterThan(v, Vector128.Create((float)image.Height));
+                Vector128.ConditionalSelect(outside, Vector128.Create(ground), source.At(u, v)).CopyTo(warped, (y * width) + x);
             }
         }
 
@@ -85,12 +96,22 @@ internal static class Augmentation
         float bend = Math.Min(1, strength) * random.Within(0.9f) / range;
         float shade = strength * random.Within(0.25f) * range / width;
         float noise = strength * 0.08f * range * random.Next() * random.Next();
-        for (int row = 0; row < levels.Length; row += width)
+        float[] grain = new float[width];
+        for (int start = 0; start < levels.Length; start += width)
         {
-            for (int x = 0; x < width; x++)
+            random.FillWithGrain(grain);
+            Span<float> row = levels.Slice(start, width);
+            int x = 0;
+            for (; x + Vector<float>.Count <= width; x += Vector<float>.Count)
             {
-                float level = levels[row + x] - darkest;
-                levels[row + x] = level + (bend * level * (range - level)) + (shade * x) + (noise * random.Grain());
+                Vector<float> level = new Vector<float>(row[x..]) - new Vector<float>(darkest);
+                (level + (bend * level * (new Vector<float>(range) - level)) + (shade * Vector.CreateSequence<float>(x, 1)) + (noise * new Vector<float>(grain, x))).CopyTo(row[x..]);
+            }
+
+            for (; x < width; x++)
+            {
+                float level = row[x] - darkest;
+                row[x] = level + (bend * level * (range - level)) + (shade * x) + (noise * grain[x]);
             }
         }
     }

@@ -9,12 +9,13 @@ namespace FedOcr.Tests.Cli;
 public sealed class StoredFormatTests
 {
     [Theory]
-    [InlineData("fcn")]
-    [InlineData("geotrnet")]
-    [InlineData("geotrnet-tcn")]
-    public void Model_OfFormatOne_StillReads(string kind)
+    [InlineData("fcn.safetensors")]
+    [InlineData("geotrnet.safetensors")]
+    [InlineData("geotrnet-tcn.safetensors")]
+    [InlineData("export.onnx")]
+    public void Model_OfFormatOne_StillReads(string file)
     {
-        using var recognizer = Recognizer.Load(Fixture($"format-1/{kind}.safetensors"));
+        using var recognizer = Recognizer.Load(Fixture($"format-1/{file}"));
         Assert.Equal("90778963", recognizer.Read(Fixture("format-1/90778963.png")).Text);
     }
 

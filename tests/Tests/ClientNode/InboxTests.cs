@@ -70,6 +70,19 @@ public sealed class InboxTests : IDisposable
     }
 
     [Fact]
+    public void Inbox_OfFormatOne_KeepsItsQueue_AndKnowsWhatItHasRead()
+    {
+        string stored = Fixture("format-1/inbox-node");
+        Array.ForEach(Directory.GetFiles(stored, "*", SearchOption.AllDirectories), file => _folder.Write($"node/{Path.GetRelativePath(stored, file)}", File.ReadAllBytes(file)));
+        File.SetLastWriteTimeUtc(_folder.Write("inbox/0000000.png", new byte[4435]), DateTimeOffset.Parse("2026-12-20T05:51:53.1143589Z", null).UtcDateTime);
+
+        Run(looks: 2);
+
+        Assert.False(File.Exists(_folder["results.jsonl"]));
+        Assert.Equal("0004284127", new ReviewQueue(_folder["node"], _metrics).Look().Next?.Text);
+    }
+
+    [Fact]
     public async Task Node_WithItsCoordinatorAway_StillReadsItsInbox()
     {
         _folder.Write("inbox/a.png", Generator().Make(1).Image.ToPng());

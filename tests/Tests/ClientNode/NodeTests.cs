@@ -86,7 +86,9 @@ public sealed class NodeTests : IDisposable
         Queue<byte[]> replies = new([[6, 6, 6], [1, 2, 3]]);
         using var http = new CoordinatorHttp([new Uri("http://127.0.0.1")], new Replier(replies.Dequeue));
         var fetcher = new ModelFetcher(new HttpDeviceApi(http), new Credential("a", "b", "c"), new Retries(new PauseRecorder(), NullLogger.Instance));
-        Assert.Equal([1, 2, 3], await fetcher.FetchAsync(new ModelPointer(1, ModelPointer.HashOf([1, 2, 3])), Stop));
+        FetchedModel fetched = await fetcher.FetchAsync(new ModelPointer(1, ModelPointer.HashOf([1, 2, 3])), Stop);
+
+        Assert.Equal([1, 2, 3], fetched.File);
     }
 
     [Fact]

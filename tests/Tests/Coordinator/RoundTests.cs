@@ -5,6 +5,7 @@ using FedOcr.Protocol.Devices;
 using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
+using Microsoft.Extensions.Time.Testing;
 using Orleans.Configuration;
 using Orleans.Storage;
 using static FedOcr.Tests.Support.TestCoordinator;
@@ -156,14 +157,15 @@ public sealed class RoundTests : IDisposable
     public async Task Restart_InMidRound_KeepsTheAcknowledgedUpdate_AndDoesNotCountTheDowntime()
     {
         Credential north, south;
-        await using (var before = await StartAsync(_folder))
+        var clock = new FakeTimeProvider();
+        await using (var before = await StartAsync(_folder, clock: clock))
         {
             (north, south) = await before.OpenFirstRoundAsync();
             await before.SendAsync(north, Uniform(1, 2));
         }
 
-        await using var after = await StartAsync(_folder);
-        after.Clock.Advance(TimeSpan.FromDays(1));
+        clock.Advance(TimeSpan.FromDays(1));
+        await using var after = await StartAsync(_folder, clock: clock);
         await after.Grains.Job(Job).TickAsync();
         await after.SendAsync(south, Uniform(1, 4));
         await after.AssertMovedByAsync(3);

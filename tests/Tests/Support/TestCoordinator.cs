@@ -51,9 +51,9 @@ internal sealed class TestCoordinator : IAsyncDisposable
 
     public HttpDeviceApi Devices => new(Http);
 
-    public static async Task<TestCoordinator> StartAsync(TempFolder folder, Func<IGrainStorage, IGrainStorage>? wrap = null, CoordinatorOptions? options = null)
+    public static async Task<TestCoordinator> StartAsync(TempFolder folder, Func<IGrainStorage, IGrainStorage>? wrap = null, CoordinatorOptions? options = null, FakeTimeProvider? clock = null)
     {
-        var clock = new FakeTimeProvider();
+        clock ??= new FakeTimeProvider();
         return new(await LocalCoordinator.StartAsync(folder["coordinator"], new Uri("http://127.0.0.1:0"), (options ?? new()) with { Clock = clock }, wrap ?? (storage => storage), Stop), clock);
     }
 
