@@ -28,25 +28,22 @@ internal static class Floors
             InputPlane[] inputs = [.. stickers.Select(sticker => spec.Preparation.Prepare(sticker.Image))];
             using var recognizer = new Recognizer(model);
             using var onnx = new OnnxNetwork(model);
-            double reading = Timing.MillisecondsEach(files, file => recognizer.Read(file));
-            double bare = Timing.MillisecondsEach(inputs, input => onnx.Run(input));
-            var (inTorch, step, bareStep) = await workers.RunAsync(model, network => TimeTorch(network, model, stickers, inputs));
-            Console.WriteLine($"| `{kind}` | {reading:F3} ms | {bare:F3} ms | {inTorch:F3} ms ({inTorch / bare:F1}×) | {step:F1} ms | {bareStep:F1} ms |");
+            var (reading, training) = await workers.RunAsync(model, network => (
+                Timing.InTurns(files.Length, i => recognizer.Read(files[i]), i => onnx.Run(inputs[i]), i => network.Logits(inputs[i])),
+                TimeSteps(network, model, stickers)));
+            Console.WriteLine($"| `{kind}` | {reading[0]:F2} ms | {reading[1]:F2} ms | {reading[2]:F2} ms ({reading[2] / reading[1]:F1}×) | {training[0]:F1} ms | {training[1]:F1} ms |");
         }
     }
 
-    private static (double Reading, double Step, double BareStep) TimeTorch(TorchNetwork network, Model model, IReadOnlyList<Sticker> stickers, InputPlane[] inputs)
+    private static double[] TimeSteps(TorchNetwork network, Model model, IReadOnlyList<Sticker> stickers)
     {
         var recipe = new Recipe();
         Sticker[][] batches = [.. stickers.Chunk(recipe.BatchSize)];
         Lesson[] lessons = Array.ConvertAll(batches, batch => Lessons.For(model.Spec, batch, recipe, new SeededRandom(1)));
-        return (
-            Timing.MillisecondsEach(inputs, input => network.Logits(input)),
-            Timing.MillisecondsEach(batches, batch => Gradients.Of(network, model, batch, recipe, new SeededRandom(1))),
-            Timing.MillisecondsEach(lessons, lesson =>
-            {
-                using var scope = torch.NewDisposeScope();
-                network.GradientOf(lesson(network));
-            }));
+        return Timing.InTurns(batches.Length, i => Gradients.Of(network, model, batches[i], recipe, new SeededRandom(1)), i =>
+        {
+            using var scope = torch.NewDisposeScope();
+            network.GradientOf(lessons[i](network));
+        });
     }
 }

@@ -4,20 +4,21 @@ namespace FedOcr.Benchmarks;
 
 internal static class Timing
 {
-    private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1.5);
-    private static readonly TimeSpan Measured = TimeSpan.FromSeconds(2);
-
-    /// <summary>The mean time for an item, in the median pass over all of them. Warming up lets the JIT finish.</summary>
-    public static double MillisecondsEach<T>(IReadOnlyList<T> items, Action<T> work)
+    /// <summary>Lets the JIT finish.</summary>
+    public static void WarmUp<T>(IReadOnlyList<T> items, Action<T> work)
     {
         var clock = Stopwatch.StartNew();
-        for (int next = 0; clock.Elapsed < WarmUp; next++)
+        for (int next = 0; clock.Elapsed.TotalSeconds < 2; next++)
         {
             work(items[next % items.Count]);
         }
+    }
 
+    /// <summary>Goes through the items until the time is up, and at least once. Returns the median pass in milliseconds.</summary>
+    public static double MedianPass<T>(IReadOnlyList<T> items, Action<T> work, TimeSpan time)
+    {
         List<double> passes = [];
-        for (clock.Restart(); clock.Elapsed < Measured;)
+        for (var clock = Stopwatch.StartNew(); passes.Count == 0 || clock.Elapsed < time;)
         {
             long start = Stopwatch.GetTimestamp();
             foreach (T item in items)
@@ -25,9 +26,19 @@ internal static class Timing
                 work(item);
             }
 
-            passes.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds / items.Count);
+            passes.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
         }
 
         return passes.Order().ElementAt(passes.Count / 2);
+    }
+
+    /// <summary>Milliseconds for an item, for each piece of work. The pieces take turns, so that they can be compared on a machine whose speed drifts.</summary>
+    public static double[] InTurns(int items, params Action<int>[] works)
+    {
+        const int Turns = 6;
+        int[] all = [.. Enumerable.Range(0, items)];
+        Array.ForEach(works, work => WarmUp(all, work));
+        double[][] turns = [.. Enumerable.Range(0, Turns).Select(_ => Array.ConvertAll(works, work => MedianPass(all, work, TimeSpan.FromSeconds(0.2))))];
+        return [.. works.Select((_, piece) => turns.Average(turn => turn[piece]) / items)];
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics.Tensors;
 
 namespace FedOcr.Inference.Imaging;
@@ -45,7 +46,11 @@ internal record Preparation(int Height, int? Width)
     public InputPlane Prepare(GrayImage image)
     {
         GrayImage fitted = Fit(image);
-        return Standardise(fitted.ToLevels(), fitted.Width);
+        float[] buffer = ArrayPool<float>.Shared.Rent(fitted.Pixels.Length);
+        Levels.Widen(fitted.Pixels, buffer);
+        InputPlane input = Standardise(buffer.AsSpan(0, fitted.Pixels.Length), fitted.Width);
+        ArrayPool<float>.Shared.Return(buffer);
+        return input;
     }
 
     /// <summary>Gives the fitted image zero mean, unit spread and positive ink, and adds the margins. Overwrites <paramref name="levels"/>.</summary>

@@ -1,13 +1,16 @@
 using System.Buffers;
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace FedOcr.Inference.Imaging;
 
 /// <summary>Resizes with a triangle filter that widens when shrinking, so thin strokes fade instead of vanishing.</summary>
 internal static class Resampler
 {
-    private const int Lanes = 16;
+    // Four target rows are packed into a word for each column, which makes transposing them one store.
+    private const int RowsAtOnce = sizeof(int);
 
     public static GrayImage Resize(GrayImage image, int width, int height)
     {
@@ -30,52 +33,72 @@ internal static class Resampler
         float step = (float)rows / targetRows;
         float radius = Math.Max(1, step);
         float[] weights = new float[(int)(2 * radius) + 2];
-        Span<byte> blended = stackalloc byte[Lanes];
-        for (int y = 0; y < targetRows; y++)
+        int[] packed = new int[rowLength + Vector<byte>.Count];
+        for (int top = 0; top < targetRows; top += RowsAtOnce)
         {
-            float centre = ((y + 0.5f) * step) - 0.5f;
-            int first = Math.Max(0, (int)MathF.Floor(centre - radius) + 1);
-            var (count, total) = (0, 0f);
-            for (; first + count < Math.Min(rows, centre + radius); count++)
+            int group = Math.Min(RowsAtOnce, targetRows - top);
+            Array.Clear(packed);
+            for (int y = top; y < top + group; y++)
             {
-                total += weights[count] = 1 - (MathF.Abs(first + count - centre) / radius);
+                float centre = ((y + 0.5f) * step) - 0.5f;
+                int first = Math.Max(0, (int)MathF.Floor(centre - radius) + 1);
+                var (count, total, end) = (0, 0f, float.MinNative(rows, centre + radius));
+                for (; first + count < end; count++)
+                {
+                    total += weights[count] = 1 - (MathF.Abs(first + count - centre) / radius);
+                }
+
+                Blend(source[(first * rowLength)..], rowLength, weights.AsSpan(0, count), 1 / total, MemoryMarshal.Cast<int, Vector<int>>(packed.AsSpan()), shift: 8 * (y - top));
             }
 
-            for (int next = 0; next < rowLength; next += Lanes)
+            for (int x = 0, at = top; x < rowLength; x++, at += targetRows)
             {
-                // The last block overlaps the one before it rather than running past the edge.
-                int x = Math.Max(0, Math.Min(next, rowLength - Lanes));
-                Blend(source[((first * rowLength) + x)..], rowLength, weights.AsSpan(0, count), 1 / total).CopyTo(blended);
-                for (int lane = 0, at = (x * targetRows) + y; lane < Math.Min(Lanes, rowLength); lane++, at += targetRows)
+                if (group == RowsAtOnce)
                 {
-                    target[at] = blended[lane];
+                    BinaryPrimitives.WriteInt32LittleEndian(target.Slice(at, RowsAtOnce), packed[x]);
+                    continue;
+                }
+
+                for (int row = 0; row < group; row++)
+                {
+                    target[at + row] = (byte)(packed[x] >> (8 * row));
                 }
             }
         }
     }
 
-    private static Vector128<byte> Blend(ReadOnlySpan<byte> source, int rowLength, ReadOnlySpan<float> weights, float scale)
+    // The last block of a row runs on into the next, and what it makes of that is not used.
+    private static void Blend(ReadOnlySpan<byte> source, int rowLength, ReadOnlySpan<float> weights, float scale, Span<Vector<int>> packed, int shift)
     {
-        Vector128<float> a = default, b = default, c = default, d = default;
-        for (int row = 0; row < weights.Length; row++)
+        for (int x = 0, block = 0; x < rowLength; x += Vector<byte>.Count, block += 4)
         {
-            ReadOnlySpan<byte> rest = source[(row * rowLength)..];
-            var (low, high) = Vector128.Widen(rest.Length >= Lanes ? Vector128.Create(rest) : Padded(rest));
-            var weight = Vector128.Create(weights[row]);
-            a += Vector128.ConvertToSingle(Vector128.WidenLower(low).AsInt32()) * weight;
-            b += Vector128.ConvertToSingle(Vector128.WidenUpper(low).AsInt32()) * weight;
-            c += Vector128.ConvertToSingle(Vector128.WidenLower(high).AsInt32()) * weight;
-            d += Vector128.ConvertToSingle(Vector128.WidenUpper(high).AsInt32()) * weight;
-        }
+            Vector<float> a = default, b = default, c = default, d = default;
+            for (int row = 0; row < weights.Length; row++)
+            {
+                ReadOnlySpan<byte> rest = source[((row * rowLength) + x)..];
+                Vector<byte> levels = rest.Length >= Vector<byte>.Count ? new Vector<byte>(rest) : Padded(rest);
+                var (low, high, weight) = (Vector.WidenLower(levels), Vector.WidenUpper(levels), new Vector<float>(weights[row]));
+                a += Vector.ConvertToSingle((Vector<int>)Vector.WidenLower(low)) * weight;
+                b += Vector.ConvertToSingle((Vector<int>)Vector.WidenUpper(low)) * weight;
+                c += Vector.ConvertToSingle((Vector<int>)Vector.WidenLower(high)) * weight;
+                d += Vector.ConvertToSingle((Vector<int>)Vector.WidenUpper(high)) * weight;
+            }
 
-        static Vector128<int> Rounded(Vector128<float> sum, float scale) => Vector128.ConvertToInt32Native((sum * scale) + Vector128.Create(0.5f));
-        return Vector128.Narrow(Vector128.Narrow(Rounded(a, scale), Rounded(b, scale)), Vector128.Narrow(Rounded(c, scale), Rounded(d, scale))).AsByte();
+            packed[block] |= Rounded(a, scale) << shift;
+            packed[block + 1] |= Rounded(b, scale) << shift;
+            packed[block + 2] |= Rounded(c, scale) << shift;
+            packed[block + 3] |= Rounded(d, scale) << shift;
+        }
     }
 
-    private static Vector128<byte> Padded(ReadOnlySpan<byte> few)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Rounded(Vector<float> sum, float scale) => Vector.ConvertToInt32Native((sum * scale) + new Vector<float>(0.5f));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Vector<byte> Padded(ReadOnlySpan<byte> few)
     {
-        Vector128<byte> padded = default;
-        few.CopyTo(MemoryMarshal.AsBytes(new Span<Vector128<byte>>(ref padded)));
+        Vector<byte> padded = default;
+        few.CopyTo(MemoryMarshal.AsBytes(new Span<Vector<byte>>(ref padded)));
         return padded;
     }
 }
