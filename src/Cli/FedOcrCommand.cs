@@ -41,7 +41,7 @@ internal static class FedOcrCommand
         }
     }
 
-    public static Command[] AllCommands(Terminal terminal) =>
+    private static Command[] AllCommands(Terminal terminal) =>
     [
         new DemoCommand(terminal),
         new SimulateCommand(terminal),

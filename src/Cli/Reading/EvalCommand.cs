@@ -106,8 +106,7 @@ internal sealed class EvalCommand : Command
             coverage.Select(point => new[] { $"{point.MinConfidence}", Terminal.Percent(point.Coverage), Terminal.Percent(point.LineAccuracy) }));
         if (confusions.Length > 0)
         {
-            static string Shown(string character) => character switch { "" => "(nothing)", " " => "(space)", _ => character };
-            _terminal.PrintTable(["Label has", "Read as", "Times"], confusions.Select(confusion => new[] { Shown(confusion.Expected), Shown(confusion.Read), $"{confusion.Count}" }));
+            _terminal.PrintTable(["Label has", "Read as", "Times"], confusions.Select(confusion => new[] { Confusion.Shown(confusion.Expected), Confusion.Shown(confusion.Read), $"{confusion.Count}" }));
         }
     }
 }

@@ -51,6 +51,7 @@ internal sealed class SimulateCommand : Command
 
         _terminal.Note($"Wrote {output} after {clock.Elapsed.TotalSeconds:F0} s.");
         Scorecard? scores = experiment.Test.Count > 0 ? Scorecard.Of(result.Model, experiment.Test) : null;
+        DetectionScores? detection = scores?.Detection();
         Comparison? baselines = compares ? await experiment.CompareAsync(cancellation) : null;
         string scoredOn = _flags.HasTestSet(given) ? "test" : "validation";
         if (report is not null)
@@ -74,16 +75,16 @@ internal sealed class SimulateCommand : Command
                 Lines = experiment.Test.Count,
                 scores?.LineAccuracy,
                 scores?.CharAccuracy,
-                scores?.Detection()?.Precision,
-                scores?.Detection()?.Recall,
-                scores?.Detection()?.F,
+                detection?.Precision,
+                detection?.Recall,
+                detection?.F,
                 Pooled = baselines is null ? null : new { baselines.Pooled.LineAccuracy, baselines.Pooled.CharAccuracy },
                 Alone = baselines?.Alone.Select(site => new { Client = site.Site, site.Scores.LineAccuracy, site.Scores.CharAccuracy }),
             });
         }
         else if (scores is not null)
         {
-            _terminal.Print($"Scores on {experiment.Test.Count} {scoredOn} {(scores.Detection() is null ? "lines" : "photos")}:");
+            _terminal.Print($"Scores on {experiment.Test.Count} {scoredOn} {(detection is null ? "lines" : "photos")}:");
             experiment.PrintTable(scores, baselines);
         }
 

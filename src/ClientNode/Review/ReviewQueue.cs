@@ -22,7 +22,6 @@ internal sealed class ReviewQueue
 
     // Enough for a person to judge, and for any recognizer to train on.
     private const int PictureHeight = 128;
-    private const string LabelSuffix = ".gt.txt";
 
     private readonly Lock _lock = new();
     private readonly string _waitingFolder;
@@ -36,7 +35,7 @@ internal sealed class ReviewQueue
         (_waitingFolder, _confirmedFolder, _metrics) = (Path.Combine(stateFolder, "review"), ConfirmedFolderIn(stateFolder), metrics);
         Array.ForEach([_waitingFolder, _confirmedFolder], UserFile.EnsureFolder);
         _waiting = [.. Directory.EnumerateFiles(_waitingFolder, "*.json").Select(path => StateFile.Read<Doubt>(path, "Delete this file.")!).OrderBy(doubt => doubt.Time).ThenBy(doubt => doubt.File, StringComparer.Ordinal)];
-        _confirmed = Directory.EnumerateFiles(_confirmedFolder, "*" + LabelSuffix).Count();
+        _confirmed = Directory.EnumerateFiles(_confirmedFolder, "*" + FolderLabels.PairSuffix).Count();
         metrics.Queued(_waiting.Count);
     }
 
@@ -45,8 +44,8 @@ internal sealed class ReviewQueue
     /// <summary>They were picked for being hard, so as validation lines they would make every model look worse.</summary>
     public static LabelSet Confirmed(string folder, Action<string> warn) => new(folder,
     [
-        .. from label in Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*" + LabelSuffix) : []
-           select new LabelRow(label, label[..^LabelSuffix.Length] + ".png", LabelRow.Clean(TextFile.Read(label, "label file", 1 << 20, warn))) { TrainOnly = true },
+        .. from label in Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*" + FolderLabels.PairSuffix) : []
+           select FolderLabels.ReadPair(label, label[..^FolderLabels.PairSuffix.Length] + ".png", warn) with { TrainOnly = true },
     ]);
 
     public QueueState Look()
@@ -65,7 +64,7 @@ internal sealed class ReviewQueue
         var doubt = new Doubt(StateFile.FormatVersion, Convert.ToHexStringLower(SHA256.HashData(picture))[..24], time, file, line.Reading.Text, line.Reading.Confidence);
         lock (_lock)
         {
-            if (Find(doubt.Id) is null && _waiting.Count < MaxWaiting && !File.Exists(Path.Combine(_confirmedFolder, doubt.Id + LabelSuffix)))
+            if (Find(doubt.Id) is null && _waiting.Count < MaxWaiting && !File.Exists(Path.Combine(_confirmedFolder, doubt.Id + FolderLabels.PairSuffix)))
             {
                 UserFile.Write(Waiting(doubt, ".png"), picture);
                 StateFile.Write(Waiting(doubt, ".json"), doubt);
@@ -97,7 +96,7 @@ internal sealed class ReviewQueue
 
             // The label comes last, since it is what makes the pair count.
             UserFile.Write(Path.Combine(_confirmedFolder, id + ".png"), picture);
-            UserFile.Write(Path.Combine(_confirmedFolder, id + LabelSuffix), Encoding.UTF8.GetBytes(text + "\n"));
+            UserFile.Write(Path.Combine(_confirmedFolder, id + FolderLabels.PairSuffix), Encoding.UTF8.GetBytes(text + "\n"));
             _confirmed++;
             Discard(id);
         }

@@ -7,7 +7,7 @@ namespace FedOcr.Datasets.Labels;
 /// <summary>Folders that carry their labels: tesstrain's <c>.gt.txt</c> pairs, or names like <c>LABEL_anything.jpg</c>.</summary>
 internal static class FolderLabels
 {
-    private const string PairSuffix = ".gt.txt";
+    public const string PairSuffix = ".gt.txt";
 
     public static List<LabelRow> Read(string folder, Action<string> warn)
     {
@@ -18,6 +18,8 @@ internal static class FolderLabels
         return texts.Count > 0 ? FromPairs(images, texts, warn) : FromNames(folder, images);
     }
 
+    public static LabelRow ReadPair(string text, string image, Action<string> warn) => new(text, image, LabelRow.Clean(TextFile.Read(text, "label file", 1 << 20, warn)));
+
     private static List<LabelRow> FromPairs(string[] images, SortedSet<string> texts, Action<string> warn)
     {
         List<LabelRow> rows = [];
@@ -26,7 +28,7 @@ internal static class FolderLabels
             // tesstrain also pairs line.bin.png and line.nrm.png with line.gt.txt.
             string stem = Path.ChangeExtension(image, null);
             rows.Add(texts.TryGetValue(stem + PairSuffix, out string? text) || texts.TryGetValue(Path.ChangeExtension(stem, null) + PairSuffix, out text)
-                ? new LabelRow(text, image, LabelRow.Clean(TextFile.Read(text, "label file", 1 << 20, warn)))
+                ? ReadPair(text, image, warn)
                 : new LabelRow(image, image, "") { Fault = $"there is no {Path.GetFileName(stem)}{PairSuffix} beside it. Add one that holds the text." });
         }
 

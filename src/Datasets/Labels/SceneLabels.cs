@@ -30,7 +30,7 @@ internal static partial class SceneLabels
         return [.. rows.Select(row => Photo(row.Place, images.Locate(row.Match.Groups["file"].Value), () => Parse(row.Match)))];
     }
 
-    public static string[] IcdarFilesIn(string folder) => [.. Directory.EnumerateFiles(folder, IcdarPrefix + "*.txt", Below).Where(file => !file.EndsWith(".gt.txt", StringComparison.OrdinalIgnoreCase)).Order(StringComparer.Ordinal)];
+    public static string[] IcdarFilesIn(string folder) => [.. Directory.EnumerateFiles(folder, IcdarPrefix + "*.txt", Below).Where(file => !file.EndsWith(FolderLabels.PairSuffix, StringComparison.OrdinalIgnoreCase)).Order(StringComparer.Ordinal)];
 
     /// <summary>The images may lie in the folder or below it, or in a folder beside it.</summary>
     public static List<LabelRow> FromIcdar(string folder, string[] files, Action<string> warn)

@@ -68,4 +68,8 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
 
 internal sealed record CoveragePoint(double MinConfidence, double Coverage, double? LineAccuracy);
 
-internal sealed record Confusion(string Expected, string Read, int Count);
+internal sealed record Confusion(string Expected, string Read, int Count)
+{
+    /// <summary>Names a side that would be invisible in a table.</summary>
+    public static string Shown(string character) => character switch { "" => "(nothing)", " " => "(space)", _ => character };
+}

@@ -23,12 +23,13 @@ internal sealed class DetectionBatch(PhotoPatch[] patches)
         static Tensor Points(float[] values) => tensor(values).view(-1, Quarters);
         Tensor output = Batch.Flatten(network.Forward(stack(patches.Select(patch => patch.Input.ToTensor().squeeze(0)))));     // [cells, channels]
         var (kernel, taught, border) = (Points(_targets.Kernel), Points(_targets.Taught), Points(_targets.Border));
-        float text = TensorPrimitives.Sum(_targets.Kernel) + (LeastPoints * patches.Length);
+        float kernelPoints = TensorPrimitives.Sum(_targets.Kernel);
+        float text = kernelPoints + (LeastPoints * patches.Length);
 
         Tensor logits = output.narrow(1, 0, Quarters).Plus(tensor(TextMap.Prior));
         Tensor threshold = output.narrow(1, Quarters, Quarters).contiguous().sigmoid();
         Tensor binary = logits.sigmoid().Plus(threshold, -1).Times(Steepness).sigmoid().mul(taught);
-        Tensor dice = binary.mul(kernel).sum().Times(2).Plus(tensor(1f)).div(binary.sum().Plus(tensor(TensorPrimitives.Sum(_targets.Kernel) + 1)));
+        Tensor dice = binary.mul(kernel).sum().Times(2).Plus(tensor(1f)).div(binary.sum().Plus(tensor(kernelPoints + 1)));
         Tensor thresholdError = threshold.Plus(Points(_targets.Threshold), -1).abs().mul(border).sum();
         Tensor headingError = output.narrow(1, 2 * Quarters, 2).Plus(tensor(_targets.Heading).view(-1, 2), -1).square().mul(kernel.sum(1, keepdim: true)).sum();
         return nn.functional.binary_cross_entropy_with_logits(logits, kernel, taught, nn.Reduction.Sum).Plus(headingError, 0.5f).Times(1 / text)

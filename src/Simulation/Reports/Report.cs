@@ -45,8 +45,6 @@ internal sealed record Report(JobSettings Job, IReadOnlyList<Site> Sites, IReadO
 
     private static XElement Tile(string title, string value, string note) => El("div.card", El("span.quiet.small", title), El("strong", value), El("span.quiet.small", note));
 
-    private static string Shown(string character) => character switch { "" => "(nothing)", " " => "(space)", _ => character };
-
     private XElement Body() => El(
         "main.stack",
         El("div", El("h1", "FedOcr simulation"), El("p.quiet", $"{Job.Model} with {Job.Strategy.ToString().ToLowerInvariant()}: {Result.Status.Round} rounds at {Sites.Count} sites, scored on {Test.Count} {ScoredOn} {Unit}.")),
@@ -74,7 +72,7 @@ internal sealed record Report(JobSettings Job, IReadOnlyList<Site> Sites, IReadO
     }
 
     private XElement Confusions() => Card("Commonest confusions", null, Scores.Confusions().Any()
-        ? Table(["Label has", "Read as", "Times"], Scores.Confusions().Take(ConfusionsShown).Select(confusion => new object[] { El("code", Shown(confusion.Expected)), El("code", Shown(confusion.Read)), $"{confusion.Count}" }))
+        ? Table(["Label has", "Read as", "Times"], Scores.Confusions().Take(ConfusionsShown).Select(confusion => new object[] { El("code", Confusion.Shown(confusion.Expected)), El("code", Confusion.Shown(confusion.Read)), $"{confusion.Count}" }))
         : El("p.quiet", "None."));
 
     private XElement Misreads() => Card("Worst misreads", "The most edits first, then the most confident.", Scores.LinesRight == Test.Count ? El("p.quiet", "None.") : El(
