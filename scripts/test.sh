@@ -3,10 +3,12 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-# The tests start their own Redis, Prometheus and browser, on loopback.
+# The tests start their own Redis, Prometheus and browser, on loopback. On Linux they also watch for outside calls.
+needed=(redis-server prometheus chromium)
+[ "$(uname)" != Linux ] || needed+=(strace ip)
 missing=()
-for program in redis-server prometheus chromium; do
-  command -v $program > /dev/null || missing+=("$program")
+for program in "${needed[@]}"; do
+  command -v "$program" > /dev/null || missing+=("${program/#ip/iproute2}")
 done
 if [ ${#missing[@]} -gt 0 ]; then
   if ! command -v apt-get > /dev/null; then

@@ -18,7 +18,7 @@ internal sealed class OnnxNetwork : IDisposable
     public OnnxNetwork(Model model, IEnumerable<Layer>? layers = null)
     {
         byte[] graph = model.Exported ?? OnnxGraph.Build(model, layers ?? model.Spec.Architecture.Layers);
-        LoadRuntime();
+        OnnxRuntime.Load();
         using var options = new SessionOptions
         {
             IntraOpNumThreads = 1,
@@ -37,8 +37,6 @@ internal sealed class OnnxNetwork : IDisposable
     }
 
     public Preparation Preparation { get; }
-
-    public static void LoadRuntime() => OrtEnv.Instance().DisableTelemetryEvents();
 
     /// <summary>The output, column by column, and how many values each column has.</summary>
     public (float[] Values, int Channels) Run(InputPlane input)

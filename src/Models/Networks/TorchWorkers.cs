@@ -65,8 +65,7 @@ internal sealed class TorchWorkers : IDisposable
             {
                 lock (Loading)
                 {
-                    // libtorch keeps this setting for each thread.
-                    torch.set_num_threads(1);
+                    Libtorch.PrepareThread();
                     network = networks[shape] = new TorchNetwork(spec.Architecture);
                 }
             }

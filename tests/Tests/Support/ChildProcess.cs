@@ -34,11 +34,17 @@ internal sealed class ChildProcess : IDisposable
 
     public async Task<string> WaitForUrlAsync() => (await WaitForAsync("Listening on")).Split(' ')[2];
 
-    public async Task AssertExitsAsync(int code)
+    public async Task<int> ExitCodeAsync()
     {
         await Eventually(() => Task.FromResult(Log), _ => _process.HasExited);
         await _process.WaitForExitAsync(Stop);
-        Assert.True(_process.ExitCode == code, $"Exit code {_process.ExitCode}:\n{Log}");
+        return _process.ExitCode;
+    }
+
+    public async Task AssertExitsAsync(int code)
+    {
+        int actual = await ExitCodeAsync();
+        Assert.True(actual == code, $"Exit code {actual}:\n{Log}");
     }
 
     /// <summary>TERM takes the same path as Ctrl-C and, unlike it, is never ignored in a background job.</summary>
@@ -50,7 +56,7 @@ internal sealed class ChildProcess : IDisposable
 
     public void Kill()
     {
-        _process.Kill();
+        _process.Kill(entireProcessTree: true);
         _process.WaitForExit();
     }
 
