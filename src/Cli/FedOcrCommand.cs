@@ -4,6 +4,7 @@ using FedOcr.Cli.Fleet;
 using FedOcr.Cli.Reading;
 using FedOcr.Cli.Training;
 using FedOcr.Inference;
+using FedOcr.Inference.Files;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 
@@ -22,6 +23,7 @@ internal static class FedOcrCommand
 
         // Declaring every command takes longer than reading an image.
         Array.ForEach(args is ["read", ..] ? [new ReadCommand(terminal)] : AllCommands(terminal), root.Add);
+        Help.LimitWidth(root);
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
@@ -31,6 +33,11 @@ internal static class FedOcrCommand
 
         try
         {
+            if (parsed.Action == parsed.CommandResult.Command.Action)
+            {
+                OutputOption.DeclareAll(parsed);
+            }
+
             // After Ctrl-C a command has this long to save its work.
             var patience = TimeSpan.FromSeconds(30);
             return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = patience, Output = terminal.Out }, cancellation);
@@ -41,7 +48,7 @@ internal static class FedOcrCommand
         }
     }
 
-    private static Command[] AllCommands(Terminal terminal) =>
+    public static Command[] AllCommands(Terminal terminal) =>
     [
         new DemoCommand(terminal),
         new SimulateCommand(terminal),
@@ -76,10 +83,10 @@ internal static class FedOcrCommand
     {
         terminal.Fail(failure switch
         {
-            InputException or RefusalException or InvalidDataException or IOException or UnauthorizedAccessException or HttpRequestException => failure.Message,
+            InputException or OverwriteException or RefusalException or InvalidDataException or IOException or UnauthorizedAccessException or HttpRequestException => failure.Message,
             OperationCanceledException => "interrupted.",
             _ => $"FedOcr has failed in a way that it should not. Please report this:\n{failure}",
         });
-        return failure is InputException or RefusalException or InvalidDataException ? UsersMistake : Failure;
+        return failure is InputException or OverwriteException or RefusalException or InvalidDataException ? UsersMistake : Failure;
     }
 }

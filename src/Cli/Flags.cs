@@ -21,11 +21,31 @@ internal static class Flags
     public static Argument<string> ModelFile() => new("MODEL") { Description = "A model file, or the word starter." };
 
     public static Option<T?> Number<T>(string name, string description, T least, T most)
-        where T : struct, INumber<T> =>
-        Parsed<T>(name, description, $"a number from {least} to {most}", text => T.TryParse(text, System.Globalization.NumberStyles.Float, null, out T value) && value >= least && value <= most ? value : null);
+        where T : struct, INumber<T>
+    {
+        T? Parse(string text)
+        {
+            bool isNumber = T.TryParse(text, System.Globalization.NumberStyles.Float, null, out T value);
+            return isNumber && value >= least && value <= most ? value : null;
+        }
+
+        Option<T?> option = Parsed(name, description, $"a number from {least} to {most}", Parse);
+        option.HelpName = "n";
+        return option;
+    }
 
     public static Option<T?> Choice<T>(string name, string description)
-        where T : struct, Enum => Parsed(name, $"{description} One of: {Choices<T>()}.", $"one of: {Choices<T>()}", ParseChoice<T>);
+        where T : struct, Enum
+    {
+        string choices = Choices<T>();
+        Option<T?> option = Parsed(name, $"{description} One of: {choices}.", $"one of: {choices}", ParseChoice<T>);
+
+        // The library would show and complete the enum's own names, which are not what users type.
+        option.HelpName = "name";
+        option.CompletionSources.Clear();
+        option.CompletionSources.Add(choices.Split(", "));
+        return option;
+    }
 
     public static string Choices<T>()
         where T : struct, Enum => Protocol.Json.ChoicesOf(typeof(T));

@@ -26,12 +26,15 @@ internal static class ProgressDisplay
     {
         var clock = Stopwatch.StartNew();
         TimeSpan next = LinePeriod;
+        int? doneAtStart = null;
         return work((done, total, detail) =>
         {
-            if (clock.Elapsed >= next && done > 0)
+            // A resumed run starts with work that took none of this run's time.
+            doneAtStart ??= done;
+            if (clock.Elapsed >= next && done > doneAtStart)
             {
                 next = clock.Elapsed + LinePeriod;
-                terminal.Note($"{unit} {done}/{total}  {detail}  {clock.Elapsed.TotalSeconds * (total - done) / done:F0} s left");
+                terminal.Note($"{unit} {done}/{total}  {detail}  {clock.Elapsed.TotalSeconds * (total - done) / (done - doneAtStart):F0} s left");
             }
         });
     }

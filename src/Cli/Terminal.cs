@@ -1,6 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
 using Spectre.Console;
 
 namespace FedOcr.Cli;
@@ -57,6 +58,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     public void Note(string line) => error.WriteLine(Plain(line));
 
     public void Warn(string message) => Note($"warning: {message}");
+
+    public void WarnOf(JobStatus job)
+    {
+        if (job.Warning is { } warning)
+        {
+            Warn($"job '{job.Name}': {warning}");
+        }
+    }
 
     public void Fail(string message) => Note($"error: {message}");
 }

@@ -1,3 +1,4 @@
+using FedOcr.Aggregation.Compression;
 using FedOcr.ClientNode.Connection;
 using FedOcr.ClientNode.Training;
 using FedOcr.Datasets.Stickers;
@@ -28,6 +29,9 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
 
     public NodeMetrics? Metrics { get; init; }
 
+    /// <summary>All that a device carries from one round to the next.</summary>
+    public ErrorFeedback Feedback { get; init; } = new();
+
     /// <summary>Returns when the job is over.</summary>
     public async Task RunAsync(CancellationToken cancellation)
     {
@@ -44,9 +48,13 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         {
             if (Stickers(spec) is { } stickers)
             {
-                (trainer, newDataAfterRound) = (new SiteTrainer(job, credential.Device, stickers, workers) { Metrics = Metrics }, lastRound);
+                (trainer, newDataAfterRound) = (new SiteTrainer(job, credential.Device, stickers, workers) { Metrics = Metrics, Feedback = Feedback }, lastRound);
                 Metrics?.Loaded(stickers.Count);
                 LogLoaded(credential.Job, credential.Device, stickers.Count);
+                if (trainer.Examples == 0)
+                {
+                    LogNoExamples();
+                }
             }
         }
 
@@ -67,6 +75,9 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
                 await FollowProductionAsync(work, cancellation);
                 switch (work.Kind)
                 {
+                    case WorkKind.Finish when work.Latest.Version == 0:
+                        LogUntrained();
+                        return;
                     case WorkKind.Finish:
                         return;
                     case WorkKind.Train or WorkKind.Score:
@@ -131,6 +142,12 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
 
     [LoggerMessage(LogLevel.Information, "Round {Round}: reported, with loss {Loss:F3}, {Right} of {Lines} validation lines right")]
     private partial void LogReported(int round, float loss, long right, long lines);
+
+    [LoggerMessage(LogLevel.Warning, "This node has no examples to train on, and adds nothing to the model until it gets some")]
+    private partial void LogNoExamples();
+
+    [LoggerMessage(LogLevel.Warning, "No round of the job trained the model, so it is still the starting one. No device had examples, or too few sent an update")]
+    private partial void LogUntrained();
 
     [LoggerMessage(LogLevel.Warning, "Round {Round} had already closed; waiting for the next")]
     private partial void LogMissed(int round);

@@ -1,5 +1,3 @@
-using FedOcr.ClientNode;
-using FedOcr.ClientNode.Connection;
 using FedOcr.Coordinator;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Devices;
@@ -8,34 +6,49 @@ using FedOcr.Coordinator.Storage;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
-using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
-using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
+using FedOcr.Simulation.Resuming;
 using FedOcr.Web;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FedOcr.Simulation;
 
 internal sealed record FederationResult(Model Model, JobStatus Status, long BytesUp, long BytesDown, IReadOnlyList<ModelVersion> History);
 
 /// <summary>Runs the real coordinator and a real device for each site in one process. Only transport and storage are in memory.</summary>
-internal static class Federation
+internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, TorchWorkers Workers)
 {
-    private static readonly TimeSpan ProgressPeriod = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan ReportPeriod = TimeSpan.FromMilliseconds(250);
+
+    // How long a cancelled run may go on to reach the end of its round, where it can be saved.
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(5);
+
+    public Faults Faults { get; init; } = new();
+
+    /// <summary>Hears how far the job is, a few times a second.</summary>
+    public Action<JobStatus>? Report { get; init; }
+
+    /// <summary>Where the run saves itself.</summary>
+    public ProgressFile? Progress { get; init; }
+
+    /// <summary>The run to go on from.</summary>
+    public SavedFederation? Resumed { get; init; }
+
+    private string JobName => Job.Name ?? "simulation";
 
     /// <summary>If cancelled, returns the newest model so far.</summary>
-    public static async Task<FederationResult> RunAsync(
-        JobSettings job, IReadOnlyList<Site> sites, Faults faults, TorchWorkers workers, Action<JobStatus> progress, CancellationToken cancellation)
+    public async Task<FederationResult> RunAsync(CancellationToken cancellation)
     {
         using var storage = new SqliteGrainStorage(SqliteGrainStorage.InMemory);
+        await storage.ImportAsync(Resumed?.Records ?? []);
         using IHost coordinator = BuildCoordinator(storage);
         await coordinator.StartAsync(CancellationToken.None);
         try
         {
-            return await RunOnAsync(coordinator.Services, job with { KeepVersions = 2 }, sites, faults, workers, progress, cancellation);
+            Federation frugal = this with { Job = Job with { KeepVersions = 2 } };
+            return await frugal.RunAsync(coordinator.Services, storage, cancellation);
         }
         finally
         {
@@ -43,36 +56,9 @@ internal static class Federation
         }
     }
 
-    /// <summary>The same, on a coordinator that is running already.</summary>
-    public static async Task<FederationResult> RunOnAsync(
-        IServiceProvider coordinator, JobSettings job, IReadOnlyList<Site> sites, Faults faults, TorchWorkers workers, Action<JobStatus> progress, CancellationToken cancellation)
-    {
-        faults.EnsurePossible(job, sites.Count);
-        var admin = coordinator.GetRequiredService<AdminFront>();
-        var link = new SimulatedLink(coordinator.GetRequiredService<DeviceFront>(), faults.Tampering(sites, job));
-
-        // Every site joins before the first round, and none is ever late, so that the machine's speed decides nothing.
-        string name = (await admin.CreateJobAsync(job with
-        {
-            Name = job.Name ?? "simulation",
-            MinDevices = sites.Count,
-            DeadlineSeconds = JobRules.LongestDeadline,
-            OverSelection = 1,
-            Continuous = false,
-        })).Name;
-        Task devices = RunDevicesAsync(name, faults.Mislabel(sites), admin, link, workers, cancellation);
-        do
-        {
-            await Task.WhenAny(devices, Task.Delay(ProgressPeriod, CancellationToken.None));
-            progress(await admin.GetStatusAsync(name));
-        }
-        while (!devices.IsCompleted);
-        await devices;
-
-        // A pause holds the newest version still, which an interrupted job's last updates could otherwise replace.
-        JobStatus status = await admin.GetStatusAsync(name) is { State: JobState.Completed or JobState.Stopped } over ? over : await admin.OrderAsync(name, JobOrder.Pause);
-        return new FederationResult(ModelFile.FromBytes(await admin.PullAsync(name, status.Version)), status, link.BytesUp, link.BytesDown, await admin.GetHistoryAsync(name));
-    }
+    /// <summary>The same, on a coordinator that is running already. It saves no progress.</summary>
+    public Task<FederationResult> RunOnAsync(IServiceProvider coordinator, CancellationToken cancellation) =>
+        RunAsync(coordinator, storage: null, cancellation);
 
     private static IHost BuildCoordinator(SqliteGrainStorage storage)
     {
@@ -84,31 +70,71 @@ internal static class Federation
         return builder.Build();
     }
 
-    // One device's failure cancels the others, which would otherwise wait for it.
-    private static async Task RunDevicesAsync(string job, IReadOnlyList<Site> sites, AdminFront admin, SimulatedLink link, TorchWorkers workers, CancellationToken cancellation)
+    private async Task<FederationResult> RunAsync(IServiceProvider coordinator, SqliteGrainStorage? storage, CancellationToken cancellation)
     {
-        try
+        Faults.EnsurePossible(Job, Sites.Count);
+        var admin = coordinator.GetRequiredService<AdminFront>();
+        var link = new SimulatedLink(coordinator.GetRequiredService<DeviceFront>(), Faults.Tampering(Sites, Job))
         {
-            await Parallel.ForEachAsync(sites, new ParallelOptions { MaxDegreeOfParallelism = sites.Count, CancellationToken = cancellation }, async (site, stop) =>
+            BytesUp = Resumed?.BytesUp ?? 0,
+            BytesDown = Resumed?.BytesDown ?? 0,
+        };
+        var fleet = new SimulatedFleet(Faults.Mislabel(Sites), link, Workers, Resumed?.Owed);
+
+        using var stop = new CancellationTokenSource();
+        using var stopping = cancellation.Register(() => stop.CancelAfter(Grace));
+        link.Gate = new RoundGate(async round =>
+        {
+            bool isCancelled = cancellation.IsCancellationRequested;
+            if (storage is not null && Progress is not null && (Progress.IsDue || isCancelled))
             {
-                Credential invite = Credential.Parse((await admin.InviteAsync(job, site.Name)).Code)!;
-                Credential credential = invite with { Secret = Credential.NewSecret() };
-                await link.EnrolAsync(invite, new Enrolment(credential.Secret), stop);
-                var retries = new Retries(TimeProvider.System, NullLogger.Instance);
-                IReadOnlyList<Sticker>? unloaded = site.Stickers;
-                try
-                {
-                    await new DeviceAgent(link, credential, workers, retries, NullLogger.Instance) { Stickers = _ => Interlocked.Exchange(ref unloaded, null) }.RunAsync(stop);
-                }
-                catch (RefusalException e) when (e.Reason == Refusal.Unauthorized)
-                {
-                    // Revoked in the demo's dashboard. The others go on.
-                }
-            });
-        }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+                StoredRecord[] records = await storage.ExportAsync();
+                Progress.Save(new SavedFederation(round - 1, records, fleet.Owed(), link.BytesUp, link.BytesDown));
+            }
+
+            if (isCancelled)
+            {
+                await stop.CancelAsync();
+            }
+        });
+
+        if (Resumed is null)
         {
-            // The caller still gets the model so far.
+            await admin.CreateJobAsync(Unhurried());
         }
+
+        await WatchAsync(fleet.RunAsync(JobName, admin, stop.Token), admin);
+        JobStatus status = await HoldStillAsync(admin);
+        Model model = ModelFile.FromBytes(await admin.PullAsync(JobName, status.Version));
+        return new FederationResult(model, status, link.BytesUp, link.BytesDown, await admin.GetHistoryAsync(JobName));
+    }
+
+    // Every site joins before the first round, and none is ever late, so that the machine's speed decides nothing.
+    private JobSettings Unhurried() => Job with
+    {
+        Name = JobName,
+        MinDevices = Sites.Count,
+        DeadlineSeconds = JobRules.LongestDeadline,
+        OverSelection = 1,
+        Continuous = false,
+    };
+
+    private async Task WatchAsync(Task devices, AdminFront admin)
+    {
+        do
+        {
+            await Task.WhenAny(devices, Task.Delay(ReportPeriod));
+            Report?.Invoke(await admin.GetStatusAsync(JobName));
+        }
+        while (!devices.IsCompleted);
+        await devices;
+    }
+
+    // An interrupted job's last updates could otherwise replace the newest version while it is being fetched.
+    private async Task<JobStatus> HoldStillAsync(AdminFront admin)
+    {
+        JobStatus status = await admin.GetStatusAsync(JobName);
+        bool isOver = status.State is JobState.Completed or JobState.Stopped;
+        return isOver ? status : await admin.OrderAsync(JobName, JobOrder.Pause);
     }
 }

@@ -1,5 +1,6 @@
 using FedOcr.Coordinator.Devices;
 using FedOcr.Protocol.Devices;
+using FedOcr.Simulation.Resuming;
 
 namespace FedOcr.Simulation;
 
@@ -9,15 +10,35 @@ internal sealed class SimulatedLink(DeviceFront coordinator, Func<string, Update
     private long _bytesUp;
     private long _bytesDown;
 
-    public long BytesUp => Interlocked.Read(ref _bytesUp);
+    public long BytesUp
+    {
+        get => Interlocked.Read(ref _bytesUp);
+        init => _bytesUp = value;
+    }
 
-    public long BytesDown => Interlocked.Read(ref _bytesDown);
+    public long BytesDown
+    {
+        get => Interlocked.Read(ref _bytesDown);
+        init => _bytesDown = value;
+    }
+
+    public RoundGate? Gate { get; set; }
 
     public Task EnrolAsync(Credential invite, Enrolment enrolment, CancellationToken cancellation) => coordinator.EnrolAsync(invite, enrolment);
 
     public Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation) => coordinator.GetJobAsync(device);
 
-    public Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation) => coordinator.AskForWorkAsync(device, request, cancellation);
+    public async Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation)
+    {
+        Work work = await coordinator.AskForWorkAsync(device, request, cancellation);
+        if (Gate is not null)
+        {
+            await Gate.PassAsync(work);
+        }
+
+        cancellation.ThrowIfCancellationRequested();
+        return work;
+    }
 
     public async Task<byte[]> GetModelAsync(Credential device, int version, CancellationToken cancellation)
     {

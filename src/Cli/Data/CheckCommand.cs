@@ -4,6 +4,7 @@ using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Inspection;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
 using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Simulation;
@@ -14,7 +15,7 @@ internal sealed class CheckCommand : Command
 {
     private readonly Argument<string> _labels = new("LABELS") { Description = "A label file or folder." };
     private readonly Option<string?> _test = Flags.Optional("--test", "Test labels, to check too and to compare for overlap.");
-    private readonly Option<string?> _sheet = Flags.Optional("--sheet", "Where to write the contact sheet. Default: contact-sheet.png.");
+    private readonly OutputOption _sheet = new("--sheet", "Where to write the contact sheet. Default: contact-sheet.png.") { Default = "contact-sheet.png" };
     private readonly Option<bool> _json = Flags.Json();
     private readonly JobFlags _job = new();
     private readonly Terminal _terminal;
@@ -42,7 +43,7 @@ internal sealed class CheckCommand : Command
             Alphabet = spec.Alphabet.ToString(),
             Problems = (string[])[.. training.Problems, .. test.Problems],
             Warnings = (string[])[.. Duplicates.Within(training.Stickers), .. Duplicates.Within(test.Stickers), .. Duplicates.Between(training.Stickers, test.Stickers)],
-            Sheet = given.GetValue(_sheet) ?? "contact-sheet.png",
+            Sheet = TryDrawSheet(_sheet.PathIn(given)!, training.Stickers),
         };
         _terminal.PrintResult(given.GetValue(_json), report, () =>
         {
@@ -50,8 +51,22 @@ internal sealed class CheckCommand : Command
             _terminal.Print($"{report.Usable} of {report.Rows} rows are usable, from {report.Clients} named clients. Problems: {report.Problems.Length}. Warnings: {report.Warnings.Length}. Alphabet: {report.Alphabet}");
         });
 
-        UserFile.Write(report.Sheet, ContactSheet.Draw(training.Stickers));
-        _terminal.Note($"Wrote {report.Sheet}.");
         return report.Problems.Length == 0 ? FedOcrCommand.Success : FedOcrCommand.UsersMistake;
+    }
+
+    // The check is about the labels, so a sheet that cannot be written does not fail it.
+    private string? TryDrawSheet(string path, IReadOnlyList<Sticker> stickers)
+    {
+        try
+        {
+            UserFile.Write(path, ContactSheet.Draw(stickers));
+            _terminal.Note($"Wrote {path}.");
+            return path;
+        }
+        catch (InputException e)
+        {
+            _terminal.Warn($"there is no contact sheet. {e.Message} Name another place with --sheet.");
+            return null;
+        }
     }
 }

@@ -8,7 +8,13 @@ namespace FedOcr.Cli.Data;
 /// <summary>The options and the last step that <c>data synth</c> and <c>data compose</c> share.</summary>
 internal sealed class StickerOutput(Terminal terminal)
 {
-    private readonly Option<string> _out = Flags.Required("--out", "The folder to write to.");
+    private readonly OutputOption _out = new("--out", "The folder to write to.")
+    {
+        Required = true,
+        HelpName = "folder",
+        FilesInside = [LabelSet.DefaultFileName, LabelSet.SceneFileName, StickerWriter.CocoFileName],
+    };
+
     private readonly Option<int?> _count = Flags.Number("--count", "How many images. Default: 1000.", 1, int.MaxValue / 2);
     private readonly Option<long?> _seed = Flags.Seed();
 
@@ -24,7 +30,7 @@ internal sealed class StickerOutput(Terminal terminal)
 
     private async Task WriteAsync(ParseResult given, string unit, string labelFiles, Action<string, int, Action<int>> write)
     {
-        string folder = given.GetRequiredValue(_out);
+        string folder = _out.PathIn(given)!;
         int count = given.GetValue(_count) ?? 1000;
         await terminal.TrackAsync(unit, progress =>
         {

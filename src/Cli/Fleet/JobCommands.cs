@@ -2,6 +2,7 @@ using System.CommandLine;
 using FedOcr.Cli.Training;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
@@ -39,6 +40,7 @@ internal static class JobCommands
         {
             JobStatus[] jobs = await admin.ListJobsAsync();
             terminal.PrintResult(given.GetValue(json), jobs, () => PrintTable(terminal, jobs));
+            Array.ForEach(jobs, terminal.WarnOf);
         })
         { json };
     }
@@ -54,7 +56,7 @@ internal static class JobCommands
         Command command = OnJob(terminal, "test", "Give a job a test set, which then decides what goes into production.", async (given, admin, job) =>
         {
             Preparation preparation = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec.Preparation;
-            var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn);
+            var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn).EnsureSomethingToScore();
             TestLine[] lines = [.. StickerSet.Load(set, preparation).Complete().Select(TestSet.Encode)];
             return lines.Length <= TestSet.MaxLines && Wire.Encode(lines).Length <= Wire.MaxBodyBytes
                 ? await admin.SetTestAsync(job, lines)
@@ -71,7 +73,11 @@ internal static class JobCommands
         return new AdminCommand(name, description, async (given, admin) => Print(terminal, await run(given, admin, given.GetRequiredValue(job)), given.GetValue(json))) { job, json };
     }
 
-    private static void Print(Terminal terminal, JobStatus job, bool json) => terminal.PrintResult(json, job, () => PrintTable(terminal, [job]));
+    private static void Print(Terminal terminal, JobStatus job, bool json)
+    {
+        terminal.PrintResult(json, job, () => PrintTable(terminal, [job]));
+        terminal.WarnOf(job);
+    }
 
     private static void PrintTable(Terminal terminal, JobStatus[] jobs) => terminal.PrintTable(
         ["Job", "State", "Round", "Devices", "Loss", "Validation", "Production"],

@@ -14,7 +14,7 @@ internal sealed class NodeCommand : Command
     private readonly Option<string?> _invite = Flags.Optional("--invite", "The one-time code from `device invite`. Needed on the first start only. Default: FEDOCR_INVITE.");
     private readonly Option<bool> _secure = new("--secure-aggregation") { Description = "Refuse a job that does not use secure aggregation." };
     private readonly Option<string?> _inbox = Flags.Optional("--inbox", "Read each image that arrives in this folder, also offline and after the job.");
-    private readonly Option<string?> _results = Flags.Optional("--results", "The JSON Lines file for the inbox's readings. Default: readings.jsonl in the state folder.");
+    private readonly OutputOption _results = new("--results", "The JSON Lines file for the inbox's readings. Default: readings.jsonl in the state folder.");
     private readonly Option<double?> _reviewBelow = Flags.Number("--min-confidence", "Queue readings less sure than this for review. Default: 0.8.", 0.0, 1);
     private readonly Option<int?> _reviewPort = Flags.Number("--review-port", "The review page's port on loopback, or 0 for any free one. Default: 5090.", 0, 65535);
     private readonly Option<string?> _recognizer = Flags.Optional("--recognizer", "If the job trains a detector or a direction model: the recognizer for the inbox. Default: starter.");

@@ -9,6 +9,7 @@ internal static class StateCommands
 {
     public static Command Backup(Terminal terminal) => OnFolder("backup", "Copy a lone coordinator's state to one file, also while it runs.", (state, file) =>
     {
+        OutputOption.EnsureNameFits("FILE", file, OutputKind.Other);
         state.BackUp(file);
         terminal.Note($"Wrote {file}.");
     });

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol.Admin;
 
@@ -26,13 +25,14 @@ internal static class VersionCommands
 
     public static Command Pull(Terminal terminal)
     {
-        var (job, output, version) = (AdminCommand.JobName(), Flags.Required("--out", "The model file to write."), Flags.Number("--version", "Default: the production version.", 0, int.MaxValue));
+        var (job, output, version) = (AdminCommand.JobName(), OutputOption.ForModel(), Flags.Number("--version", "Default: the production version.", 0, int.MaxValue));
         return new AdminCommand("pull", "Download a job's model.", async (given, admin) =>
         {
             byte[] file = await admin.PullAsync(given.GetRequiredValue(job), given.GetValue(version));
             Model model = ModelFile.FromBytes(file);
-            UserFile.Write(given.GetRequiredValue(output), file);
+            terminal.SaveModel(model, output.PathIn(given)!, file);
             terminal.Note($"Wrote {given.GetValue(output)}, a {model.Spec.Kind.Name} of {model.Weights.Length} weights.");
+            terminal.WarnOf(await admin.GetStatusAsync(given.GetRequiredValue(job)));
         })
         { job, output, version };
     }

@@ -14,8 +14,8 @@ internal sealed class Drawings
     public Drawings(string target, string[] images)
     {
         bool isFile = !Directory.Exists(target) && Path.GetExtension(target).ToLowerInvariant() is ".png" or ".jpg" or ".jpeg";
-        HashSet<string> taken = new(images.Select(Path.GetFullPath), StringComparer.OrdinalIgnoreCase);
-        if (isFile && (images.Length > 1 || taken.Contains(Path.GetFullPath(target))))
+        HashSet<string> taken = new(images.Select(RealPath.Of), StringComparer.OrdinalIgnoreCase);
+        if (isFile && (images.Length > 1 || taken.Contains(RealPath.Of(target))))
         {
             throw new InputException($"--draw is {target}, which {(images.Length > 1 ? "cannot hold several photos. Give a folder" : "is the photo itself. Give another name")}.");
         }
@@ -24,7 +24,7 @@ internal sealed class Drawings
         {
             _targets[image] = isFile ? target : Enumerable.InfiniteSequence(1, 1)
                 .Select(number => Path.Combine(target, $"{Path.GetFileNameWithoutExtension(image)}{(number == 1 ? "" : $"-{number}")}.png"))
-                .First(path => taken.Add(Path.GetFullPath(path)));
+                .First(path => taken.Add(RealPath.Of(path)));
         }
     }
 

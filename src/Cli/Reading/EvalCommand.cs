@@ -38,10 +38,16 @@ internal sealed class EvalCommand : Command
         string path = given.GetRequiredValue(_flags.Model);
         Model model = given.GetValue(_fgsm) is null ? ModelFile.Load(path) : ModelFile.LoadWeights(path, Role.Recognizer);
         var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn);
+        labels.EnsureSomethingToScore();
         if (_flags.Photo.AreGiven(given))
         {
             using PhotoReader reader = given.GetValue(_fgsm) is null ? _flags.OpenReader(given) : throw new InputException("--fgsm disturbs cropped lines only. Leave it out for whole photos.");
             var photos = PhotoScores.Of(reader, labels, given.GetValue(_countSpaces), given.GetValue(_skipBad) ? _terminal.Warn : null, cancellation);
+            if (photos.Lines.Lines.Count == 0)
+            {
+                throw new InputException($"{labels.Source}: no row with a labelled line could be loaded, so there is nothing to score. Correct the rows above.");
+            }
+
             Print(given, photos.Lines, photos.Detection, photos);
             return;
         }

@@ -13,7 +13,7 @@ internal sealed class ReadCommand : Command
     private const int Chunk = 512;
 
     private readonly Argument<string[]> _images = new("IMAGE") { Description = "Images, or folders of them.", Arity = ArgumentArity.OneOrMore };
-    private readonly Option<string?> _draw = Flags.Optional("--draw", "Write the annotated photo to this .png or .jpg file, or several photos into this folder.");
+    private readonly OutputOption _draw = new("--draw", "Write the annotated photo to this .png or .jpg file, or several photos into this folder.");
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly ReadFlags _flags = new();
     private readonly Terminal _terminal;

@@ -6,16 +6,23 @@ using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
+using FedOcr.Simulation.Resuming;
 
 namespace FedOcr.Cli.Training;
 
 /// <summary>The steps that <c>simulate</c>, <c>sweep</c> and <c>demo</c> share, each shown as it runs.</summary>
 internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, Faults Faults, TorchWorkers Workers, Terminal Terminal)
 {
-    public Task<FederationResult> FederateAsync(CancellationToken cancellation) => TrackAsync(progress => Federation.RunAsync(Job, Sites, Faults, Workers, progress, cancellation));
+    public ProgressFile? Progress { get; init; }
+
+    public SavedFederation? Resumed { get; init; }
+
+    public byte[] Fingerprint() => RunFingerprint.Of(Job, Sites, $"{Faults}");
+
+    public Task<FederationResult> FederateAsync(CancellationToken cancellation) => TrackAsync(federation => federation.RunAsync(cancellation));
 
     public Task<FederationResult> FederateOnAsync(IServiceProvider coordinator, CancellationToken cancellation) =>
-        TrackAsync(progress => Federation.RunOnAsync(coordinator, Job, Sites, Faults, Workers, progress, cancellation));
+        TrackAsync(federation => federation.RunOnAsync(coordinator, cancellation));
 
     public void EnsureTestLines(string need)
     {
@@ -44,6 +51,22 @@ internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IR
         Terminal.PrintTable(["Training", .. header], rows);
     }
 
-    private Task<FederationResult> TrackAsync(Func<Action<JobStatus>, Task<FederationResult>> run) => Terminal.TrackAsync(
-        "round", progress => run(status => progress(status.Round, status.Rounds, $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}")));
+    private static string Detail(JobStatus status) => $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}";
+
+    private async Task<FederationResult> TrackAsync(Func<Federation, Task<FederationResult>> run)
+    {
+        FederationResult result = await Terminal.TrackAsync("round", show => run(new Federation(Job, Sites, Workers)
+        {
+            Faults = Faults,
+            Progress = Progress,
+            Resumed = Resumed,
+            Report = status => show(status.Round, status.Rounds, Detail(status)),
+        }));
+        if (result.Status.Warning is not null)
+        {
+            Terminal.Warn("no round has trained the model, so it is still the starting one. No site had examples, or too few sent an update.");
+        }
+
+        return result;
+    }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
@@ -54,7 +55,7 @@ internal sealed class ExperimentFlags(Terminal terminal)
         job = job.WithBudgetFor(sites);
 
         IReadOnlyList<Sticker> test = given.GetValue(_test) is { } path
-            ? StickerSet.Load(LabelSet.Read(path, terminal.Warn), spec.Preparation, cancellation).Complete()
+            ? StickerSet.Load(LabelSet.Read(path, terminal.Warn).EnsureSomethingToScore(), spec.Preparation, cancellation).Complete()
             : [.. sites.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Validation)];
         var faults = new Faults(
             given.GetValue(_dropout) ?? 0, given.GetValue(_attackers) ?? 0, given.GetValue(_attack) ?? Attack.Flip, given.GetValue(_slow) ?? 0, given.GetValue(_slowSeconds) ?? 1);

@@ -2,35 +2,39 @@ using System.CommandLine;
 using System.Diagnostics;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Inference.Files;
-using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
 using FedOcr.Simulation.Reports;
+using FedOcr.Simulation.Resuming;
 
 namespace FedOcr.Cli.Training;
 
 internal sealed class SimulateCommand : Command
 {
-    private readonly Option<string> _out = Flags.Required("--out", "The model file to write.");
+    private readonly OutputOption _out = OutputOption.ForModel();
     private readonly Option<bool> _compare = new("--compare") { Description = "Also train pooled, and each site alone, on the same budget." };
-    private readonly Option<string?> _report = Flags.Optional("--report", "Write one self-contained HTML page on the run. It implies --compare, and holds pictures of misread lines.");
+    private readonly OutputOption _report = new("--report", "Write one self-contained HTML page on the run. It implies --compare, and holds pictures of misread lines.");
     private readonly Option<bool> _json = Flags.Json();
     private readonly ExperimentFlags _flags;
+    private readonly ResumeFlag _resume;
     private readonly Terminal _terminal;
 
     public SimulateCommand(Terminal terminal)
         : base("simulate", "Run a whole federation on this machine.")
     {
         (_terminal, _flags) = (terminal, new ExperimentFlags(terminal));
-        this.Declare([_out, .. _flags.Options, _compare, _report, _json]);
+        _resume = new ResumeFlag(terminal);
+        this.Declare([_out, .. _flags.Options, _resume.Option, _compare, _report, _json]);
         SetAction(RunAsync);
     }
 
     private async Task<int> RunAsync(ParseResult given, CancellationToken cancellation)
     {
+        // Ctrl-C is caught only once a command has first given up its thread.
+        await Task.Yield();
         var clock = Stopwatch.StartNew();
-        string output = given.GetRequiredValue(_out);
+        string output = _out.PathIn(given)!;
         string? report = given.GetValue(_report);
         bool compares = given.GetValue(_compare) || report is not null;
         Array.ForEach([output, report ?? output], UserFile.EnsureWritable);
@@ -41,11 +45,13 @@ internal sealed class SimulateCommand : Command
             experiment.EnsureTestLines(report is null ? "--compare" : "--report");
         }
 
-        FederationResult result = await experiment.FederateAsync(cancellation);
-        ModelFile.Save(result.Model, output);
+        ProgressFile progress = _resume.FileFor(output, experiment.Fingerprint());
+        SavedFederation? resumed = _resume.Read<SavedFederation>(given, progress, saved => $"round {saved.Rounds}");
+        FederationResult result = await (experiment with { Progress = progress, Resumed = resumed }).FederateAsync(cancellation);
+        _terminal.SaveModel(result.Model, output);
         if (cancellation.IsCancellationRequested)
         {
-            _terminal.Note($"Interrupted after round {result.Status.Round}. The model so far is in {output}.");
+            _terminal.Note($"Interrupted after round {result.Status.Round}. The model so far is in {output}. Add --resume to go on.");
             return FedOcrCommand.Failure;
         }
 
@@ -60,6 +66,7 @@ internal sealed class SimulateCommand : Command
             _terminal.Note($"Wrote {report}.");
         }
 
+        progress.Delete();
         if (given.GetValue(_json))
         {
             _terminal.PrintJson(new

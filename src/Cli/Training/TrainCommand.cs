@@ -5,9 +5,11 @@ using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
+using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
+using FedOcr.Simulation.Resuming;
 
 namespace FedOcr.Cli.Training;
 
@@ -17,25 +19,29 @@ internal sealed class TrainCommand : Command
     private const double PersonalisingRate = 0.001;
 
     private readonly Option<string> _data = Flags.Required("--data", "The labelled stickers.");
-    private readonly Option<string> _out = Flags.Required("--out", "The model file to write.");
+    private readonly OutputOption _out = OutputOption.ForModel();
     private readonly Option<string?> _init = Flags.Optional("--init", "A model file to personalise, starter (the default), or none for random weights.");
     private readonly Option<int?> _steps = Flags.Number("--steps", "Default: follows the amount of data.", 1, 1_000_000);
     private readonly Option<PinShare?> _pin = Flags.Choice<PinShare>("--pin", "Train on character boxes, with this share of the gaps.");
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly JobFlags _job = new();
+    private readonly ResumeFlag _resume;
     private readonly Terminal _terminal;
 
     public TrainCommand(Terminal terminal)
         : base("train", "Train on one machine, or personalise a shared model.")
     {
         _terminal = terminal;
-        this.Declare([_data, _out, _init, .. _job.Options, _steps, _pin, _threads]);
+        _resume = new ResumeFlag(terminal);
+        this.Declare([_data, _out, _init, .. _job.Options, _steps, _pin, _threads, _resume.Option]);
         SetAction(RunAsync);
     }
 
     private async Task<int> RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        string output = given.GetRequiredValue(_out);
+        // Ctrl-C is caught only once a command has first given up its thread.
+        await Task.Yield();
+        string output = _out.PathIn(given)!;
         UserFile.EnsureWritable(output);
         var labels = LabelSet.Read(given.GetRequiredValue(_data), _terminal.Warn);
         string? init = given.GetValue(_init);
@@ -51,12 +57,27 @@ internal sealed class TrainCommand : Command
         int steps = given.GetValue(_steps) ?? job.PooledSteps(stickers.Count);
         _terminal.Note($"Training {model.Spec.Kind.Name} on {stickers.Count} stickers for {steps} steps.");
 
+        string start = ModelPointer.HashOf(ModelFile.ToBytes(model));
+        ProgressFile progress = _resume.FileFor(output, RunFingerprint.Of(job, [new Site("all", stickers)], $"{steps} steps from {start}"));
+        PooledTraining training = PooledTraining.For(job, steps) with
+        {
+            Progress = progress,
+            Resumed = _resume.Read<SavedTraining>(given, progress, saved => $"step {saved.Steps}"),
+        };
+
         using var workers = new TorchWorkers(Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount));
-        model = await _terminal.TrackAsync("step", progress =>
-            PooledTraining.For(job, steps).RunAsync(model, stickers, workers, (step, loss) => progress(step, steps, $"loss {loss:F2}"), cancellation));
-        ModelFile.Save(model, output);
-        _terminal.Note(cancellation.IsCancellationRequested ? $"Interrupted. The model so far is in {output}." : $"Wrote {output}.");
-        return cancellation.IsCancellationRequested ? FedOcrCommand.Failure : FedOcrCommand.Success;
+        model = await _terminal.TrackAsync("step", show =>
+            training.RunAsync(model, stickers, workers, (step, loss) => show(step, steps, $"loss {loss:F2}"), cancellation));
+        _terminal.SaveModel(model, output);
+        if (cancellation.IsCancellationRequested)
+        {
+            _terminal.Note($"Interrupted. The model so far is in {output}. Add --resume to go on.");
+            return FedOcrCommand.Failure;
+        }
+
+        progress.Delete();
+        _terminal.Note($"Wrote {output}.");
+        return FedOcrCommand.Success;
     }
 
     // A personalised model still reads everything that the shared one could.

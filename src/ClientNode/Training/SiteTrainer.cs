@@ -20,7 +20,9 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
     private const int LinesScoredEachRound = 8;
 
     private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(stickers, job.ValidationShare);
-    private readonly ErrorFeedback _encoder = new(DeltaCodec.For(job.Compression()));
+    private readonly DeltaCodec _codec = DeltaCodec.For(job.Compression());
+
+    public ErrorFeedback Feedback { get; init; } = new();
 
     public NodeMetrics? Metrics { get; init; }
 
@@ -56,7 +58,7 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
 
         // The loss and the count would leak around a private job's noise.
         return float.IsFinite(loss) && TensorPrimitives.IsFiniteAll<float>(delta)
-            ? scoresOnly with { Examples = job.Epsilon is null ? _parts.Training.Length : 1, Delta = _encoder.Encode(delta, work.Round), Loss = job.Epsilon is null ? loss : 0 }
+            ? scoresOnly with { Examples = job.Epsilon is null ? _parts.Training.Length : 1, Delta = Feedback.Encode(_codec, delta, work.Round), Loss = job.Epsilon is null ? loss : 0 }
             : scoresOnly;
     }, cancellation);
 }

@@ -37,7 +37,16 @@ internal sealed class StateFolder(string path) : IDisposable
         return _storage ??= new SqliteGrainStorage(DatabasePath);
     }
 
-    public void BackUp(string file) => SqliteBackup.Copy(DatabasePath, file);
+    public void BackUp(string file)
+    {
+        string[] ownFiles = [TokenPath, DatabasePath, $"{DatabasePath}-wal", $"{DatabasePath}-shm"];
+        if (file.Length > 0 && ownFiles.Select(RealPath.Of).Contains(RealPath.Of(file), RealPath.Comparer))
+        {
+            throw new InputException($"{file} is part of the state that is being backed up. Give the backup another name.");
+        }
+
+        SqliteBackup.Copy(DatabasePath, file);
+    }
 
     public void Restore(string file)
     {

@@ -24,7 +24,7 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         try
         {
             _connection.Open();
-            if (Query("PRAGMA user_version") is [long found and > SchemaVersion])
+            if (Query("PRAGMA user_version") is [[long found and > SchemaVersion]])
             {
                 throw new InputException($"{path}: the state has format version {found}, and this FedOcr reads up to version {SchemaVersion}. Upgrade FedOcr.");
             }
@@ -71,6 +71,17 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         Remember(grainState, null);
     }
 
+    /// <summary>Every record, as of one moment.</summary>
+    public async Task<StoredRecord[]> ExportAsync()
+    {
+        List<object[]> rows = await QueryAllAsync("SELECT kind, name, value FROM records");
+        return [.. rows.Select(row => new StoredRecord((string)row[0], (string)row[1], (byte[])row[2]))];
+    }
+
+    /// <summary>Fills a store that is still empty.</summary>
+    public Task ImportAsync(IEnumerable<StoredRecord> records) =>
+        Task.WhenAll(records.Select(record => QueryAsync("INSERT INTO records VALUES (?1, ?2, 1, ?3)", record.Kind, record.Name, record.Bytes)));
+
     public void Dispose()
     {
         _queue.CompleteAdding();
@@ -81,7 +92,9 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
     private static void Remember<T>(IGrainState<T> state, object[]? row) =>
         (state.RecordExists, state.ETag) = (row is not null, row is null ? null : Convert.ToString(row[0], CultureInfo.InvariantCulture));
 
-    private Task<object[]?> QueryAsync(string sql, params object[] values)
+    private async Task<object[]?> QueryAsync(string sql, params object[] values) => (await QueryAllAsync(sql, values)).LastOrDefault();
+
+    private Task<List<object[]>> QueryAllAsync(string sql, params object[] values)
     {
         var statement = new Statement(sql, values, new(TaskCreationOptions.RunContinuationsAsynchronously));
         _queue.Add(statement);
@@ -116,20 +129,21 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         }
     }
 
-    private object[]? Query(string sql, params object[] values)
+    private List<object[]> Query(string sql, params object[] values)
     {
         using SqliteCommand command = _connection.CreateCommand();
         command.CommandText = sql;
         command.Parameters.AddRange(values.Select((value, index) => new SqliteParameter($"?{index + 1}", value)));
         using SqliteDataReader reader = command.ExecuteReader();
-        object[]? row = null;
+        List<object[]> rows = [];
         while (reader.Read())
         {
-            reader.GetValues(row = new object[reader.FieldCount]);
+            rows.Add(new object[reader.FieldCount]);
+            reader.GetValues(rows[^1]);
         }
 
-        return row;
+        return rows;
     }
 
-    private sealed record Statement(string Sql, object[] Values, TaskCompletionSource<object[]?> Result);
+    private sealed record Statement(string Sql, object[] Values, TaskCompletionSource<List<object[]>> Result);
 }

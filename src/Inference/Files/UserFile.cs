@@ -12,6 +12,7 @@ internal static class UserFile
             throw new InputException($"{path}: this is a folder. Give the {kind} itself.");
         }
 
+        PlannedOutputs.EnsureNotAmong(path);
         try
         {
             using FileStream stream = File.OpenRead(path);

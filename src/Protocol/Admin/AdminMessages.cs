@@ -43,7 +43,13 @@ internal enum JobOrder
 /// <param name="OpenRound">The round under way. A private job does not tell who takes part.</param>
 internal sealed record JobStatus(
     string Name, JobState State, int Round, int Rounds, string Model, int Version, int Production, bool Pinned, int Devices, int DevicesNeeded, double? Loss, Scores? Scores, string Silo,
-    double? EpsilonSpent, double? Epsilon, bool CanRollBack, RoundProgress? OpenRound);
+    double? EpsilonSpent, double? Epsilon, bool CanRollBack, RoundProgress? OpenRound)
+{
+    /// <summary>Set if rounds have passed and the job still has only its starting model.</summary>
+    public string? Warning => Round > 0 && Version == 0
+        ? "no round has trained the model, so it is still the starting one. No device had examples, or too few sent an update. Check each node's --data and its log."
+        : null;
+}
 
 /// <summary>How far the open round is. <paramref name="SecondsLeft"/> counts down to its deadline.</summary>
 internal sealed record RoundProgress(int Round, int Chosen, int Reported, int SecondsLeft);

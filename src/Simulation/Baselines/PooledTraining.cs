@@ -8,6 +8,7 @@ using FedOcr.Inference.ModelFiles;
 using FedOcr.Models.Networks;
 using FedOcr.Models.Training;
 using FedOcr.Protocol.Jobs;
+using FedOcr.Simulation.Resuming;
 
 namespace FedOcr.Simulation.Baselines;
 
@@ -16,6 +17,12 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
 {
     /// <summary>A step averages this many batches, side by side. It is fixed so that the result does not depend on the cores.</summary>
     public const int BatchesPerStep = 2;
+
+    /// <summary>Where the run saves itself.</summary>
+    public ProgressFile? Progress { get; init; }
+
+    /// <summary>The run to go on from.</summary>
+    public SavedTraining? Resumed { get; init; }
 
     /// <summary>Uses the job's recipe and optimiser. Plain averaging has no pooled counterpart, so the default optimiser stands in for it.</summary>
     public static PooledTraining For(JobSettings job, int steps)
@@ -33,8 +40,25 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
         Sticker[] ordered = Partitions.HoldOut(stickers, share: 0).Training;
         var steps = Gradients.Batches(ordered, Recipe.BatchSize, SeededRandom.For(Seed, "order")).Chunk(BatchesPerStep).Take(Strategy.Schedule.Steps);
         OptimizerState state = OptimizerState.Fresh;
-        foreach (Sticker[][] batches in steps.TakeWhile(_ => !cancellation.IsCancellationRequested))
+        if (Resumed is not null)
         {
+            state = new OptimizerState(Resumed.Steps, Resumed.OptimizerMemory);
+            model = model with { Weights = Resumed.Weights };
+        }
+
+        foreach (Sticker[][] batches in steps.Skip(state.Steps))
+        {
+            bool isCancelled = cancellation.IsCancellationRequested;
+            if (Progress is not null && (Progress.IsDue || isCancelled))
+            {
+                Progress.Save(new SavedTraining(state.Steps, model.Weights, state.Memory));
+            }
+
+            if (isCancelled)
+            {
+                break;
+            }
+
             int step = state.Steps + 1;
             var parts = await Task.WhenAll(batches.Select((batch, part) =>
                 workers.RunAsync(model, network => Gradients.Of(network, model, batch, Recipe, SeededRandom.For(Seed, $"batch {part}", step)), CancellationToken.None)));

@@ -77,8 +77,8 @@ public sealed class ProtectionTests
     public void ErrorFeedback_SendsASmallValueOnceItHasAddedUp_AndRepeatsARoundAlike()
     {
         var codec = new TopKCodec(0.5);
-        var encoder = new ErrorFeedback(codec);
-        Assert.Equal([[5, 0], [5, 0], [5, 0], [0, 6]], ((int[])[1, 2, 2, 3]).Select(round => codec.Decode(encoder.Encode([5, 2], round), 2)!.Select(value => (int)MathF.Round(value))));
+        var encoder = new ErrorFeedback();
+        Assert.Equal([[5, 0], [5, 0], [5, 0], [0, 6]], ((int[])[1, 2, 2, 3]).Select(round => codec.Decode(encoder.Encode(codec, [5, 2], round), 2)!.Select(value => (int)MathF.Round(value))));
     }
 
     [Theory]

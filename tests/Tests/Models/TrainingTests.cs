@@ -27,7 +27,7 @@ public sealed class TrainingTests : IDisposable
         IReadOnlyList<Site> sites = Partitions.Even(stickers[..200], 2, seed: 1);
         JobSettings job = new JobSettings { Model = kind, Alphabet = Digits, MaxLength = 4, Rounds = 100, ServerLearningRate = 0.02 }.WithBudgetFor(sites);
 
-        FederationResult result = await Federation.RunAsync(job, sites, new Faults(), _workers, _ => { }, Stop);
+        FederationResult result = await new Federation(job, sites, _workers).RunAsync(Stop);
 
         Assert.InRange(Scorecard.Of(Starter.For(spec, 1), stickers[200..]).CharAccuracy, 0, 0.4);
         Assert.InRange(Scorecard.Of(result.Model, stickers[200..]).CharAccuracy, spec.Kind.HasSlots ? 0.6 : 0.8, 1);
@@ -88,7 +88,7 @@ public sealed class TrainingTests : IDisposable
         IReadOnlyList<Site> sites = Partitions.Even(Stickers(70), 7, seed: 1);
         JobSettings job = (JobFile.Parse($$"""{"strategy": "{{strategy}}", "compress": "int8"}""") with { Alphabet = Digits, Rounds = 6, BatchSize = 4 }).WithBudgetFor(sites);
 
-        FederationResult result = await Federation.RunAsync(job, sites, new Faults(Attackers: 2), _workers, _ => { }, Stop);
+        FederationResult result = await new Federation(job, sites, _workers) { Faults = new Faults(Attackers: 2) }.RunAsync(Stop);
 
         Assert.Equal(survives, Scorecard.Of(result.Model, Stickers(40, seed: 2)).LineAccuracy > 0.8);
         Assert.InRange(result.BytesUp, 6 * 7 * result.Model.Weights.Length, 6 * 7 * result.Model.Weights.Length * 4 / 3.8);
