@@ -29,11 +29,11 @@ public sealed class Recognizer : IDisposable
     /// <exception cref="InputException">The file or an option cannot be used.</exception>
     public static Recognizer Load(string path, ReadOptions? options = null) => new(ModelFile.Load(path, Role.Recognizer), options);
 
-    /// <summary>Reads a PNG, JPEG, WebP, BMP or GIF file.</summary>
+    /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
     public Reading Read(string imagePath) => ImageDecoder.Load(imagePath, Read);
 
-    /// <summary>Reads the bytes of a PNG, JPEG, WebP, BMP or GIF file.</summary>
+    /// <summary>Reads the bytes of a PNG, JPEG, TIFF, WebP, BMP or GIF file.</summary>
     /// <exception cref="InputException">The image is damaged or past a limit.</exception>
     public Reading Read(ReadOnlySpan<byte> imageFile) => Read(ImageDecoder.Decode(imageFile));
 

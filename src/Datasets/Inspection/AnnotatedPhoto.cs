@@ -1,4 +1,5 @@
 using FedOcr.Datasets.Synthesis.Glyphs;
+using FedOcr.Inference.Imaging;
 using FedOcr.Inference.Photos;
 using SkiaSharp;
 
@@ -12,7 +13,7 @@ internal static class AnnotatedPhoto
     /// <summary>Takes an image file that has been read already, and so is known to be sound.</summary>
     public static byte[] Draw(string path, IEnumerable<FoundLine> lines, SKEncodedImageFormat format)
     {
-        using var photo = SKImage.FromEncodedData(path);
+        using SKImage photo = ImageDecoder.LoadPicture(path);
         float scale = Math.Min(1, LongestSide / Math.Max(photo.Width, photo.Height));
         var frame = SKRect.Create(MathF.Ceiling(photo.Width * scale), MathF.Ceiling(photo.Height * scale));
         using var surface = SKSurface.Create(new SKImageInfo((int)frame.Width, (int)frame.Height));

@@ -33,6 +33,8 @@ internal sealed class TextDecoder
     /// <summary>Only CTC gives any text a probability whatever the image's width.</summary>
     public bool CanPool => !_spec.Kind.HasSlots && _decoder != Decoder.Dp;
 
+    private bool MergesRuns => !_spec.Kind.HasSlots;
+
     public Reading Decode(ColumnScores scores)
     {
         if (_decoder == Decoder.Dp)
@@ -40,7 +42,7 @@ internal sealed class TextDecoder
             // Characters are taken to be from a quarter of the line's height to a little over its height wide.
             int height = _spec.Preparation.Height / _spec.Architecture.ColumnWidth;
             var cells = new CutDecoder(Math.Max(2, height / 4), height * 5 / 4).Decode(scores);
-            return new Reading(Tidy(cells.Select(cell => cell.Symbol)), cells.Aggregate(1.0, (product, cell) => product * cell.Probability));
+            return new Reading(Tidy([.. cells.Select(cell => cell.Symbol)]), cells.Aggregate(1.0, (product, cell) => product * cell.Probability));
         }
 
         // Where the pattern has no spaces, a wide gap is only a gap: it should neither force a character nor cost confidence.
@@ -49,13 +51,13 @@ internal sealed class TextDecoder
             scores[column][Alphabet.Blank] += scores[column][_unwantedSpace];
         }
 
-        bool mergeRuns = !_spec.Kind.HasSlots;
-        int[]? text = _pattern is not null ? PatternSearch.BestPath(scores, _pattern, mergeRuns) is { } path ? Alignments.Spell(path, mergeRuns) : null
-            : _decoder == Decoder.Beam ? BeamSearch.Decode(scores)
-            : Alignments.Spell(scores.BestPath(), mergeRuns);
-        return text is null
-            ? new Reading("", 0)
-            : new Reading(_pattern is null ? Tidy(text) : _spec.Alphabet.Decode(text), Alignments.Probability(scores, text, mergeRuns));
+        if (_pattern is not null)
+        {
+            return Fitting(scores, _pattern).MaxBy(reading => reading.Confidence) ?? new Reading("", 0);
+        }
+
+        int[] shown = _decoder == Decoder.Beam ? BeamSearch.Decode(scores) : Alignments.Spell(scores.BestPath(), MergesRuns);
+        return new Reading(Tidy(shown), Alignments.Probability(scores, shown, MergesRuns));
     }
 
     /// <summary>Of the readings of several views of one line, takes the one with the highest mean probability over all of them.</summary>
@@ -63,9 +65,28 @@ internal sealed class TextDecoder
     {
         ColumnScores[] views = [first, .. others];
         return views.Skip(1).Select(Decode).Prepend(firstReading).Select(reading => reading.Text).Where(text => text.Length > 0).Distinct().ToArray()
-            .Select(text => new Reading(text, views.Average(view => Alignments.Probability(view, _spec.Alphabet.Encode(text), mergeRuns: true))))
+            .Select(text => new Reading(text, views.Average(view => Probability(view, _spec.Alphabet.Encode(text)))))
             .MaxBy(reading => reading.Confidence) ?? firstReading;
     }
 
-    private string Tidy(IEnumerable<int> text) => string.Join(' ', _spec.Alphabet.Decode(text).Split(' ', StringSplitOptions.RemoveEmptyEntries));
+    private IEnumerable<Reading> Fitting(ColumnScores scores, Pattern pattern)
+    {
+        Reading ReadingOf(int[] text) => new(_spec.Alphabet.Decode(text), Probability(scores, text));
+        if (_spec.Order is { } order)
+        {
+            return new TypedPatternSearch(scores, pattern, order, MergesRuns).Candidates().Select(ReadingOf);
+        }
+
+        int[]? path = PatternSearch.BestPath(scores, pattern, MergesRuns);
+        return path is null ? [] : [ReadingOf(Alignments.Spell(path, MergesRuns))];
+    }
+
+    private double Probability(ColumnScores scores, int[] typed) =>
+        (_spec.Order?.Shown(typed) ?? [typed]).Max(shown => Alignments.Probability(scores, shown, MergesRuns));
+
+    private string Tidy(int[] shown)
+    {
+        string text = string.Join(' ', _spec.Alphabet.Decode(shown).Split(' ', StringSplitOptions.RemoveEmptyEntries));
+        return _spec.Order is { } order ? _spec.Alphabet.Decode(order.Typed(_spec.Alphabet.Encode(text))) : text;
+    }
 }

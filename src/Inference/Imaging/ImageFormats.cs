@@ -6,12 +6,16 @@ namespace FedOcr.Inference.Imaging;
 /// <summary>Tells image formats apart by content, so that a refusal can say what the file really is.</summary>
 internal static class ImageFormats
 {
-    private const string Supported = "PNG, JPEG, WebP, BMP or GIF";
+    /// <summary>The formats that are read, for messages.</summary>
+    public const string Names = "PNG, JPEG, TIFF, WebP, BMP or GIF";
+
+    public const string Tiff = "TIFF";
 
     private static readonly (string Name, int Offset, string Mark, bool Readable)[] Signatures =
     [
         ("JPEG", 0, "\u00ff\u00d8", true), ("PNG", 1, "PNG", true), ("WebP", 8, "WEBP", true), ("BMP", 0, "BM", true), ("GIF", 0, "GIF8", true),
-        ("TIFF", 0, "II*\0", false), ("TIFF", 0, "MM\0*", false), ("AVIF", 4, "ftypavi", false), ("HEIC", 4, "ftyphe", false),
+        (Tiff, 0, "II*\0", true), (Tiff, 0, "MM\0*", true), (Tiff, 0, "II+\0", true), (Tiff, 0, "MM\0+", true),
+        ("AVIF", 4, "ftypavi", false), ("HEIC", 4, "ftyphe", false),
         ("HEIC", 4, "ftypmif1", false), ("PDF", 0, "%PDF", false), ("JPEG 2000", 4, "jP  ", false), ("JPEG XL", 4, "JXL ", false),
         ("JPEG XL", 0, "\u00ff\n", false), ("Photoshop", 0, "8BPS", false), ("SVG", 0, "<svg", false), ("SVG or other XML", 0, "<?xml", false),
         ("Netpbm", 0, "P4", false), ("Netpbm", 0, "P5", false), ("Netpbm", 0, "P6", false), ("ICO", 0, "\0\0\u0001\0", false),
@@ -37,7 +41,8 @@ internal static class ImageFormats
         return names.SelectMany(name => name.EndsWith('/') ? ImagesIn(Path.Join(folder, name[..^1])) : [Path.Join(folder, name)]);
     }
 
-    public static void EnsureSupported(ReadOnlySpan<byte> file)
+    /// <summary>The name of the file's format. One that is not read is refused.</summary>
+    public static string Identify(ReadOnlySpan<byte> file)
     {
         string start = Encoding.Latin1.GetString(file[..Math.Min(file.Length, 16)]);
         foreach (var (name, offset, mark, readable) in Signatures)
@@ -46,13 +51,13 @@ internal static class ImageFormats
             {
                 if (readable)
                 {
-                    return;
+                    return name;
                 }
 
-                throw new InputException($"the file is in {name} format, which FedOcr does not read. Convert it to {Supported}.");
+                throw new InputException($"the file is in {name} format, which FedOcr does not read. Convert it to {Names}.");
             }
         }
 
-        throw new InputException(file.IsEmpty ? "the image file is empty. Save or copy it again." : $"the file is not an image. Give {Supported}.");
+        throw new InputException(file.IsEmpty ? "the image file is empty. Save or copy it again." : $"the file is not an image. Give {Names}.");
     }
 }

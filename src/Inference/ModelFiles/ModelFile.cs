@@ -14,6 +14,8 @@ internal static class ModelFile
     public const int MaxBytes = 16 << 20;
 
     private const string FormatKey = "fedocr.format";
+    private const string OrderKey = "textOrder";
+    private const string TypedOrder = "typed";
 
     /// <summary>Takes a path, or the word <c>starter</c>. With a role, a model that has another is refused.</summary>
     public static Model Load(string path, Role? role = null) => path == Starter.Keyword ? Starter.Of(role ?? Role.Recognizer) : UserFile.Parse(path, "model file", MaxBytes, bytes =>
@@ -68,6 +70,11 @@ internal static class ModelFile
         {
             yield return new("pattern", spec.Pattern.Source);
         }
+
+        if (spec.Order is not null)
+        {
+            yield return new(OrderKey, TypedOrder);
+        }
     }
 
     public static ModelSpec Spec(Dictionary<string, string> metadata)
@@ -85,6 +92,12 @@ internal static class ModelFile
         var spec = new ModelSpec(kind, new Alphabet(Text("alphabet")), kind.HasSlots ? Number("slots") : null, metadata.GetValueOrDefault("pattern"))
         {
             Decoder = Enum.TryParse(Text("decoder"), ignoreCase: true, out Decoder decoder) && Enum.IsDefined(decoder) ? decoder : throw Unusable("decoder"),
+        };
+        spec = metadata.GetValueOrDefault(OrderKey) switch
+        {
+            null => spec with { Order = null },
+            TypedOrder => spec,
+            _ => throw Unusable(OrderKey),
         };
         spec = spec.Prepared(Text("preparation").Split(';').Contains("retinex"), spec.PhotoSide is null ? null : Number("photoSide"));
         return Text("preparation") == spec.Preparation.Description ? spec : throw Unusable("preparation");

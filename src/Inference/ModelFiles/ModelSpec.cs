@@ -22,6 +22,7 @@ internal sealed record ModelSpec
 
         Architecture = kind.Describe(Alphabet.Classes, Slots ?? 0);
         Pattern = pattern is null || kind.Role != Role.Recognizer ? null : Pattern.Compile(pattern, alphabet);
+        Order = TextOrder.Matters(Alphabet) ? new TextOrder(Alphabet) : null;
     }
 
     public ModelKind Kind { get; }
@@ -35,6 +36,12 @@ internal sealed record ModelSpec
 
     /// <summary>The decoder that suits the way the model was trained.</summary>
     public Decoder Decoder { get; init; }
+
+    /// <summary>
+    /// Set if labels and readings are in typed order and the alphabet has right-to-left letters. Without it, their
+    /// characters stand as in the image, from left to right.
+    /// </summary>
+    public TextOrder? Order { get; init; }
 
     public Architecture Architecture { get; private init; }
 

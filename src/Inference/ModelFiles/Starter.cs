@@ -1,5 +1,6 @@
 using System.Text;
 using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Decoding;
 
 namespace FedOcr.Inference.ModelFiles;
 
@@ -23,6 +24,12 @@ internal static class Starter
         if (trained.Spec.Architecture.Weights.ExceptBy(spec.Architecture.Weights.Select(weight => weight.Name), weight => weight.Name).Any())
         {
             throw new InputException($"the starting model is a {trained.Spec.Kind.Name}, not a {spec.Kind.Name}. Ask for the same kind.");
+        }
+
+        // A model that learnt right-to-left letters from labels in the image's order goes on with such labels.
+        if (trained.Spec.Order is null && TextOrder.Matters(trained.Spec.Alphabet))
+        {
+            spec = spec with { Order = null };
         }
 
         var adapted = Model.Untrained(spec, seed);

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using FedOcr.Datasets.Labels;
+using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using static TorchSharp.torch;
@@ -11,6 +12,18 @@ internal sealed record Example(InputPlane Input, int[] Classes, IReadOnlyList<Ex
 {
     /// <summary>Other readings that count as right.</summary>
     public int[][] Also { get; init; } = [];
+
+    /// <summary>With its readings in the order of the image's columns. A label made from boxes is in that order already.</summary>
+    public Example AsShown(TextOrder order)
+    {
+        if (Extents is not null)
+        {
+            return this;
+        }
+
+        int[][] readings = [.. Also.Prepend(Classes).SelectMany(order.Shown)];
+        return this with { Classes = readings[0], Also = readings[1..] };
+    }
 }
 
 /// <summary>
@@ -30,7 +43,7 @@ internal sealed class Batch
 
     public Batch(ModelSpec spec, IReadOnlyList<Example> examples)
     {
-        Examples = examples;
+        Examples = spec.Order is { } order ? [.. examples.Select(example => example.AsShown(order))] : examples;
         int columnWidth = spec.Architecture.ColumnWidth;
         Columns = [.. examples.Select(example => example.Input.Width / columnWidth)];
         FirstColumns = new int[examples.Count];

@@ -25,7 +25,7 @@ public sealed class ImageTests
     }
 
     [Theory]
-    [InlineData("II*\0rest", "TIFF")]
+    [InlineData("II*\0rest", "damaged")]
     [InlineData("\0\0\0\u0018ftypheic", "HEIC")]
     [InlineData("%PDF-1.7", "PDF")]
     [InlineData("hello", "not an image")]

@@ -6,7 +6,7 @@ let shown;
 let offline = false;
 
 function form({ id, file, text, confidence }) {
-  const input = el('input.reading', { value: text, 'aria-label': 'Text in the image', autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false' });
+  const input = el('input.reading', { value: text, dir: 'auto', 'aria-label': 'Text in the image', autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false' });
   const decide = (method, body) => async event => {
     event.preventDefault();
     try {

@@ -2,6 +2,20 @@ import { get, jobRoute, post } from './api.js';
 import { el, empty, percent } from './dom.js';
 import { action, field, loading } from './parts.js';
 
+async function outlined(image, lines) {
+  const picture = el('img', { src: URL.createObjectURL(image), alt: 'The image that was read' });
+  try {
+    await picture.decode();
+  } catch {
+    return empty('No preview', 'The image was read, but this browser cannot show its format.');
+  } finally {
+    URL.revokeObjectURL(picture.src);
+  }
+
+  const outlines = lines.map(line => line.points && el('polygon', { points: line.points.join(' ') }));
+  return el('div.photo', picture, el('svg', { viewBox: `0 0 ${picture.naturalWidth} ${picture.naturalHeight}` }, outlines));
+}
+
 export function readTab(name) {
   const file = el('input', { type: 'file', accept: 'image/*', 'aria-label': 'Image' });
   const detector = el('select', el('option', { value: '' }, 'One cropped line'), el('option', { value: 'starter' }, 'A photo (starter detector)'));
@@ -14,13 +28,10 @@ export function readTab(name) {
     if (!(image = chosen)) return;
     result.replaceChildren(loading());
     const lines = await post(`${jobRoute(name)}/read?${new URLSearchParams({ detector: detector.value })}`, image).finally(() => result.replaceChildren());
-    const picture = el('img', { src: URL.createObjectURL(image), alt: 'The image that was read' });
-    await picture.decode();
-    URL.revokeObjectURL(picture.src);
     result.replaceChildren(el('div.card.columns',
-      el('div.photo', picture, el('svg', { viewBox: `0 0 ${picture.naturalWidth} ${picture.naturalHeight}` }, lines.map(line => line.points && el('polygon', { points: line.points.join(' ') })))),
+      await outlined(image, lines),
       el('div.stack', lines.some(line => line.text)
-        ? lines.map(line => el('div', el('p.reading', line.text), el('p.quiet.small', `${percent(line.confidence)} sure`)))
+        ? lines.map(line => el('div', el('p.reading', { dir: 'auto' }, line.text), el('p.quiet.small', `${percent(line.confidence)} sure`)))
         : empty('No text found', 'Try a closer or sharper image.'))));
   }
 

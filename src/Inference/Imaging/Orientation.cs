@@ -1,0 +1,79 @@
+using System.Buffers.Binary;
+using SkiaSharp;
+
+namespace FedOcr.Inference.Imaging;
+
+/// <summary>The tag that says how stored pixels must be turned or mirrored to stand upright.</summary>
+internal static class Orientation
+{
+    private const int Tag = 274;
+
+    /// <summary>Skia finds the tag in every JPEG, but not in every PNG or WebP.</summary>
+    public static SKEncodedOrigin Of(ReadOnlySpan<byte> file, SKCodec codec) => codec.EncodedFormat switch
+    {
+        SKEncodedImageFormat.Png => InExif(PngChunks.First(file, "eXIf"u8)),
+        SKEncodedImageFormat.Webp => InExif(ExifOfWebP(file)),
+        _ => codec.EncodedOrigin,
+    };
+
+    /// <summary>Takes an EXIF block, or a TIFF file, which has the same layout.</summary>
+    public static SKEncodedOrigin InExif(ReadOnlySpan<byte> exif)
+    {
+        // Some programs copy JPEG's prefix into other formats.
+        ReadOnlySpan<byte> prefix = "Exif\0\0"u8;
+        long? value = new TiffTags(exif.StartsWith(prefix) ? exif[prefix.Length..] : exif).Number(Tag);
+        return value is >= 1 and <= 8 ? (SKEncodedOrigin)value : SKEncodedOrigin.TopLeft;
+    }
+
+    public static GrayImage Upright(this GrayImage stored, SKEncodedOrigin origin)
+    {
+        if (origin == SKEncodedOrigin.TopLeft)
+        {
+            return stored;
+        }
+
+        var (width, height, pixels) = Upright<byte>(stored.Pixels, stored.Width, origin);
+        return new GrayImage(width, height, pixels);
+    }
+
+    public static (int Width, int Height, T[] Pixels) Upright<T>(
+        ReadOnlySpan<T> stored, int storedWidth, SKEncodedOrigin origin)
+    {
+        bool transposed = origin >= SKEncodedOrigin.LeftTop;
+        bool mirrorX = origin is SKEncodedOrigin.TopRight or SKEncodedOrigin.BottomRight
+            or SKEncodedOrigin.RightTop or SKEncodedOrigin.RightBottom;
+        bool mirrorY = origin is SKEncodedOrigin.BottomRight or SKEncodedOrigin.BottomLeft
+            or SKEncodedOrigin.RightBottom or SKEncodedOrigin.LeftBottom;
+        int storedHeight = stored.Length / storedWidth;
+        var (width, height) = transposed ? (storedHeight, storedWidth) : (storedWidth, storedHeight);
+        var pixels = new T[width * height];
+        for (int y = 0; y < height; y++)
+        {
+            for (int x = 0; x < width; x++)
+            {
+                var (u, v) = (mirrorX ? width - 1 - x : x, mirrorY ? height - 1 - y : y);
+                pixels[(y * width) + x] = stored[transposed ? (u * storedWidth) + v : (v * storedWidth) + u];
+            }
+        }
+
+        return (width, height, pixels);
+    }
+
+    // After a header of 12 bytes, each chunk is a name, a length, and data padded to an even length.
+    private static ReadOnlySpan<byte> ExifOfWebP(ReadOnlySpan<byte> file)
+    {
+        for (long at = 12; at + 8 <= file.Length;)
+        {
+            ReadOnlySpan<byte> chunk = file[(int)at..];
+            long length = BinaryPrimitives.ReadUInt32LittleEndian(chunk[4..]);
+            if (chunk.StartsWith("EXIF"u8))
+            {
+                return chunk[8..];
+            }
+
+            at += 8 + length + (length % 2);
+        }
+
+        return [];
+    }
+}
