@@ -13,7 +13,7 @@ internal readonly record struct Cluster(int Start, int End, bool RightToLeft = f
 internal sealed class TextOrder
 {
     private const string MirrorPairs = "()[]{}<>«»‹›≤≥";
-    private const int Refinements = 4;
+    private const int Refinements = 5;
 
     private readonly Rune[] _characters;
     private readonly BidiClass[] _kinds;
@@ -54,29 +54,30 @@ internal sealed class TextOrder
     /// <summary>The clusters of a shown line in each order in which they may have been typed, the likeliest first.</summary>
     public IEnumerable<Cluster[]> Typings(int[] shown)
     {
-        // The algorithm has no inverse. So guess, and refine the guess until showing it gives the same line.
+        // The algorithm has no inverse, though it mostly undoes itself. So refine a guess until it shows as the line.
         Cluster[] fromLeft = ClustersOf(shown);
         Cluster[] fromRight = [.. fromLeft.Reverse().Select(cluster => cluster with { RightToLeft = true })];
         bool likelier = SeemsRightToLeft(shown);
         foreach (bool rightToLeft in (bool[])[likelier, !likelier])
         {
-            foreach (Cluster[] start in (Cluster[][])[fromLeft, fromRight])
+            foreach (Cluster[] start in (Cluster[][])[Reordered(shown, rightToLeft), fromRight])
             {
                 Cluster[] guess = start;
                 for (int i = 0; i < Refinements; i++)
                 {
-                    guess = Refined(Arranged(shown, guess), fromLeft, rightToLeft);
                     if (Show(Arranged(shown, guess), rightToLeft).SequenceEqual(shown))
                     {
                         yield return guess;
                         break;
                     }
+
+                    guess = Refined(Arranged(shown, guess), fromLeft, rightToLeft);
                 }
             }
         }
 
         // A misreading can be a line that no typing gives.
-        yield return Refined(shown, fromLeft, likelier);
+        yield return Reordered(shown, likelier);
     }
 
     private bool SeemsRightToLeft(int[] shown)
@@ -104,12 +105,14 @@ internal sealed class TextOrder
         return typed;
     }
 
-    private int[] Show(int[] typed, bool rightToLeft)
+    private int[] Show(int[] typed, bool rightToLeft) => Arranged(typed, Reordered(typed, rightToLeft));
+
+    private Cluster[] Reordered(int[] line, bool rightToLeft)
     {
-        Cluster[] clusters = ClustersOf(typed);
-        int[] levels = LevelsOf(typed, clusters, rightToLeft);
+        Cluster[] clusters = ClustersOf(line);
+        int[] levels = LevelsOf(line, clusters, rightToLeft);
         Cluster Placed(int index) => clusters[index] with { RightToLeft = int.IsOddInteger(levels[index]) };
-        return Arranged(typed, Array.ConvertAll(BidiLevels.Order(levels), Placed));
+        return Array.ConvertAll(BidiLevels.Order(levels), Placed);
     }
 
     private int[] LevelsOf(int[] line, Cluster[] clusters, bool rightToLeft) =>
@@ -117,8 +120,9 @@ internal sealed class TextOrder
 
     private int[] Arranged(int[] line, Cluster[] clusters)
     {
-        int[] Classes(Cluster cluster) => line[cluster.Start..cluster.End];
-        return [.. clusters.SelectMany(cluster => cluster.RightToLeft ? Classes(cluster).Select(Mirrored) : Classes(cluster))];
+        IEnumerable<int> Classes(Cluster cluster) =>
+            line[cluster.Start..cluster.End].Select(symbol => cluster.RightToLeft ? Mirrored(symbol) : symbol);
+        return [.. clusters.SelectMany(Classes)];
     }
 
     private Cluster[] ClustersOf(int[] line)

@@ -35,6 +35,8 @@ public sealed class TextOrderTests
         { "xyz 789", "789 zyx" },
         { "xy 7,889.", ".7,889 yx" },
         { "ab AB 12 cd", "dc AB 12 ba" },
+        { "ab AB-12", "AB-12 ba" },
+        { "xyz AB12", "AB12 zyx" },
         { "a (bc) d", "d (cb) a" },
         { "ab (AB)", "(AB) ba" },
         { "1) ab", "ba (1" },
