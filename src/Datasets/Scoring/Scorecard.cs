@@ -39,7 +39,7 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
         }
 
         using var recognizer = new Recognizer(model, options);
-        return new([.. stickers.AsParallel().AsOrdered().Select(sticker => ScoredLine.Of(sticker.Label, recognizer.Read(sticker.Image), countSpaces))]);
+        return new([.. stickers.AsParallel().AsOrdered().Select(sticker => ScoredLine.Of(model.Spec, sticker.Label, recognizer.Read(sticker.Image), countSpaces))]);
     }
 
     /// <summary>Null unless whole photos were scored.</summary>

@@ -2,6 +2,7 @@ using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Photos;
@@ -33,6 +34,19 @@ internal sealed record ScoredLine(LabelRow Label, Reading Reading, IReadOnlyList
             sticker.Label,
             new Reading($"{found.Count} found", found.Select(line => line.Score).DefaultIfEmpty(1).Min()),
             [.. RegionMatch.Of(sticker.Label.Regions!, [.. found.Select(line => line.Outline)]).Select(match => match.AsPair())]);
+    }
+
+    /// <summary>A label made from character boxes runs from left to right, whereas a reading may be in typed order.</summary>
+    public static ScoredLine Of(ModelSpec spec, LabelRow label, Reading reading, bool countSpaces = false)
+    {
+        if (spec.Order is not null && label is { Extents: not null, Text.Length: > 0 })
+        {
+            // A label that is only scored may hold characters that the model lacks.
+            var alphabet = new Alphabet(label.Text + spec.Alphabet);
+            label = label with { Text = alphabet.Decode(new TextOrder(alphabet).Typed(alphabet.Encode(Alphabet.Composed(label.Text)))) };
+        }
+
+        return Of(label, reading, countSpaces);
     }
 
     /// <summary>Spaces are ignored unless asked for: labellers rarely agree on them.</summary>

@@ -34,6 +34,7 @@ internal static class TorchReading
         var decoder = new TextDecoder(spec);
         int classes = spec.Alphabet.Classes;
         return new Scorecard([.. stickers.Select((sticker, i) => ScoredLine.Of(
+            spec,
             sticker.Label,
             decoder.Decode(ColumnScores.FromLogits(logits.AsSpan(batch.FirstColumns[i] * classes, batch.Columns[i] * classes).ToArray(), classes))))]);
     }

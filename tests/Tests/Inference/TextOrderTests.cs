@@ -1,6 +1,7 @@
 using System.Text;
 using CsCheck;
 using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Scoring;
 using FedOcr.Inference;
 using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
@@ -107,6 +108,14 @@ public sealed class TextOrderTests
     [Fact]
     public void Label_FromBoxes_IsInTheOrderOfTheImageAlready() =>
         Assert.Equal(Classes("ab"), Taught(new Example(Plane(), Classes("ab"), [new Extent(0, 8), new Extent(9, 16)])).Classes);
+
+    [Fact]
+    public void Label_FromBoxes_IsScoredInTypedOrder()
+    {
+        var label = new LabelRow("", "", Real("ba")) { Extents = [new Extent(0, 8), new Extent(9, 16)] };
+        Assert.True(ScoredLine.Of(Mixed, label, new Reading(Real("ab"), 1)).IsRight);
+        Assert.True(ScoredLine.Of(Mixed with { Order = null }, label, new Reading(Real("ba"), 1)).IsRight);
+    }
 
     [Fact]
     public void Bracket_WithoutItsPartnerInTheAlphabet_KeepsItsClass()
