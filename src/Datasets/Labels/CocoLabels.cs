@@ -6,56 +6,94 @@ namespace FedOcr.Datasets.Labels;
 /// <summary>COCO files in which each annotation is one character's box, and its category's name is the character.</summary>
 internal static class CocoLabels
 {
-    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
+    public static List<LabelRow> Read(LabelSource source, JsonElement root)
     {
-        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-        AllowTrailingCommas = true,
-        ReadCommentHandling = JsonCommentHandling.Skip,
+        JsonElement[] images = ListOf(root, "images", "id", "file_name");
+        var boxes = ListOf(root, "annotations", "image_id", "category_id", "bbox")
+            .ToLookup(box => box.Field("image_id").Id());
+        var names = ListOf(root, "categories", "id", "name")
+            .DistinctBy(IdOf)
+            .ToDictionary(IdOf, category => CharacterOf(category.Field("name")));
+        var uses = images.CountBy(IdOf).ToDictionary();
+
+        List<LabelRow> rows = [];
+        foreach (JsonElement image in images)
+        {
+            string id = IdOf(image);
+            var row = new LabelRow($"{source.Path} image {id}", image.Field("file_name").Text(), "")
+            {
+                Client = image.Field("client").Text(),
+            };
+            rows.Add(uses[id] > 1
+                ? row with { Fault = "several images have this id. Give each its own." }
+                : Labelled(row, [.. boxes[id]], names));
+        }
+
+        rows.AddRange(boxes.Where(group => !uses.ContainsKey(group.Key)).Select(group =>
+            new LabelRow($"{source.Path} image {group.Key}", "", "")
+            {
+                Fault = "annotations have this image_id, and no image has. Add the image, or delete them.",
+            }));
+        return ImageLocator.Located(source, rows);
+    }
+
+    private static JsonElement[] ListOf(JsonElement root, string name, params string[] fields)
+    {
+        JsonElement[] items = root.Field(name).Items();
+        int bad = Array.FindIndex(items, item => !fields.All(field => item.Field(field).Exists()));
+        if (bad >= 0 || !root.Field(name).IsList())
+        {
+            string place = bad >= 0 ? $"{name}[{bad}]" : name;
+            throw new InputException($"not valid COCO at {place}. It needs a list of {name} ({string.Join(", ", fields)}).");
+        }
+
+        return items;
+    }
+
+    private static string IdOf(JsonElement item) => item.Field("id").Id();
+
+    private static string CharacterOf(JsonElement name) => name.Text() switch
+    {
+        "space" or " " or "\u00A0" => " ",
+        [>= '0' and <= '9' and var digit, '.', '0'] => digit.ToString(),
+        var other => LabelRow.Clean(other),
     };
 
-    public static List<LabelRow> Read(string path, string text)
+    private static LabelRow Labelled(LabelRow row, JsonElement[] boxes, Dictionary<string, string> names)
     {
-        Document document = Parse(path, text);
-        var names = document.Categories.DistinctBy(category => category.Id)
-            .ToDictionary(category => category.Id, category => category.Name is "space" or " " ? " " : LabelRow.Clean(category.Name));
-        var boxes = document.Annotations.ToLookup(annotation => annotation.ImageId);
-        var images = new ImageLocator(path, document.Images.Select(image => image.FileName));
-        return [.. document.Images.Select(image => Row(new LabelRow($"{path} image {image.Id}", images.Locate(image.FileName), "") { Client = image.Client }, [.. boxes[image.Id]], names))];
-    }
-
-    private static LabelRow Row(LabelRow row, Annotation[] boxes, Dictionary<long, string> names)
-    {
-        if (boxes.FirstOrDefault(box => box.Bbox is not [_, _, >= 0, _] || names.GetValueOrDefault(box.CategoryId, "").EnumerateRunes().Count() != 1) is { } bad)
+        List<(string Name, Extent Extent)> characters = [];
+        foreach (JsonElement box in boxes)
         {
-            return row with { Fault = $"a box of category {bad.CategoryId} is not [x, y, width, height], or the category's name is not one character. Correct it." };
+            string category = box.Field("category_id").Id();
+            string name = names.GetValueOrDefault(category, "");
+            if (box.Field("bbox").Numbers() is not [var left, _, >= 0 and var width, _] || !float.IsFinite(left + width))
+            {
+                return row with { Fault = $"a box of category {category} is not [x, y, width, height]. Correct it." };
+            }
+
+            if (name.EnumerateRunes().Count() != 1)
+            {
+                return row with { Fault = $"the name of category {category} is not one character. Correct it." };
+            }
+
+            characters.Add((name, new Extent(left, left + width)));
         }
 
-        var characters = boxes.Select(box => (Name: names[box.CategoryId], Extent: new Extent(box.Bbox[0], box.Bbox[0] + box.Bbox[2]))).OrderBy(box => box.Extent.Centre).ToArray();
-        return row with { Text = string.Concat(characters.Select(box => box.Name)), Extents = [.. characters.Select(box => box.Extent)] };
-    }
-
-    private static Document Parse(string path, string text)
-    {
-        try
+        // Cleaning would drop these spaces from the text, and leave their boxes behind.
+        List<(string Name, Extent Extent)> line = [];
+        foreach (var character in characters.OrderBy(character => character.Extent.Centre))
         {
-            Document? document = JsonSerializer.Deserialize<Document>(text, Json);
-            return document is null || document.Images.Concat<object>(document.Annotations).Concat(document.Categories).Any(item => item is null)
-                ? throw new JsonException()
-                : document;
+            if (character.Name != " " || line is [.., { Name: not " " }])
+            {
+                line.Add(character);
+            }
         }
-        catch (JsonException e)
+
+        line = line is [.., { Name: " " }] ? line[..^1] : line;
+        return row with
         {
-            throw new InputException($"{path} line {(e.LineNumber ?? 0) + 1}: not valid COCO at {e.Path ?? "$"}. It needs images (id, file_name), annotations (image_id, category_id, bbox) and categories (id, name).", e);
-        }
+            Text = string.Concat(line.Select(character => character.Name)),
+            Extents = line.ConvertAll(character => character.Extent),
+        };
     }
-
-    private sealed record Document(Image[] Images, Annotation[] Annotations, Category[] Categories);
-
-    private sealed record Image(long Id, string FileName, string? Client = null);
-
-    private sealed record Annotation(long ImageId, long CategoryId, float[] Bbox);
-
-    private sealed record Category(long Id, string Name);
 }

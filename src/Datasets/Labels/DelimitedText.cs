@@ -9,9 +9,26 @@ internal static class DelimitedText
     {
         // Tab-separated lists are often written with no quoting at all, where a quote is only an inch mark.
         bool quotesAreText = delimiter == "\t" && text.Contains('"')
-            && Parse(text, delimiter, CsvMode.Rfc4180).Any(row => row.HasOpenQuote || row.Cells.Any(cell => cell.Contains('\t')));
-        return Parse(text, delimiter, quotesAreText ? CsvMode.NoEscape : CsvMode.Rfc4180);
+            && Parse(text, delimiter, CsvMode.Rfc4180).Any(HasStrayQuote);
+        string[]? lines = null;
+        foreach (TextRow row in Parse(text, delimiter, quotesAreText ? CsvMode.NoEscape : CsvMode.Rfc4180))
+        {
+            yield return row;
+
+            // A quote that is left open swallows the rows below it, so those are read again one by one.
+            for (int line = row.Line + 1; row.HasOpenQuote && line <= row.Line + row.LineBreaks; line++)
+            {
+                lines ??= text.Split('\n');
+                foreach (TextRow swallowed in Parse(lines.ElementAtOrDefault(line - 1) ?? "", delimiter, CsvMode.Rfc4180))
+                {
+                    yield return swallowed with { Line = line };
+                }
+            }
+        }
     }
+
+    private static bool HasStrayQuote(TextRow row) =>
+        (row.HasOpenQuote && row.Cells.Length > 1) || row.Cells.Any(cell => cell.Contains('\t'));
 
     private static IEnumerable<TextRow> Parse(string text, string delimiter, CsvMode mode)
     {
@@ -27,10 +44,12 @@ internal static class DelimitedText
         });
         for (; reader.Read(); hasOpenQuote = false)
         {
-            string[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(column => Unwrap(reader.GetString(column)))];
+            string[] raw = [.. Enumerable.Range(0, reader.FieldCount).Select(column => reader.GetString(column))];
+            string[] cells = Array.ConvertAll(raw, Unwrap);
             if (cells.Any(cell => cell.Length > 0))
             {
-                yield return new TextRow((int)reader.LineNumber, cells, hasOpenQuote);
+                int lineBreaks = raw.Sum(cell => cell.AsSpan().Count('\n'));
+                yield return new TextRow((int)reader.LineNumber, cells, hasOpenQuote, lineBreaks);
             }
         }
     }
@@ -39,8 +58,10 @@ internal static class DelimitedText
     private static string Unwrap(string cell) => cell.Trim() is ['=', '"', .. var inner, '"'] ? inner : cell.Trim();
 }
 
-internal sealed record TextRow(int Line, string[] Cells, bool HasOpenQuote)
+internal sealed record TextRow(int Line, string[] Cells, bool HasOpenQuote, int LineBreaks)
 {
+    public bool MentionsImage => Cells.Any(ImageLocator.MentionsImage);
+
     public string this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : "";
 
     /// <summary>The number of cells up to the last that holds anything.</summary>

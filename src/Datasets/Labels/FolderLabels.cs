@@ -9,31 +9,57 @@ internal static class FolderLabels
 {
     public const string PairSuffix = ".gt.txt";
 
-    public static List<LabelRow> Read(string folder, Action<string> warn)
+    public static List<LabelRow> Read(LabelSource folder)
     {
-        string[] images = [.. ImageFormats.ImagesIn(folder)];
+        string[] images = [.. ImageFormats.ImagesIn(folder.ImageFolder ?? folder.Path)];
         var texts = new SortedSet<string>(
-            Directory.EnumerateFiles(folder, "*" + PairSuffix, new EnumerationOptions { RecurseSubdirectories = true, MatchCasing = MatchCasing.CaseInsensitive }),
-            StringComparer.OrdinalIgnoreCase);
-        return texts.Count > 0 ? FromPairs(images, texts, warn) : FromNames(folder, images);
+            Directory.EnumerateFiles(folder.Path, "*" + PairSuffix, LabelFiles.Below), StringComparer.OrdinalIgnoreCase);
+        if (texts.Count > 0)
+        {
+            return FromPairs(folder, images, texts);
+        }
+
+        WarnOfUnreadLabels(folder, images);
+        return FromNames(folder.Path, images);
     }
 
-    public static LabelRow ReadPair(string text, string image, Action<string> warn) => new(text, image, LabelRow.Clean(TextFile.Read(text, "label file", 1 << 20, warn)));
+    public static LabelRow ReadPair(string text, string image, Action<string> warn) =>
+        LabelTexts.Cleaned(RawPair(text, image, warn));
 
-    private static List<LabelRow> FromPairs(string[] images, SortedSet<string> texts, Action<string> warn)
+    private static LabelRow RawPair(string text, string image, Action<string> warn) =>
+        new(text, image, TextFile.Read(text, "label file", 1 << 20, warn));
+
+    private static List<LabelRow> FromPairs(LabelSource folder, string[] images, SortedSet<string> texts)
     {
         List<LabelRow> rows = [];
         foreach (string image in images)
         {
+            string beside = folder.ImageFolder is { } own ? Path.Join(folder.Path, Path.GetRelativePath(own, image)) : image;
+
             // tesstrain also pairs line.bin.png and line.nrm.png with line.gt.txt.
-            string stem = Path.ChangeExtension(image, null);
-            rows.Add(texts.TryGetValue(stem + PairSuffix, out string? text) || texts.TryGetValue(Path.ChangeExtension(stem, null) + PairSuffix, out text)
-                ? ReadPair(text, image, warn)
-                : new LabelRow(image, image, "") { Fault = $"there is no {Path.GetFileName(stem)}{PairSuffix} beside it. Add one that holds the text." });
+            string stem = Path.ChangeExtension(beside, null);
+            bool isPaired = texts.TryGetValue(stem + PairSuffix, out string? text)
+                || texts.TryGetValue(Path.ChangeExtension(stem, null) + PairSuffix, out text);
+            string fault = $"there is no {Path.GetFileName(stem)}{PairSuffix} beside it. Add one that holds the text.";
+            rows.Add(isPaired ? RawPair(text!, image, folder.Warn) : new LabelRow(image, image, "") { Fault = fault });
         }
 
         texts.ExceptWith(rows.Select(row => row.Place));
-        return [.. rows, .. texts.Select(text => new LabelRow(text, "", "") { Fault = "there is no image of the same name. Add it, or delete this file." })];
+        const string NoImage = "there is no image of the same name. Add it, or delete this file.";
+        return [.. rows, .. texts.Select(text => new LabelRow(text, "", "") { Fault = NoImage })];
+    }
+
+    private static void WarnOfUnreadLabels(LabelSource folder, string[] images)
+    {
+        string? unread = Directory.EnumerateFiles(folder.Path, "*", new EnumerationOptions())
+            .Where(file => !ImageFormats.HasImageExtension(file) && LabelFiles.HasUsualName(file))
+            .Concat(images.Select(image => Path.ChangeExtension(image, ".txt")).Where(File.Exists))
+            .FirstOrDefault();
+        if (unread is not null)
+        {
+            folder.Warn($"{unread} is not a list of images and their texts, so the labels are taken from the images' "
+                + $"names. To use it, save it as such a table, or name a file with one image's text NAME{PairSuffix}.");
+        }
     }
 
     private static List<LabelRow> FromNames(string folder, string[] images)

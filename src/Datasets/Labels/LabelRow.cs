@@ -1,3 +1,5 @@
+using FedOcr.Inference;
+using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Photos;
 
@@ -6,7 +8,7 @@ namespace FedOcr.Datasets.Labels;
 /// <summary>One labelled image, before the image is opened.</summary>
 /// <param name="Place">Where the label stands, for messages: "train.tsv line 7".</param>
 /// <param name="ImagePath">The image's path.</param>
-/// <param name="Text">The label, already passed through <see cref="Clean"/>.</param>
+/// <param name="Text">The label. In a <see cref="LabelSet"/> it has passed through <see cref="Clean"/>.</param>
 internal sealed record LabelRow(string Place, string ImagePath, string Text)
 {
     public const int MaxTextLength = 256;
@@ -39,8 +41,24 @@ internal sealed record LabelRow(string Place, string ImagePath, string Text)
         Regions?.Where(region => !region.IsIgnored).Select(region => this with { Text = region.Text, Also = region.Also, Outline = region.Outline, Regions = null }) ?? [this];
 
     /// <summary>Composes accents, drops invisible marks, and makes each run of white space one space.</summary>
-    public static string Clean(string text) => string.Join(' ', Alphabet.Composed(text.Replace("\uFEFF", null).Replace("\u200B", null))
-        .Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    public static string Clean(string text)
+    {
+        string visible = Alphabet.Composed(InvisibleText.Removed(text));
+        return string.Join(' ', visible.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    }
+
+    /// <summary>Reads a row. One that is wrong keeps its place and says why, so that the others can be used.</summary>
+    public static LabelRow OrFault(string place, Func<LabelRow> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (InputException e)
+        {
+            return new LabelRow(place, "", "") { Fault = e.Message };
+        }
+    }
 }
 
 /// <summary>A labelled line of a photo.</summary>

@@ -8,40 +8,87 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
 {
     public const int MaxFileBytes = 512 << 20;
 
-    /// <summary>The file that stands for a folder, and that our own generators write.</summary>
+    /// <summary>The file that our own generators write.</summary>
     public const string DefaultFileName = "labels.tsv";
 
     /// <summary>The same, for whole photos.</summary>
     public const string SceneFileName = "scenes.txt";
 
-    /// <summary>Reads labels. <paramref name="warn"/> hears of every guess that was made.</summary>
-    public static LabelSet Read(string path, Action<string> warn) => ReadAny(path, warn) is { Rows.Count: > 0 } labels
-        ? labels
-        : throw new InputException($"{path}: there are no labelled images in it. Each row needs an image file and its text.");
+    /// <summary>
+    /// Reads labels. <paramref name="warn"/> hears of every guess that was made.
+    /// Images are looked for in <paramref name="imageFolder"/>, or else near the labels.
+    /// </summary>
+    public static LabelSet Read(string path, Action<string> warn, string? imageFolder = null)
+    {
+        LabelSet labels = ReadAny(path, warn, imageFolder);
+        if (labels.Rows.Count == 0)
+        {
+            throw new InputException(
+                $"{path}: there are no labelled images in it. Each row needs an image file and its text.");
+        }
 
-    /// <summary>Changes whenever the labels at the path are edited, added to or removed.</summary>
-    public static (long Bytes, DateTime Written) Stamp(string path) => (Directory.Exists(path = Resolved(path))
-        ? new DirectoryInfo(path).EnumerateFiles("*", new EnumerationOptions { RecurseSubdirectories = true })
-        : [new FileInfo(path)])
-        .Where(file => file.Exists).Aggregate((Bytes: 0L, Written: DateTime.MinValue), (stamp, file) => (stamp.Bytes + file.Length, file.LastWriteTimeUtc > stamp.Written ? file.LastWriteTimeUtc : stamp.Written));
+        return labels;
+    }
 
     /// <summary>Also takes a set with no rows yet, as a new site has.</summary>
-    public static LabelSet ReadAny(string path, Action<string> warn)
+    public static LabelSet ReadAny(string path, Action<string> warn, string? imageFolder = null)
     {
-        path = Resolved(path);
-        return new LabelSet(path, Directory.Exists(path) ? FromFolder(path, warn) : FromFile(path, warn));
+        if (imageFolder is not null && !Directory.Exists(imageFolder))
+        {
+            throw new InputException($"{imageFolder}: there is no such folder. Give --images the images' folder.");
+        }
+
+        if (Directory.Exists(path))
+        {
+            path = LabelFiles.OnlyOneIn(path, warn) ?? path;
+        }
+
+        var source = new LabelSource(path, imageFolder, warn);
+        List<LabelRow> rows = Directory.Exists(path) ? FromFolder(source) : FromFile(source);
+        return new LabelSet(path, LabelTexts.Cleaned(rows, warn));
     }
 
-    private static List<LabelRow> FromFolder(string path, Action<string> warn) =>
-        SceneLabels.IcdarFilesIn(path) is { Length: > 0 } files ? SceneLabels.FromIcdar(path, files, warn) : FolderLabels.Read(path, warn);
-
-    private static List<LabelRow> FromFile(string path, Action<string> warn)
+    /// <summary>Changes whenever the labels at the path are edited, added to or removed.</summary>
+    public static (long Bytes, DateTime Written) Stamp(string path)
     {
-        string text = TextFile.Read(path, "label file", MaxFileBytes, warn);
-        return SceneLabels.IsDetectionList(text) ? SceneLabels.FromDetectionList(path, text)
-            : path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? CocoLabels.Read(path, text)
-            : TableLabels.Read(path, text, warn);
+        // Our own label files spare a walk through all the images.
+        path = Array.Find([Path.Combine(path, DefaultFileName), Path.Combine(path, SceneFileName)], File.Exists) ?? path;
+        IEnumerable<FileInfo> files = Directory.Exists(path)
+            ? new DirectoryInfo(path).EnumerateFiles("*", new EnumerationOptions { RecurseSubdirectories = true })
+            : [new FileInfo(path)];
+        var (bytes, written) = (0L, DateTime.MinValue);
+        foreach (FileInfo file in files.Where(file => file.Exists))
+        {
+            bytes += file.Length;
+            written = file.LastWriteTimeUtc > written ? file.LastWriteTimeUtc : written;
+        }
+
+        return (bytes, written);
     }
 
-    private static string Resolved(string path) => Array.Find([Path.Combine(path, DefaultFileName), Path.Combine(path, SceneFileName)], File.Exists) ?? path;
+    private static List<LabelRow> FromFolder(LabelSource folder) =>
+        IcdarLabels.FilesIn(folder.Path) is { Length: > 0 } files
+            ? IcdarLabels.Read(folder, files)
+            : FolderLabels.Read(folder);
+
+    private static List<LabelRow> FromFile(LabelSource file)
+    {
+        string text = TextFile.Read(file.Path, "label file", MaxFileBytes, file.Warn);
+        if (JsonLabels.StartsAsJson(text))
+        {
+            return JsonLabels.Read(file, text);
+        }
+
+        if (DetectionList.IsOne(text))
+        {
+            return DetectionList.Read(file, text);
+        }
+
+        return file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+            ? JsonLabels.Read(file, text)
+            : TableLabels.Read(file, text);
+    }
 }
+
+/// <summary>The label file or folder being read, the images' folder if one was given, and who hears of guesses.</summary>
+internal sealed record LabelSource(string Path, string? ImageFolder, Action<string> Warn);

@@ -14,7 +14,7 @@ namespace FedOcr.Datasets.Stickers;
 internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers, IReadOnlyList<string> Problems)
 {
     private const int ProblemsShown = 10;
-    private const string NoOutlines = "the label does not say where the text stands, which a detector needs. Give a PaddleOCR detection list, or ICDAR gt_*.txt files.";
+    private const string NoOutlines = "the label does not say where the text stands, which a detector needs. Give labels with outlines, such as a PaddleOCR detection list or ICDAR gt_*.txt files.";
 
     /// <summary>Loads for scoring, where a label that the model cannot spell simply counts as misread.</summary>
     public static StickerSet Load(LabelSet labels, Preparation preparation, CancellationToken cancellation = default) =>
@@ -29,7 +29,6 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
         ?? (row.Regions is not null ? null
             : row.Text.Length == 0 ? "the label is empty. Add the text, or delete the row."
         : row.Text.Length > LabelRow.MaxTextLength ? $"the label has {row.Text.Length} characters, past the limit of {LabelRow.MaxTextLength}. Cut the line into pieces."
-        : row.Text.Any(char.IsControl) ? "the label holds a control character. Remove it."
         : null);
 
     /// <summary>Reports what was skipped, and stops if that is most of the data.</summary>

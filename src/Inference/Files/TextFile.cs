@@ -40,6 +40,8 @@ internal static class TextFile
             warn($"{path}: not UTF-8, so it is read as Windows-1252. If letters come out wrong, save it as UTF-8.");
         }
 
-        return text.ReplaceLineEndings("\n");
+        // Where lines end in the usual ways, Unicode's other line breaks stand inside a value.
+        bool hasUsualEndings = text.AsSpan().ContainsAny('\n', '\r') || text.StartsWith('{') || text.StartsWith('[');
+        return hasUsualEndings ? text.Replace("\r\n", "\n").Replace('\r', '\n') : text.ReplaceLineEndings("\n");
     }
 }

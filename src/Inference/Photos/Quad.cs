@@ -30,10 +30,10 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
     }
 
     /// <summary>
-    /// Takes an outline as people give it: two opposite corners of a box, or corners from the top left in either
-    /// direction. A curved outline, with as many points along its top as along its bottom, is reduced to its ends.
+    /// Takes an outline as people give it: two opposite corners of a box, or four corners from the top left in either
+    /// direction. Any other polygon gives the tightest rectangle around it, wherever it starts.
     /// </summary>
-    /// <exception cref="InputException">The points enclose no area, or their outline crosses itself.</exception>
+    /// <exception cref="InputException">The points enclose no area, or four corners cross over.</exception>
     public static Quad FromPoints(IReadOnlyList<Vector2> points)
     {
         if (points is [var one, var other])
@@ -42,26 +42,22 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
             points = [least, new(most.X, least.Y), most, new(least.X, most.Y)];
         }
 
-        if (points.Count > 4 && points.Count % 2 == 1 && points[0] == points[^1])
+        Vector2[] distinct = [.. points.Distinct()];
+        if (distinct.Length < 3 || !points.All(point => point.Length() < FarthestCorner))
         {
-            points = [.. points.SkipLast(1)];
+            throw new InputException($"the polygon of {points.Count} points is degenerate, or lies far outside any "
+                + "image. Give four corners, clockwise from the top left.");
         }
 
-        if (points.Count < 4 || points.Count % 2 == 1 || !points.All(point => point.Length() < FarthestCorner))
+        bool lacksCorner = points.Count == 4 && distinct.Length == 3 && points[0] != points[^1];
+        Quad quad = distinct.Length == 4 ? FromCorners(distinct) : EnclosingBox.Of(distinct);
+        if (lacksCorner || !(quad.Area >= Math.Max(1, Math.Max(quad.Width, quad.Height))))
         {
-            throw new InputException($"the polygon of {points.Count} points is degenerate, or lies far outside any image. Give four corners, clockwise from the top left.");
+            throw new InputException(
+                "the polygon is degenerate: it is flat, or has a corner twice. Give four corners around the text.");
         }
 
-        var quad = new Quad(points[0], points[(points.Count / 2) - 1], points[points.Count / 2], points[^1]);
-        if (CrossesItself(points) || CrossesItself(quad.Corners))
-        {
-            throw new InputException("the polygon crosses itself. Give its corners in order, clockwise from the top left.");
-        }
-
-        quad = quad.Area < 0 ? new Quad(quad.TopLeft, quad.BottomLeft, quad.BottomRight, quad.TopRight) : quad;
-        return quad.Area >= Math.Max(1, Math.Max(quad.Width, quad.Height)) && quad.Corners.Distinct().Count() == 4
-            ? quad
-            : throw new InputException("the polygon is degenerate: it is flat, or has a corner twice. Give four corners around the text.");
+        return quad;
     }
 
     /// <summary>The same place, read from its next corner.</summary>
@@ -90,7 +86,18 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
 
     private PathsD ToPaths() => [[.. Corners.Select(corner => new PointD(corner.X, corner.Y))]];
 
-    private static bool CrossesItself(IReadOnlyList<Vector2> points)
+    private static Quad FromCorners(Vector2[] corners)
+    {
+        if (CrossesItself(corners))
+        {
+            throw new InputException("the polygon crosses itself. Give its corners in order, clockwise from the top left.");
+        }
+
+        var quad = new Quad(corners[0], corners[1], corners[2], corners[3]);
+        return quad.Area < 0 ? new Quad(quad.TopLeft, quad.BottomLeft, quad.BottomRight, quad.TopRight) : quad;
+    }
+
+    private static bool CrossesItself(Vector2[] points)
     {
         (Vector2 From, Vector2 To)[] sides = [.. points.Zip(points.Skip(1).Append(points[0]))];
         static bool Divides((Vector2 From, Vector2 To) line, (Vector2 From, Vector2 To) side) =>

@@ -42,7 +42,7 @@ public sealed class SceneLabelTests : IDisposable
     [InlineData("[[0, 0], [90, 20], [90, 0], [0, 20]]", "crosses itself")]
     [InlineData("[[0, 0], [10, 10], [20, 20], [30, 30]]", "degenerate")]
     [InlineData("[[0, 0], [90, 0], [90, 0], [0, 20]]", "degenerate")]
-    [InlineData("[[0, 0], [90, 0], [0, 20]]", "degenerate")]
+    [InlineData("[[0, 0], [20, 0], [50, 0], [70, 0], [90, 0]]", "degenerate")]
     [InlineData("[[0, 0], [1e30, 0], [1e30, 20], [0, 20]]", "far outside")]
     [InlineData("[[900, 0], [990, 0], [990, 20], [900, 20]]", "outside the image")]
     [InlineData("[[0, 0], [90], null, [0, 20]]", "as [x, y]")]
