@@ -82,7 +82,7 @@ internal static partial class JsonLabels
     private static List<LabelRow> FromLines(LabelSource source, string text)
     {
         var rows = text.Split('\n').Index()
-            .Where(line => !string.IsNullOrWhiteSpace(line.Item))
+            .Where(line => line.Item.Trim() is not ("" or ['#' or '`', ..] or ['/', '/', ..]))
             .Select(line => FromLine($"{source.Path} line {line.Index + 1}", line.Item));
         return ImageLocator.Located(source, [.. rows]);
     }

@@ -84,7 +84,7 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
             return DetectionList.Read(file, text);
         }
 
-        return file.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase)
+        return Path.GetExtension(file.Path).ToLowerInvariant() is ".json" or ".jsonl" or ".ndjson"
             ? JsonLabels.Read(file, text)
             : TableLabels.Read(file, text);
     }

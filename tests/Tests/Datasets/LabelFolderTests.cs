@@ -18,6 +18,7 @@ public sealed class LabelFolderTests : IDisposable
     [InlineData("gt.txt", "a.png, \"7\"")]
     [InlineData("labels.txt", "a.png 7")]
     [InlineData("labels.json", """{"a.png": "7"}""")]
+    [InlineData("label.jsonl", "# March\n{\"filename\": \"a.png\", \"text\": 7}\n")]
     [InlineData("_annotations.coco.json", Coco)]
     [InlineData("annotations/instances_default.json", Coco)]
     public void Folder_WithOneLabelFileAmongOthers_UsesIt(string name, string labels)
