@@ -18,6 +18,12 @@ internal static class Flags
 
     public static Option<long?> Seed() => new("--seed") { Description = "The same seed gives the same result. Default: 1." };
 
+    public static Option<string?> Images() => new("--images")
+    {
+        Description = "The folder that holds the labelled images. Default: they are looked for near the labels.",
+        HelpName = "folder",
+    };
+
     public static Argument<string> ModelFile() => new("MODEL") { Description = "A model file, or the word starter." };
 
     public static Option<T?> Number<T>(string name, string description, T least, T most)

@@ -1,7 +1,7 @@
 namespace FedOcr.ClientNode;
 
 /// <summary>A cropped line of text with its label. Neither ever leaves the node.</summary>
-/// <param name="ImageFile">The bytes of a PNG, JPEG, WebP, BMP or GIF file.</param>
+/// <param name="ImageFile">The bytes of a PNG, JPEG, TIFF, WebP, BMP or GIF file.</param>
 /// <param name="Text">What it says.</param>
 public sealed record LabelledImage(ReadOnlyMemory<byte> ImageFile, string Text);
 

@@ -30,6 +30,9 @@ public sealed record NodeOptions
     /// <summary>Stops the host when the job is over. A node with an inbox goes on reading instead.</summary>
     public bool StopsHost { get; init; }
 
+    /// <summary>Where the images of <see cref="DataPath"/> are, if not near it.</summary>
+    internal string? ImageFolder { get; init; }
+
     internal InboxOptions? Inbox { get; init; }
 
     internal TimeProvider Clock { get; init; } = TimeProvider.System;

@@ -39,11 +39,11 @@ public sealed class PhotoReader : IDisposable
     /// <exception cref="InputException">A file or an option cannot be used.</exception>
     public static PhotoReader Load(string recognizerPath, PhotoOptions options) => new(options, ModelFile.Load(recognizerPath, Role.Recognizer));
 
-    /// <summary>Reads a PNG, JPEG, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
+    /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
     public IReadOnlyList<TextLine> Read(string imagePath) => ImageDecoder.Load(imagePath, Read);
 
-    /// <summary>Reads the bytes of a PNG, JPEG, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
+    /// <summary>Reads the bytes of a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
     /// <exception cref="InputException">The image is damaged or past a limit.</exception>
     public IReadOnlyList<TextLine> Read(ReadOnlySpan<byte> imageFile) => Read(ImageDecoder.Decode(imageFile));
 

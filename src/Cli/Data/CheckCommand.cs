@@ -15,8 +15,9 @@ internal sealed class CheckCommand : Command
 {
     private readonly Argument<string> _labels = new("LABELS") { Description = "A label file or folder." };
     private readonly Option<string?> _test = Flags.Optional("--test", "Test labels, to check too and to compare for overlap.");
-    private readonly OutputOption _sheet = new("--sheet", "Where to write the contact sheet. Default: contact-sheet.png.") { Default = "contact-sheet.png" };
+    private readonly OutputOption _sheet = new("--sheet", "Where to write the contact sheet. Default: contact-sheet.png.") { Default = ContactSheet.DefaultFileName };
     private readonly Option<bool> _json = Flags.Json();
+    private readonly Option<string?> _images = Flags.Images();
     private readonly JobFlags _job = new();
     private readonly Terminal _terminal;
 
@@ -25,16 +26,16 @@ internal sealed class CheckCommand : Command
     {
         _terminal = terminal;
         Add(_labels);
-        this.Declare([_test, _sheet, .. _job.Options, _json]);
+        this.Declare([_images, _test, _sheet, .. _job.Options, _json]);
         SetAction((given, cancellation) => Task.FromResult(Run(given, cancellation)));
     }
 
     private int Run(ParseResult given, CancellationToken cancellation)
     {
-        var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn);
+        var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images));
         ModelSpec spec = _job.Read(given, _terminal, job => job.WithShapeOf(labels)).Spec();
         var training = StickerSet.Load(labels, spec, cancellation);
-        StickerSet test = given.GetValue(_test) is { } path ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn), spec, cancellation) : new StickerSet("", [], []);
+        StickerSet test = given.GetValue(_test) is { } path ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn, given.GetValue(_images)), spec, cancellation) : new StickerSet("", [], []);
         var report = new
         {
             Rows = training.Stickers.Count + training.Problems.Count,

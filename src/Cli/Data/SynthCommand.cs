@@ -4,6 +4,7 @@ using FedOcr.Datasets.Synthesis;
 using FedOcr.Datasets.Synthesis.Glyphs;
 using FedOcr.Datasets.Synthesis.Scenes;
 using FedOcr.Inference;
+using FedOcr.Inference.Files;
 
 namespace FedOcr.Cli.Data;
 
@@ -39,7 +40,7 @@ internal sealed class SynthCommand : Command
         var options = new SynthOptions { Seed = _output.Seed(given), AnyCase = given.GetValue(_anyCase), Width = given.GetValue(_size)?.Width };
         options = options with
         {
-            Alphabet = given.GetValue(_alphabet) ?? options.Alphabet,
+            Alphabet = InvisibleText.Removed(given.GetValue(_alphabet) ?? options.Alphabet),
             Length = given.GetValue(_length) ?? options.Length,
             Height = given.GetValue(_size)?.Height ?? options.Height,
             Styles = given.GetValue(_styles) ?? options.Styles,

@@ -53,16 +53,18 @@ internal static class JobCommands
     public static Command Test(Terminal terminal)
     {
         var labels = new Argument<string>("LABELS") { Description = "Your own labelled stickers. They are uploaded to the coordinator." };
+        Option<string?> images = Flags.Images();
         Command command = OnJob(terminal, "test", "Give a job a test set, which then decides what goes into production.", async (given, admin, job) =>
         {
             Preparation preparation = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec.Preparation;
-            var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn).EnsureSomethingToScore();
+            var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn, given.GetValue(images)).EnsureSomethingToScore();
             TestLine[] lines = [.. StickerSet.Load(set, preparation).Complete().Select(TestSet.Encode)];
             return lines.Length <= TestSet.MaxLines && Wire.Encode(lines).Length <= Wire.MaxBodyBytes
                 ? await admin.SetTestAsync(job, lines)
                 : throw new InputException($"{set.Source}: a test set may have {TestSet.MaxLines} lines and, once shrunk, {Wire.MaxBodyBytes >> 20} MB. Use fewer lines.");
         });
         command.Add(labels);
+        command.Add(images);
         return command;
     }
 

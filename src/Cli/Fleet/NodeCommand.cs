@@ -18,6 +18,7 @@ internal sealed class NodeCommand : Command
     private readonly Option<double?> _reviewBelow = Flags.Number("--min-confidence", "Queue readings less sure than this for review. Default: 0.8.", 0.0, 1);
     private readonly Option<int?> _reviewPort = Flags.Number("--review-port", "The review page's port on loopback, or 0 for any free one. Default: 5090.", 0, 65535);
     private readonly Option<string?> _recognizer = Flags.Optional("--recognizer", "If the job trains a detector or a direction model: the recognizer for the inbox. Default: starter.");
+    private readonly Option<string?> _images = Flags.Images();
     private readonly PhotoFlags _photo = new();
     private readonly ConnectionFlags _connection = new();
     private readonly TelemetryFlags _telemetry = new();
@@ -27,7 +28,7 @@ internal sealed class NodeCommand : Command
         : base("node", "Take part in a job with this site's data, until the job completes.")
     {
         _terminal = terminal;
-        this.Declare([_data, _state, _invite, _secure, .. _connection.Options, _inbox, .. InboxOnly, .. _telemetry.Options]);
+        this.Declare([_data, _images, _state, _invite, _secure, .. _connection.Options, _inbox, .. InboxOnly, .. _telemetry.Options]);
         SetAction(RunAsync);
     }
 
@@ -68,6 +69,7 @@ internal sealed class NodeCommand : Command
             StateFolder = state,
             Invite = given.ValueOrVariable(_invite, "FEDOCR_INVITE"),
             DataPath = given.GetValue(_data) ?? (inbox is null ? throw new InputException("--data is missing. Give this site's labelled stickers, or an --inbox to collect them from.") : null),
+            ImageFolder = given.GetValue(_images),
             RequiresSecureAggregation = given.GetValue(_secure),
             Inbox = inbox,
         };

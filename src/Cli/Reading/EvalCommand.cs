@@ -20,6 +20,7 @@ internal sealed class EvalCommand : Command
     private readonly Option<bool> _countSpaces = new("--count-spaces") { Description = "Score spaces like any other character." };
     private readonly Option<bool> _skipBad = new("--skip-bad") { Description = "Leave out rows that cannot be loaded, instead of stopping." };
     private readonly Option<float?> _fgsm = Flags.Number("--fgsm", "First disturb each pixel adversarially, by this share of the grey range.", 0f, 1);
+    private readonly Option<string?> _images = Flags.Images();
     private readonly ReadFlags _flags = new();
     private readonly Terminal _terminal;
 
@@ -29,7 +30,7 @@ internal sealed class EvalCommand : Command
         _terminal = terminal;
         Add(_flags.Model);
         Add(_labels);
-        this.Declare([.. _flags.Options, _countSpaces, _skipBad, _fgsm]);
+        this.Declare([.. _flags.Options, _images, _countSpaces, _skipBad, _fgsm]);
         SetAction(RunAsync);
     }
 
@@ -37,7 +38,7 @@ internal sealed class EvalCommand : Command
     {
         string path = given.GetRequiredValue(_flags.Model);
         Model model = given.GetValue(_fgsm) is null ? ModelFile.Load(path) : ModelFile.LoadWeights(path, Role.Recognizer);
-        var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn);
+        var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images));
         labels.EnsureSomethingToScore();
         if (_flags.Photo.AreGiven(given))
         {

@@ -74,7 +74,7 @@ internal sealed class ReadCommand : Command
 
     private static IEnumerable<string> Expand(string path) => !Directory.Exists(path) ? [path]
         : ImageFormats.ImagesIn(path) is var images && images.Any() ? images
-        : throw new InputException($"{path}: there are no images in this folder. Give PNG, JPEG, WebP, BMP or GIF files.");
+        : throw new InputException($"{path}: there are no images in this folder. Give {ImageFormats.Names} files.");
 
     // Written by hand, since starting the JSON serialiser would take longer than reading an image.
     private static string Format(string file, FoundLine line, double minConfidence, bool json)

@@ -26,13 +26,14 @@ internal sealed class ExperimentFlags(Terminal terminal)
     private readonly Option<int?> _attackers = Flags.Number("--attackers", "How many of the sites attack.", 0, 100_000);
     private readonly Option<Attack?> _attack = Flags.Choice<Attack>("--attack", "Reversed and tenfold deltas (the default), or wrong labels.");
     private readonly Option<int?> _threads = Flags.Threads();
+    private readonly Option<string?> _images = Flags.Images();
     private readonly JobFlags _job = new();
     private readonly Option<bool> _secure = new("--secure-aggregation") { Description = "Mask deltas, so that the coordinator learns only their sum." };
     private readonly Option<int?> _slow = Flags.Number("--slow", "How many of the sites are slow.", 0, 100_000);
     private readonly Option<double?> _slowSeconds = Flags.Number("--slow-seconds", "How much longer a slow site takes for a round. Default: 1.", 0.0, 3600);
 
     public Option[] Options =>
-        [_data, _test, .. _job.Options, _rounds, _clients, _dirichlet, _strategy, _compress, _secure, _epsilon, _dropout, _attackers, _attack, _slow, _slowSeconds, _threads];
+        [_data, _images, _test, .. _job.Options, _rounds, _clients, _dirichlet, _strategy, _compress, _secure, _epsilon, _dropout, _attackers, _attack, _slow, _slowSeconds, _threads];
 
     public TorchWorkers StartWorkers(ParseResult given) => new(given.GetValue(_threads) ?? Environment.ProcessorCount);
 
@@ -41,7 +42,7 @@ internal sealed class ExperimentFlags(Terminal terminal)
     /// <summary>Loads the data and settles the job. <paramref name="adjust"/> has the last word on its settings.</summary>
     public Experiment Prepare(ParseResult given, TorchWorkers workers, Func<JobSettings, JobSettings> adjust, CancellationToken cancellation)
     {
-        var labels = LabelSet.Read(given.GetRequiredValue(_data), terminal.Warn);
+        var labels = LabelSet.Read(given.GetRequiredValue(_data), terminal.Warn, given.GetValue(_images));
         JobSettings job = _job.Read(given, terminal, settings => adjust(settings with
         {
             Rounds = given.GetValue(_rounds) ?? settings.Rounds,
@@ -55,7 +56,7 @@ internal sealed class ExperimentFlags(Terminal terminal)
         job = job.WithBudgetFor(sites);
 
         IReadOnlyList<Sticker> test = given.GetValue(_test) is { } path
-            ? StickerSet.Load(LabelSet.Read(path, terminal.Warn).EnsureSomethingToScore(), spec.Preparation, cancellation).Complete()
+            ? StickerSet.Load(LabelSet.Read(path, terminal.Warn, given.GetValue(_images)).EnsureSomethingToScore(), spec.Preparation, cancellation).Complete()
             : [.. sites.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Validation)];
         var faults = new Faults(
             given.GetValue(_dropout) ?? 0, given.GetValue(_attackers) ?? 0, given.GetValue(_attack) ?? Attack.Flip, given.GetValue(_slow) ?? 0, given.GetValue(_slowSeconds) ?? 1);

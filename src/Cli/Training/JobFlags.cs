@@ -45,7 +45,7 @@ internal sealed class JobFlags
                 Pattern = given.GetValue(_pattern) ?? job.Pattern,
                 Retinex = given.GetValue(_retinex) ?? job.Retinex,
                 Seed = given.GetValue(_seed) ?? job.Seed,
-            });
+            }).WithVisibleAlphabet();
             _ = job.Spec();
             return job;
         }

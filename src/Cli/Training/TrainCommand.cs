@@ -24,6 +24,7 @@ internal sealed class TrainCommand : Command
     private readonly Option<int?> _steps = Flags.Number("--steps", "Default: follows the amount of data.", 1, 1_000_000);
     private readonly Option<PinShare?> _pin = Flags.Choice<PinShare>("--pin", "Train on character boxes, with this share of the gaps.");
     private readonly Option<int?> _threads = Flags.Threads();
+    private readonly Option<string?> _images = Flags.Images();
     private readonly JobFlags _job = new();
     private readonly ResumeFlag _resume;
     private readonly Terminal _terminal;
@@ -33,7 +34,7 @@ internal sealed class TrainCommand : Command
     {
         _terminal = terminal;
         _resume = new ResumeFlag(terminal);
-        this.Declare([_data, _out, _init, .. _job.Options, _steps, _pin, _threads, _resume.Option]);
+        this.Declare([_data, _images, _out, _init, .. _job.Options, _steps, _pin, _threads, _resume.Option]);
         SetAction(RunAsync);
     }
 
@@ -43,7 +44,7 @@ internal sealed class TrainCommand : Command
         await Task.Yield();
         string output = _out.PathIn(given)!;
         UserFile.EnsureWritable(output);
-        var labels = LabelSet.Read(given.GetRequiredValue(_data), _terminal.Warn);
+        var labels = LabelSet.Read(given.GetRequiredValue(_data), _terminal.Warn, given.GetValue(_images));
         string? init = given.GetValue(_init);
         Model? shared = init is null or Starter.Keyword or Starter.None ? null : ModelFile.LoadWeights(init);
         JobSettings job = _job.Read(given, _terminal, settings => Complete(settings, given, labels, shared) with

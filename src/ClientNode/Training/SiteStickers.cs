@@ -20,11 +20,11 @@ internal sealed class SiteStickers
         if (options.DataPath is { } path)
         {
             // Read now, so that a wrong file shows before the invite is used, and kept for the first load.
-            (object Stamp, LabelSet Labels)? early = (LabelSet.Stamp(path), LabelSet.ReadAny(path, warn));
+            (object Stamp, LabelSet Labels)? early = (LabelSet.Stamp(path), LabelSet.ReadAny(path, warn, options.ImageFolder));
             _sources.Add(new Source(() => early?.Stamp ?? LabelSet.Stamp(path), _ =>
             {
                 (LabelSet? first, early) = (early?.Labels, null);
-                return first ?? LabelSet.ReadAny(path, warn);
+                return first ?? LabelSet.ReadAny(path, warn, options.ImageFolder);
             }));
         }
 

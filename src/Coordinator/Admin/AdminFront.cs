@@ -16,7 +16,7 @@ internal sealed class AdminFront(IGrainFactory grains)
     public async Task<JobStatus> CreateJobAsync(JobSettings job)
     {
         string name = job.Name ?? throw new RefusalException(Refusal.Invalid, "'name' is missing. Give the job one, as in \"name\": \"meters\".");
-        job = job.WithDefaults().Validated();
+        job = job.WithVisibleAlphabet().WithDefaults().Validated();
         byte[] model = ModelFile.ToBytes(job.StartingModel());
 
         // Listed first: a name with no job is skipped, but a job with no name would be lost.

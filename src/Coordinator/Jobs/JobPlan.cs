@@ -3,6 +3,7 @@ using FedOcr.Aggregation.Optimizers;
 using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
+using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol.Jobs;
 
@@ -23,6 +24,10 @@ internal static class JobPlan
         return new ModelSpec(kind, alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp }
             .Prepared(job.Retinex ?? kind.PrefersRetinex, job.PhotoSide);
     }
+
+    /// <summary>For a new job only: a stored one keeps the classes that it has.</summary>
+    public static JobSettings WithVisibleAlphabet(this JobSettings job) =>
+        job.Alphabet is null ? job : job with { Alphabet = InvisibleText.Removed(job.Alphabet) };
 
     public static Model StartingModel(this JobSettings job) =>
         job.Init == StartingWeights.Starter ? Starter.For(job.Spec(), job.Seed) : Model.Untrained(job.Spec(), job.Seed);

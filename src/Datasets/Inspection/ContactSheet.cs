@@ -8,6 +8,8 @@ namespace FedOcr.Datasets.Inspection;
 /// <summary>One picture of many stickers, each above its label, to spot wrong labels and bad crops at a glance.</summary>
 internal static class ContactSheet
 {
+    public const string DefaultFileName = "contact-sheet.png";
+
     private const int MaxStickers = 120;
     private const int Columns = 6;
     private const int CellWidth = 230;

@@ -1,3 +1,4 @@
+using FedOcr.Datasets.Inspection;
 using FedOcr.Inference;
 using FedOcr.Inference.Files;
 using FedOcr.Inference.Imaging;
@@ -11,7 +12,7 @@ internal static class FolderLabels
 
     public static List<LabelRow> Read(LabelSource folder)
     {
-        string[] images = [.. ImageFormats.ImagesIn(folder.ImageFolder ?? folder.Path)];
+        string[] images = [.. ImageFormats.ImagesIn(folder.ImageFolder ?? folder.Path).Where(IsNoContactSheet)];
         var texts = new SortedSet<string>(
             Directory.EnumerateFiles(folder.Path, "*" + PairSuffix, LabelFiles.Below), StringComparer.OrdinalIgnoreCase);
         if (texts.Count > 0)
@@ -25,6 +26,9 @@ internal static class FolderLabels
 
     public static LabelRow ReadPair(string text, string image, Action<string> warn) =>
         LabelTexts.Cleaned(RawPair(text, image, warn));
+
+    // `data check` leaves one in the folder that it is run in.
+    private static bool IsNoContactSheet(string image) => Path.GetFileName(image) != ContactSheet.DefaultFileName;
 
     private static LabelRow RawPair(string text, string image, Action<string> warn) =>
         new(text, image, TextFile.Read(text, "label file", 1 << 20, warn));

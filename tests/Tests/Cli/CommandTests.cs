@@ -96,6 +96,18 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public async Task DataCheck_FindsImagesInTheNamedFolder_AndTakesNoInvisibleCharacterAsAClass()
+    {
+        string labels = _folder.WriteLabels("far/away/labels.tsv", _rows.Select(row => row.Replace("img/", null)));
+
+        Fedocr result = await Fedocr.RunAsync(
+            "data", "check", labels, "--images", _folder["img"], "--alphabet", $"\u200E{Digits}\u00AD", "--sheet", _folder["sheet.png"], "--json");
+
+        Assert.Equal(24, result.Json.GetProperty("usable").GetInt32());
+        Assert.Equal(Digits, result.Json.GetProperty("alphabet").GetString());
+    }
+
+    [Fact]
     public async Task Training_SkipsAFewBadRows_ButStopsAtMost()
     {
         Fedocr few = await Fedocr.RunAsync("train", "--data", _folder.WriteLabels("few.tsv", [.. _rows, "gone.png\t1"]), "--out", Model, "--steps", "1");
