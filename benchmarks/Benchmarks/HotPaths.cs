@@ -1,17 +1,17 @@
 using BenchmarkDotNet.Attributes;
 using FedOcr.Aggregation;
 using FedOcr.Aggregation.Optimizers;
+using FedOcr.Common;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Datasets.Synthesis;
 using FedOcr.Datasets.Synthesis.Glyphs;
-using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
-using FedOcr.Models.Training;
+using FedOcr.Training.Batches;
 using SkiaSharp;
 
 namespace FedOcr.Benchmarks;
@@ -20,7 +20,7 @@ namespace FedOcr.Benchmarks;
 [MemoryDiagnoser]
 public class HotPaths
 {
-    private static readonly Model Model = Starter.For(new ModelSpec(ModelKind.Named("fcn"), new Alphabet(SynthOptions.Digits)), seed: 1);
+    private static readonly Model Model = Starter.For(new ModelSpec(ModelKind.Named("fcn"), SynthOptions.Digits), seed: 1);
     private static readonly OnnxNetwork Network = new(Model);
 
     private readonly TextDecoder _decoder = new(Model.Spec);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using FedOcr.Common;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Synthesis.Scenes;
 using FedOcr.Inference;
@@ -29,10 +30,9 @@ internal static class PhotoCopies
         var (size, turn) = (new Vector2(photo.Image.Width, photo.Image.Height), Matrix3x2.CreateRotation(float.DegreesToRadians(degrees)));
         var grown = Vector2.Round(Vector2.Max(Vector2.Abs(Vector2.Transform(size, turn)), Vector2.Abs(Vector2.Transform(size with { Y = -size.Y }, turn))));
         Matrix3x2 move = Matrix3x2.CreateTranslation(-size / 2) * turn * Matrix3x2.CreateTranslation(grown / 2);
-        Matrix3x2.Invert(move, out Matrix3x2 back);
-        var source = new LevelGrid<byte>(photo.Image.Pixels, photo.Image.Width, photo.Image.Height);
+        var (width, height) = ((int)grown.X, (int)grown.Y);
         return new MadeScene(
-            Drawn((int)grown.X, (int)grown.Y, place => Vector2.Transform(place, back) is { X: >= 0, Y: >= 0 } at && at.X < size.X && at.Y < size.Y ? source.At(at.X - 0.5f, at.Y - 0.5f) : 0),
+            GrayImage.FromLevels(width, height, AffineWarp.Apply(photo.Image, move, width, height, outside: 0)),
             [.. photo.Regions.Select(region => region with { Outline = region.Outline.Moved(move) })]);
     }
 

@@ -3,8 +3,8 @@ using FedOcr.Cli.Data;
 using FedOcr.Cli.Fleet;
 using FedOcr.Cli.Reading;
 using FedOcr.Cli.Training;
+using FedOcr.Common.Files;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 

@@ -1,4 +1,4 @@
-using FedOcr.Inference.Files;
+using FedOcr.Common.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
 

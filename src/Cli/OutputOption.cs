@@ -1,6 +1,6 @@
 using System.CommandLine;
+using FedOcr.Common.Files;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 
 namespace FedOcr.Cli;
 

@@ -1,5 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
+using FedOcr.Datasets.Scoring;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using Spectre.Console;
@@ -17,10 +19,12 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
 
     public bool IsInteractive => isInteractive;
 
-    public static string Percent(double? share) => share is null ? "-" : $"{100 * share:F1}%";
+    public static string Percent(double? share) => ScoreSheet.Percent(share);
 
     /// <summary>Text from files and other machines must not steer the terminal.</summary>
     public static string Plain(string text) => string.Concat(text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character));
+
+    public static JsonObject ToJson<T>(T value) => JsonSerializer.SerializeToNode(value, Json.Options)!.AsObject();
 
     public void Print(string line) => output.WriteLine(Plain(line));
 

@@ -1,8 +1,8 @@
-using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
 using FedOcr.Inference.Photos;
+using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference;
 
@@ -20,24 +20,36 @@ public sealed class PhotoReader : IDisposable
     private readonly OnnxNetwork? _direction;
     private readonly Quad? _region;
 
-    /// <summary>Each of the <paramref name="models"/> takes its role, the first one if several share it. The options and the starters fill the others.</summary>
+    /// <summary>Each of the <paramref name="models"/> does its task, the first one if several share it. The options and the starters fill the others.</summary>
     internal PhotoReader(PhotoOptions options, params Model[] models)
     {
-        Model? For(Role role, string? path) => Array.Find(models, model => model.Spec.Kind.Role == role) ?? (path is null or Starter.None ? null : ModelFile.Load(path, role));
-        Model? detector = For(Role.Detector, options.Detector);
-        Model? direction = For(Role.Direction, options.Direction ?? (detector is null ? null : Starter.Keyword));
-        _region = options.Region is null ? null
-            : detector is null ? Quad.FromPoints([.. options.Region.Select(point => point.ToVector2())])
-            : throw new InputException("a region and a detector both say where the text is. Give one of them.");
-        detector = detector is null ? null : detector with { Spec = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide) };
-        _recognizer = new Recognizer(For(Role.Recognizer, Starter.Keyword)!, options.Reading);
+        Model? For(ModelTask task, string? path)
+        {
+            Model? given = Array.Find(models, model => model.Spec.Task == task);
+            return given ?? (path is null or Starter.None ? null : ModelFile.Load(path, task));
+        }
+
+        Model? detector = For(ModelTask.Detection, options.Detector);
+        Model? direction = For(ModelTask.Direction, options.Direction ?? (detector is null ? null : Starter.Keyword));
+        if (detector is not null && options.Region is not null)
+        {
+            throw new InputException("a region and a detector both say where the text is. Give one of them.");
+        }
+
+        if (detector is not null)
+        {
+            detector = detector with { Spec = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide) };
+        }
+
+        _region = options.Region is null ? null : Quad.FromPoints([.. options.Region.Select(point => point.ToVector2())]);
+        _recognizer = new Recognizer(For(ModelTask.Recognition, Starter.Keyword)!, options.Reading);
         _detector = detector is null ? null : new LineFinder(detector);
         _direction = direction is null ? null : new OnnxNetwork(direction);
     }
 
     /// <summary>Opens a recognizer's file, or the shipped one for <c>starter</c>, and the models that the options name.</summary>
     /// <exception cref="InputException">A file or an option cannot be used.</exception>
-    public static PhotoReader Load(string recognizerPath, PhotoOptions options) => new(options, ModelFile.Load(recognizerPath, Role.Recognizer));
+    public static PhotoReader Load(string recognizerPath, PhotoOptions options) => new(options, LoadRecognizer(recognizerPath));
 
     /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
@@ -54,6 +66,12 @@ public sealed class PhotoReader : IDisposable
         _detector?.Dispose();
         _direction?.Dispose();
     }
+
+    /// <summary>Opens a model that is to read the lines.</summary>
+    internal static Model LoadRecognizer(string path) => ModelFile.Load(path, ModelTask.Recognition);
+
+    /// <summary>Refuses a model that was named to find the lines, and cannot.</summary>
+    internal static void EnsureFindsLines(Model model) => model.Spec.EnsureTask(ModelTask.Detection);
 
     internal IReadOnlyList<TextLine> Read(GrayImage photo) => [.. Find(photo).Select(line => line.ToTextLine())];
 
@@ -93,7 +111,7 @@ public sealed class PhotoReader : IDisposable
     private bool IsUpsideDown(GrayImage line, OnnxNetwork direction, double detectorEvidence)
     {
         static double Limited(double evidence) => Math.Clamp(evidence, -StrongestEvidence, StrongestEvidence);
-        double Looks(GrayImage view) => Direction.Evidence(direction.Run(direction.Preparation.Prepare(view)).Values);
+        double Looks(GrayImage view) => DirectionTask.Evidence(direction.Run(direction.Preparation.Prepare(view)).Values);
         double Reads(GrayImage view) => _recognizer.Glance(view) is { Text.Length: > 0 } reading ? Math.Log(reading.Confidence + 1e-9) : Math.Log(1e-9);
         GrayImage turned = line.UpsideDown();
         double evidence = Limited(detectorEvidence) + Limited((Looks(line) - Looks(turned)) / 2);

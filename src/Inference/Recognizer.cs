@@ -1,8 +1,8 @@
-using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
+using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference;
 
@@ -17,7 +17,7 @@ public sealed class Recognizer : IDisposable
 
     internal Recognizer(Model model, ReadOptions? options = null)
     {
-        model.Spec.EnsureRole(Role.Recognizer);
+        model.Spec.EnsureTask(ModelTask.Recognition);
         Spec = model.Spec;
         _decoder = new TextDecoder(model.Spec, options);
         _network = new OnnxNetwork(model);
@@ -27,7 +27,7 @@ public sealed class Recognizer : IDisposable
 
     /// <summary>Opens a model file, or the shipped starter if <paramref name="path"/> is <c>starter</c>.</summary>
     /// <exception cref="InputException">The file or an option cannot be used.</exception>
-    public static Recognizer Load(string path, ReadOptions? options = null) => new(ModelFile.Load(path, Role.Recognizer), options);
+    public static Recognizer Load(string path, ReadOptions? options = null) => new(ModelFile.Load(path, ModelTask.Recognition), options);
 
     /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FedOcr.Common;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Coordinator.Rounds;
 using FedOcr.Datasets.Stickers;

@@ -5,10 +5,10 @@ using FedOcr.Coordinator.Hosting;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation.Resuming;
+using FedOcr.Training;
 using FedOcr.Web;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -18,7 +18,7 @@ namespace FedOcr.Simulation;
 internal sealed record FederationResult(Model Model, JobStatus Status, long BytesUp, long BytesDown, IReadOnlyList<ModelVersion> History);
 
 /// <summary>Runs the real coordinator and a real device for each site in one process. Only transport and storage are in memory.</summary>
-internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, TorchWorkers Workers)
+internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, TrainingWorkers Workers)
 {
     private static readonly TimeSpan ReportPeriod = TimeSpan.FromMilliseconds(250);
 

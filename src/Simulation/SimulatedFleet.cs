@@ -3,15 +3,15 @@ using FedOcr.ClientNode;
 using FedOcr.ClientNode.Connection;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Datasets.Stickers;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Devices;
+using FedOcr.Training;
 using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FedOcr.Simulation;
 
 /// <summary>A real device for each site. <paramref name="owed"/> is what <see cref="Owed"/> gave in a run that this one resumes.</summary>
-internal sealed class SimulatedFleet(IReadOnlyList<Site> sites, SimulatedLink link, TorchWorkers workers, Dictionary<string, float[]?>? owed)
+internal sealed class SimulatedFleet(IReadOnlyList<Site> sites, SimulatedLink link, TrainingWorkers workers, Dictionary<string, float[]?>? owed)
 {
     private readonly Dictionary<string, ErrorFeedback> _feedback =
         sites.ToDictionary(site => site.Name, site => new ErrorFeedback(owed?[site.Name]));

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using FedOcr.Cli.Training;
+using FedOcr.Common.Files;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Inspection;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Simulation;
 
@@ -41,7 +41,7 @@ internal sealed class CheckCommand : Command
             Rows = training.Stickers.Count + training.Problems.Count,
             Usable = training.Stickers.Count,
             Clients = training.Stickers.Select(sticker => sticker.Label.Client).OfType<string>().Distinct().Count(),
-            Alphabet = spec.Alphabet.ToString(),
+            Alphabet = spec.Classes?.ToString() ?? "",
             Problems = (string[])[.. training.Problems, .. test.Problems],
             Warnings = (string[])[.. Duplicates.Within(training.Stickers), .. Duplicates.Within(test.Stickers), .. Duplicates.Between(training.Stickers, test.Stickers)],
             Sheet = TryDrawSheet(_sheet.PathIn(given)!, training.Stickers),

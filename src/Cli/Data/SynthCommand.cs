@@ -1,10 +1,10 @@
 using System.Collections.Immutable;
 using System.CommandLine;
+using FedOcr.Common;
 using FedOcr.Datasets.Synthesis;
 using FedOcr.Datasets.Synthesis.Glyphs;
 using FedOcr.Datasets.Synthesis.Scenes;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 
 namespace FedOcr.Cli.Data;
 

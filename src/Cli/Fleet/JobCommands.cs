@@ -5,7 +5,6 @@ using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
-using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
@@ -56,9 +55,9 @@ internal static class JobCommands
         Option<string?> images = Flags.Images();
         Command command = OnJob(terminal, "test", "Give a job a test set, which then decides what goes into production.", async (given, admin, job) =>
         {
-            Preparation preparation = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec.Preparation;
+            ModelSpec spec = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec;
             var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn, given.GetValue(images)).EnsureSomethingToScore();
-            TestLine[] lines = [.. StickerSet.Load(set, preparation).Complete().Select(TestSet.Encode)];
+            TestLine[] lines = [.. StickerSet.LoadForScoring(set, spec).Complete().Select(TestSet.Encode)];
             return lines.Length <= TestSet.MaxLines && Wire.Encode(lines).Length <= Wire.MaxBodyBytes
                 ? await admin.SetTestAsync(job, lines)
                 : throw new InputException($"{set.Source}: a test set may have {TestSet.MaxLines} lines and, once shrunk, {Wire.MaxBodyBytes >> 20} MB. Use fewer lines.");

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using FedOcr.Common.Files;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 
 namespace FedOcr.Cli.Fleet;
 

@@ -1,6 +1,6 @@
+using FedOcr.Common.Files;
 using FedOcr.Datasets.Inspection;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.Photos;
 using SkiaSharp;
 

@@ -2,20 +2,16 @@ using System.CommandLine;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
+using FedOcr.Datasets.Tasks;
 using FedOcr.Inference;
-using FedOcr.Inference.Architectures;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Models.Analysis;
-using FedOcr.Models.Networks;
+using FedOcr.Training;
+using FedOcr.Training.Tasks;
 
 namespace FedOcr.Cli.Reading;
 
 internal sealed class EvalCommand : Command
 {
-    private const int ConfusionsShown = 10;
-
-    private static readonly double[] Thresholds = [0, 0.5, 0.8, 0.9, 0.95, 0.99];
-
     private readonly Argument<string> _labels = new("LABELS") { Description = "Labelled images that the model was not trained on." };
     private readonly Option<bool> _countSpaces = new("--count-spaces") { Description = "Score spaces like any other character." };
     private readonly Option<bool> _skipBad = new("--skip-bad") { Description = "Leave out rows that cannot be loaded, instead of stopping." };
@@ -34,86 +30,59 @@ internal sealed class EvalCommand : Command
         SetAction(RunAsync);
     }
 
+    private static async Task<Sticker[]> DisturbAsync(Model model, IReadOnlyList<Sticker> stickers, float epsilon, CancellationToken cancellation)
+    {
+        using var workers = new TrainingWorkers(Environment.ProcessorCount);
+        Task<Sticker> DisturbOneAsync(Sticker sticker) =>
+            workers.RunAsync(model.Spec, trainer => Fgsm.Disturb(trainer, model, sticker, epsilon), cancellation);
+
+        return await Task.WhenAll(stickers.Select(DisturbOneAsync));
+    }
+
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
+        ScoreSheet sheet = _flags.Photo.AreGiven(given) ? ScorePhotos(given, cancellation) : await ScoreModelAsync(given, cancellation);
+        _terminal.PrintResult(given.GetValue(_flags.Json), sheet.Fields, () => sheet.Tables.ForEach(table => _terminal.PrintTable(table.Header, table.Rows)));
+    }
+
+    /// <summary>Scores one model on the examples of its own task.</summary>
+    private async Task<ScoreSheet> ScoreModelAsync(ParseResult given, CancellationToken cancellation)
+    {
         string path = given.GetRequiredValue(_flags.Model);
-        Model model = given.GetValue(_fgsm) is null ? ModelFile.Load(path) : ModelFile.LoadWeights(path, Role.Recognizer);
-        var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images));
-        labels.EnsureSomethingToScore();
-        if (_flags.Photo.AreGiven(given))
-        {
-            using PhotoReader reader = given.GetValue(_fgsm) is null ? _flags.OpenReader(given) : throw new InputException("--fgsm disturbs cropped lines only. Leave it out for whole photos.");
-            var photos = PhotoScores.Of(reader, labels, given.GetValue(_countSpaces), given.GetValue(_skipBad) ? _terminal.Warn : null, cancellation);
-            if (photos.Lines.Lines.Count == 0)
-            {
-                throw new InputException($"{labels.Source}: no row with a labelled line could be loaded, so there is nothing to score. Correct the rows above.");
-            }
+        float? disturbance = given.GetValue(_fgsm);
+        Model model = disturbance is null ? ModelFile.Load(path) : ModelFile.LoadWeights(path, Fgsm.Task);
 
-            Print(given, photos.Lines, photos.Detection, photos);
-            return;
-        }
-
-        var loaded = StickerSet.Load(labels, model.Spec.Preparation, cancellation);
+        var loaded = StickerSet.LoadForScoring(ReadLabels(given), model.Spec, cancellation);
         IReadOnlyList<Sticker> stickers = given.GetValue(_skipBad) ? loaded.SkippingProblems(_terminal.Warn) : loaded.Complete();
-        if (given.GetValue(_fgsm) is float epsilon)
+        if (disturbance is float epsilon)
         {
-            using var workers = new TorchWorkers(Environment.ProcessorCount);
-            stickers = await Task.WhenAll(stickers.Select(sticker => workers.RunAsync(model, network => Fgsm.Disturb(network, model.Spec, sticker, epsilon), cancellation)));
+            stickers = await DisturbAsync(model, stickers, epsilon, cancellation);
         }
 
         var card = Scorecard.Of(model, stickers, _flags.Read(given), given.GetValue(_countSpaces));
-        if (card.Detection() is { } found)
-        {
-            _terminal.PrintResult(given.GetValue(_flags.Json), new { found.Precision, found.Recall, found.F, Photos = card.Lines.Count, Lines = card.Characters }, () => _terminal.PrintDetection(found));
-            return;
-        }
-
-        Print(given, card, detection: null, photos: null);
+        return TaskData.Of(model.Spec.Task).Sheet(card, given.GetValue(_flags.MinConfidence) ?? 0);
     }
 
-    private void Print(ParseResult given, Scorecard card, DetectionScores? detection, PhotoScores? photos)
+    /// <summary>Scores finding, turning and reading together.</summary>
+    private ScoreSheet ScorePhotos(ParseResult given, CancellationToken cancellation)
     {
-        CoveragePoint[] coverage = [.. Thresholds.Append(given.GetValue(_flags.MinConfidence) ?? 0).Distinct().Order().Select(card.At)];
-        Confusion[] confusions = [.. card.Confusions().Take(ConfusionsShown)];
-        if (given.GetValue(_flags.Json))
+        if (given.GetValue(_fgsm) is not null)
         {
-            _terminal.PrintJson(new
-            {
-                card.LineAccuracy,
-                card.CharAccuracy,
-                Lines = card.Lines.Count,
-                detection?.Precision,
-                detection?.Recall,
-                detection?.F,
-                photos?.Photos,
-                photos?.BestLineAccuracy,
-                mAP = card.MeanAveragePrecision,
-                mDP = card.MeanPrecision,
-                Coverage = coverage,
-                Confusions = confusions,
-            });
-            return;
+            throw new InputException("--fgsm disturbs cropped lines only. Leave it out for whole photos.");
         }
 
-        if (detection is not null)
+        using PhotoReader reader = _flags.OpenReader(given);
+        LabelSet labels = ReadLabels(given);
+        Action<string>? skipping = given.GetValue(_skipBad) ? _terminal.Warn : null;
+        var photos = PhotoScores.Of(reader, labels, given.GetValue(_countSpaces), skipping, cancellation);
+        if (photos.Lines.Lines.Count == 0)
         {
-            _terminal.PrintDetection(detection);
+            throw new InputException($"{labels.Source}: no row with a labelled line could be loaded, so there is nothing to score. Correct the rows above.");
         }
 
-        if (photos is not null)
-        {
-            _terminal.PrintTable(["Photos", "Most confident line right"], [[$"{photos.Photos}", Terminal.Percent(photos.BestLineAccuracy)]]);
-        }
-
-        _terminal.PrintTable(
-            ["Lines", "Lines right", "Characters right", "mAP", "mDP"],
-            [[$"{card.Lines.Count}", .. new[] { card.LineAccuracy, card.CharAccuracy, card.MeanAveragePrecision, card.MeanPrecision }.Select(share => $"{100 * share:F2}%")]]);
-        _terminal.PrintTable(
-            ["Confidence at least", "Lines answered", "Of those, right"],
-            coverage.Select(point => new[] { $"{point.MinConfidence}", Terminal.Percent(point.Coverage), Terminal.Percent(point.LineAccuracy) }));
-        if (confusions.Length > 0)
-        {
-            _terminal.PrintTable(["Label has", "Read as", "Times"], confusions.Select(confusion => new[] { Confusion.Shown(confusion.Expected), Confusion.Shown(confusion.Read), $"{confusion.Count}" }));
-        }
+        return ScoreSheet.OfPhotos(photos, given.GetValue(_flags.MinConfidence) ?? 0);
     }
+
+    private LabelSet ReadLabels(ParseResult given) =>
+        LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images)).EnsureSomethingToScore();
 }

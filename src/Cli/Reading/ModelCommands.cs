@@ -1,7 +1,6 @@
 using System.CommandLine;
+using FedOcr.Common.Files;
 using FedOcr.Datasets.Inspection;
-using FedOcr.Inference.Architectures;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
@@ -23,7 +22,7 @@ internal static class ModelCommands
                 Architecture = spec.Kind.Name,
                 Weights = weights.Length,
                 ZeroWeights = weights.Count(weight => weight == 0),
-                Alphabet = spec.Alphabet.ToString(),
+                Alphabet = spec.Classes?.ToString() ?? "",
                 spec.Slots,
                 Pattern = spec.Pattern?.Source,
                 spec.Decoder,
@@ -50,7 +49,7 @@ internal static class ModelCommands
         var command = new Command("explain", "Draw heat maps of what a model computes for an image.") { file, image, output };
         command.SetAction(given =>
         {
-            Model model = ModelFile.LoadWeights(given.GetRequiredValue(file), Role.Recognizer);
+            Model model = ModelFile.LoadWeights(given.GetRequiredValue(file), Explanation.Task);
             var (png, reading) = ImageDecoder.Load(given.GetRequiredValue(image), picture => Explanation.Draw(model, picture));
             string path = output.PathIn(given)!;
             UserFile.Write(path, png);

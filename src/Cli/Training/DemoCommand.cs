@@ -6,9 +6,9 @@ using FedOcr.Datasets.Stickers;
 using FedOcr.Datasets.Synthesis;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
+using FedOcr.Training;
 
 namespace FedOcr.Cli.Training;
 
@@ -37,7 +37,7 @@ internal sealed class DemoCommand : Command
         IReadOnlyList<Site> unseen = DemoSites.Make(preparation, StickersPerSite / 2, seed: 2);
         _terminal.Print($"{sites.Count} synthetic sites each keep {StickersPerSite} stickers to themselves: {string.Join(", ", sites.Select(site => site.Name))}.");
 
-        using var workers = new TorchWorkers(Environment.ProcessorCount);
+        using var workers = new TrainingWorkers(Environment.ProcessorCount);
         var experiment = new Experiment(job.WithBudgetFor(sites), sites, [.. unseen.SelectMany(site => site.Stickers)], new Faults(), workers, _terminal);
         if (given.GetValue(_serve))
         {

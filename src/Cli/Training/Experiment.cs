@@ -1,21 +1,24 @@
-using FedOcr.Cli.Reading;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
-using FedOcr.Models.Networks;
+using FedOcr.Datasets.Tasks;
+using FedOcr.Inference.Architectures;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
 using FedOcr.Simulation.Resuming;
+using FedOcr.Training;
 
 namespace FedOcr.Cli.Training;
 
 /// <summary>The steps that <c>simulate</c>, <c>sweep</c> and <c>demo</c> share, each shown as it runs.</summary>
-internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, Faults Faults, TorchWorkers Workers, Terminal Terminal)
+internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, Faults Faults, TrainingWorkers Workers, Terminal Terminal)
 {
     public ProgressFile? Progress { get; init; }
 
     public SavedFederation? Resumed { get; init; }
+
+    public TaskData Data => TaskData.Of(ModelKind.Named(Job.Model).Task);
 
     public byte[] Fingerprint() => RunFingerprint.Of(Job, Sites, $"{Faults}");
 
@@ -37,9 +40,13 @@ internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IR
 
     public void PrintTable(Scorecard federated, Comparison? baselines)
     {
-        static double[] Figures(Scorecard card) => card.Detection()?.Figures() ?? [card.LineAccuracy, card.CharAccuracy];
-        string[] header = federated.Detection() is null ? ["Lines right", "Characters right"] : DetectionTable.Header;
-        string[] Row(string name, params IEnumerable<Scorecard> cards) => [name, .. header.Select((_, column) => Terminal.Percent(cards.Average(card => Figures(card)[column])))];
+        string[] header = [.. Data.Headline(federated).Select(figure => figure.Title)];
+        string[] Row(string name, params IEnumerable<Scorecard> cards)
+        {
+            Figure[][] figures = [.. cards.Select(Data.Headline)];
+            IEnumerable<double> means = header.Select((_, column) => figures.Average(ofCard => ofCard[column].Share));
+            return [name, .. means.Select(mean => Terminal.Percent(mean))];
+        }
 
         List<string[]> rows = [Row("federated", federated)];
         if (baselines is not null)

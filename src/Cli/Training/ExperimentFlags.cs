@@ -4,10 +4,10 @@ using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
+using FedOcr.Training;
 
 namespace FedOcr.Cli.Training;
 
@@ -35,12 +35,12 @@ internal sealed class ExperimentFlags(Terminal terminal)
     public Option[] Options =>
         [_data, _images, _test, .. _job.Options, _rounds, _clients, _dirichlet, _strategy, _compress, _secure, _epsilon, _dropout, _attackers, _attack, _slow, _slowSeconds, _threads];
 
-    public TorchWorkers StartWorkers(ParseResult given) => new(given.GetValue(_threads) ?? Environment.ProcessorCount);
+    public TrainingWorkers StartWorkers(ParseResult given) => new(given.GetValue(_threads) ?? Environment.ProcessorCount);
 
     public bool HasTestSet(ParseResult given) => given.GetValue(_test) is not null;
 
     /// <summary>Loads the data and settles the job. <paramref name="adjust"/> has the last word on its settings.</summary>
-    public Experiment Prepare(ParseResult given, TorchWorkers workers, Func<JobSettings, JobSettings> adjust, CancellationToken cancellation)
+    public Experiment Prepare(ParseResult given, TrainingWorkers workers, Func<JobSettings, JobSettings> adjust, CancellationToken cancellation)
     {
         var labels = LabelSet.Read(given.GetRequiredValue(_data), terminal.Warn, given.GetValue(_images));
         JobSettings job = _job.Read(given, terminal, settings => adjust(settings with
@@ -56,7 +56,7 @@ internal sealed class ExperimentFlags(Terminal terminal)
         job = job.WithBudgetFor(sites);
 
         IReadOnlyList<Sticker> test = given.GetValue(_test) is { } path
-            ? StickerSet.Load(LabelSet.Read(path, terminal.Warn, given.GetValue(_images)).EnsureSomethingToScore(), spec.Preparation, cancellation).Complete()
+            ? StickerSet.LoadForScoring(LabelSet.Read(path, terminal.Warn, given.GetValue(_images)).EnsureSomethingToScore(), spec, cancellation).Complete()
             : [.. sites.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Validation)];
         var faults = new Faults(
             given.GetValue(_dropout) ?? 0, given.GetValue(_attackers) ?? 0, given.GetValue(_attack) ?? Attack.Flip, given.GetValue(_slow) ?? 0, given.GetValue(_slowSeconds) ?? 1);

@@ -1,7 +1,8 @@
 using System.CommandLine;
+using FedOcr.Common.Files;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
+using FedOcr.Inference.Architectures;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Jobs;
 
@@ -11,7 +12,7 @@ namespace FedOcr.Cli.Training;
 internal sealed class JobFlags
 {
     private readonly Option<string?> _job = Flags.Optional("--job", "A job file with further settings.");
-    private readonly Option<string?> _model = Flags.Optional("--model", "fcn (the default), geotrnet, geotrnet-tcn, fcn-large, crnn, detector or direction.");
+    private readonly Option<string?> _model = Flags.Optional("--model", ModelChoices());
     private readonly Option<string?> _alphabet = Flags.Optional("--alphabet", "The characters to read. Default: those in the labels.");
     private readonly Option<string?> _pattern = Flags.Optional("--pattern", "A regular expression that every reading must fit. It is stored in the model.");
     private readonly Option<bool?> _retinex = new("--retinex") { Description = "Have the model even out the lighting of its images. Default: true for a detector, else false." };
@@ -56,4 +57,10 @@ internal sealed class JobFlags
     }
 
     public bool NamesModel(ParseResult given) => given.GetValue(_model) is not null;
+
+    private static string ModelChoices()
+    {
+        IEnumerable<string> choices = ModelKind.All.Select(kind => $"{kind.Name}: {kind.Summary}");
+        return string.Join('\n', choices.Prepend($"The network. Default: {ModelKind.DefaultName}."));
+    }
 }

@@ -1,12 +1,13 @@
 using System.CommandLine;
 using System.Diagnostics;
+using System.Text.Json.Nodes;
+using FedOcr.Common.Files;
 using FedOcr.Datasets.Scoring;
-using FedOcr.Inference.Files;
-using FedOcr.Models.Networks;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
 using FedOcr.Simulation.Reports;
 using FedOcr.Simulation.Resuming;
+using FedOcr.Training;
 
 namespace FedOcr.Cli.Training;
 
@@ -38,7 +39,7 @@ internal sealed class SimulateCommand : Command
         string? report = given.GetValue(_report);
         bool compares = given.GetValue(_compare) || report is not null;
         Array.ForEach([output, report ?? output], UserFile.EnsureWritable);
-        using TorchWorkers workers = _flags.StartWorkers(given);
+        using TrainingWorkers workers = _flags.StartWorkers(given);
         Experiment experiment = _flags.Prepare(given, workers, job => job, cancellation);
         if (compares)
         {
@@ -57,7 +58,6 @@ internal sealed class SimulateCommand : Command
 
         _terminal.Note($"Wrote {output} after {clock.Elapsed.TotalSeconds:F0} s.");
         Scorecard? scores = experiment.Test.Count > 0 ? Scorecard.Of(result.Model, experiment.Test) : null;
-        DetectionScores? detection = scores?.Detection();
         Comparison? baselines = compares ? await experiment.CompareAsync(cancellation) : null;
         string scoredOn = _flags.HasTestSet(given) ? "test" : "validation";
         if (report is not null)
@@ -69,7 +69,7 @@ internal sealed class SimulateCommand : Command
         progress.Delete();
         if (given.GetValue(_json))
         {
-            _terminal.PrintJson(new
+            JsonObject summary = Terminal.ToJson(new
             {
                 Model = output,
                 Clients = experiment.Sites.Count,
@@ -82,16 +82,19 @@ internal sealed class SimulateCommand : Command
                 Lines = experiment.Test.Count,
                 scores?.LineAccuracy,
                 scores?.CharAccuracy,
-                detection?.Precision,
-                detection?.Recall,
-                detection?.F,
                 Pooled = baselines is null ? null : new { baselines.Pooled.LineAccuracy, baselines.Pooled.CharAccuracy },
                 Alone = baselines?.Alone.Select(site => new { Client = site.Site, site.Scores.LineAccuracy, site.Scores.CharAccuracy }),
             });
+            foreach (Figure figure in scores is null ? [] : experiment.Data.Headline(scores))
+            {
+                summary[figure.Field] = figure.Share;
+            }
+
+            _terminal.PrintJson(summary);
         }
         else if (scores is not null)
         {
-            _terminal.Print($"Scores on {experiment.Test.Count} {scoredOn} {(detection is null ? "lines" : "photos")}:");
+            _terminal.Print($"Scores on {experiment.Test.Count} {scoredOn} {experiment.Data.Unit}:");
             experiment.PrintTable(scores, baselines);
         }
 

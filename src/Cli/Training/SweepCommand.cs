@@ -3,9 +3,9 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Inference;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
+using FedOcr.Training;
 
 namespace FedOcr.Cli.Training;
 
@@ -36,7 +36,7 @@ internal sealed class SweepCommand : Command
         // A misspelt value should show now, not after the runs before it.
         Array.ForEach(combinations, combination => With(new JobSettings(), combination));
 
-        using TorchWorkers workers = _flags.StartWorkers(given);
+        using TrainingWorkers workers = _flags.StartWorkers(given);
         List<Row> rows = [];
         foreach (var combination in combinations)
         {

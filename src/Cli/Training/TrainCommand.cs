@@ -1,15 +1,15 @@
 using System.CommandLine;
+using FedOcr.Common.Files;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
 using FedOcr.Simulation.Resuming;
+using FedOcr.Training;
 
 namespace FedOcr.Cli.Training;
 
@@ -66,7 +66,7 @@ internal sealed class TrainCommand : Command
             Resumed = _resume.Read<SavedTraining>(given, progress, saved => $"step {saved.Steps}"),
         };
 
-        using var workers = new TorchWorkers(Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount));
+        using var workers = new TrainingWorkers(Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount));
         model = await _terminal.TrackAsync("step", show =>
             training.RunAsync(model, stickers, workers, (step, loss) => show(step, steps, $"loss {loss:F2}"), cancellation));
         _terminal.SaveModel(model, output);
@@ -87,7 +87,7 @@ internal sealed class TrainCommand : Command
         JobSettings own = (shared is null || _job.NamesModel(given) ? job : job with { Model = shared.Spec.Kind.Name }).WithShapeOf(labels);
         return shared is null ? own : own with
         {
-            Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Alphabet,
+            Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Classes,
             MaxLength = job.MaxLength ?? Math.Max(own.MaxLength ?? 1, shared.Spec.Slots ?? 0),
             Pattern = job.Pattern ?? shared.Spec.Pattern?.Source,
             Retinex = job.Retinex ?? shared.Spec.Preparation.UsesRetinex,

@@ -1,6 +1,6 @@
+using FedOcr.Common;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Coordinator.Storage;
-using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;

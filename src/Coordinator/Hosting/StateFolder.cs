@@ -1,7 +1,7 @@
 using System.Text;
+using FedOcr.Common.Files;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Coordinator.Hosting;

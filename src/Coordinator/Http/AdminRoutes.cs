@@ -1,6 +1,7 @@
 using System.Text;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Versions;
+using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
@@ -24,6 +25,7 @@ internal static class AdminRoutes
     {
         RouteGroupBuilder all = routes.MapGroup("").AddEndpointFilter<AdminFilter>().WithTags("admin").ProducesProblem(400).ProducesProblem(401).ProducesProblem(503);
         all.MapGet(AdminClient.AuditRoute, (IGrainFactory grains, int count = 100) => grains.Audit().ReadAsync(Math.Clamp(count, 1, LongestList))).WithSummary("Admin actions, newest first");
+        all.MapGet("v1/models", ListModels).WithSummary("The models that a job can ask for");
         all.MapGet(AdminClient.JobsRoute, (AdminFront admin) => admin.ListJobsAsync()).WithSummary("Every job");
         all.MapPost(AdminClient.JobsRoute, CreateJobAsync).WithSummary("Create a job").Takes<JobSettings>().Produces<JobStatus>(201).ProducesProblem(409);
 
@@ -49,6 +51,9 @@ internal static class AdminRoutes
     // Describes the body without turning away other media types, such as the one that curl sends by default.
     private static RouteHandlerBuilder Takes<T>(this RouteHandlerBuilder route)
         where T : notnull => route.Accepts<T>(typeof(T) == typeof(Stream) ? Binary : "application/json", "*/*");
+
+    private static IEnumerable<ModelChoice> ListModels() =>
+        ModelKind.All.Select(kind => new ModelChoice(kind.Name, kind.Summary, kind.Task.ReadsText, kind.Task.TakesWholePhotos));
 
     private static async Task<JobStatus> CreateJobAsync(AdminFront admin, HttpRequest request) =>
         await admin.CreateJobAsync(JobFile.Parse(Encoding.UTF8.GetString((await request.ReadBodyAsync(JobFile.MaxBytes)).Span).TrimStart('\uFEFF')));

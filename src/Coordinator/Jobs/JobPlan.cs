@@ -1,9 +1,9 @@
 using FedOcr.Aggregation;
 using FedOcr.Aggregation.Optimizers;
+using FedOcr.Common;
 using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol.Jobs;
 
@@ -15,13 +15,12 @@ internal static class JobPlan
     public static ModelSpec Spec(this JobSettings job)
     {
         var kind = ModelKind.Named(job.Model);
-        if (job.Pin is not null && (kind.HasSlots || kind.Role != Role.Recognizer || job.Pattern is not null))
+        if (job.Pin is not null && (kind.HasSlots || !kind.Task.ReadsText || job.Pattern is not null))
         {
             throw new InputException("'pin' works only with fcn, fcn-large or crnn, and without a pattern. Remove one of the settings.");
         }
 
-        var alphabet = new Alphabet(kind.OwnAlphabet ?? job.Alphabet ?? throw new InputException("'alphabet' is missing. List the characters to read, as in \"alphabet\": \"0123456789\"."));
-        return new ModelSpec(kind, alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp }
+        return new ModelSpec(kind, job.Alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp }
             .Prepared(job.Retinex ?? kind.PrefersRetinex, job.PhotoSide);
     }
 

@@ -1,4 +1,4 @@
-using FedOcr.Inference;
+using FedOcr.Common;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
 

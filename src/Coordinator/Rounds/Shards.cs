@@ -1,6 +1,6 @@
 using FedOcr.Aggregation;
+using FedOcr.Common;
 using FedOcr.Coordinator.Jobs;
-using FedOcr.Inference;
 using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;

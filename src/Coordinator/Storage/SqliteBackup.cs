@@ -1,3 +1,4 @@
+using FedOcr.Common.Files;
 using FedOcr.Inference;
 using Microsoft.Data.Sqlite;
 
@@ -13,7 +14,7 @@ internal static class SqliteBackup
             throw new InputException($"{source}: no such database. Check the path.");
         }
 
-        Inference.Files.UserFile.EnsureWritable(target);
+        UserFile.EnsureWritable(target);
         string draft = $"{target}.{Guid.NewGuid():N}.tmp";
         try
         {

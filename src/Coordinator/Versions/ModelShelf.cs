@@ -45,7 +45,7 @@ internal sealed class ModelShelf(Durable<JobRecord> stored, VersionStore version
     public async Task SetTestAsync(TestLine[] lines)
     {
         Model production = ModelFile.FromBytes(await ProductionFileAsync());
-        TestSet testSet = await TestSet.DecodeAsync(lines, production.Spec.Preparation);
+        TestSet testSet = await TestSet.DecodeAsync(lines, production.Spec);
         ModelVersion scored = await FindAsync(Record.Registry.Production.Version) with { TestScores = await testSet.ScoreAsync(production) };
         await versions.SaveTestSetAsync(lines);
         await versions.UpdateAsync(scored);
@@ -79,5 +79,5 @@ internal sealed class ModelShelf(Durable<JobRecord> stored, VersionStore version
         number == Record.Latest.Version ? Record.Latest : number < Record.Latest.Version ? await versions.GetAsync(number) : throw versions.Missing(number);
 
     private async Task<Scores?> TestAsync(Model model) => !Record.Registry.HasTestSet ? null
-        : await (_testSet ??= await TestSet.DecodeAsync(await versions.ReadTestSetAsync(), model.Spec.Preparation)).ScoreAsync(model);
+        : await (_testSet ??= await TestSet.DecodeAsync(await versions.ReadTestSetAsync(), model.Spec)).ScoreAsync(model);
 }

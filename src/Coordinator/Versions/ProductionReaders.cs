@@ -2,7 +2,6 @@ using System.Diagnostics;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Monitoring;
 using FedOcr.Inference;
-using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol.Admin;
@@ -27,7 +26,7 @@ internal sealed class ProductionReaders(AdminFront admin, CoordinatorMetrics met
             if (_last?.Key != key)
             {
                 Model[] models = Array.ConvertAll(files, file => ModelFile.FromBytes(file));
-                models.ElementAtOrDefault(1)?.Spec.EnsureRole(Role.Detector);
+                Array.ForEach(models[1..], PhotoReader.EnsureFindsLines);
                 var reader = new PhotoReader(new PhotoOptions { Detector = detector == Starter.Keyword ? detector : null }, models);
                 _last?.Reader.Dispose();
                 _last = (key, reader);

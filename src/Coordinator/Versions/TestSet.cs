@@ -15,9 +15,9 @@ internal sealed class TestSet(Sticker[] stickers)
 {
     public const int MaxLines = 5000;
 
-    public static Task<TestSet> DecodeAsync(TestLine[] lines, Preparation preparation) => Task.Run(() => new TestSet(lines.Length is 0 or > MaxLines
+    public static Task<TestSet> DecodeAsync(TestLine[] lines, ModelSpec spec) => Task.Run(() => new TestSet(lines.Length is 0 or > MaxLines
         ? throw new InputException($"the test set has {lines.Length} lines. Give 1 to {MaxLines}.")
-        : [.. lines.Select(line => Decode(line, preparation))]));
+        : [.. lines.Select(line => Decode(line, spec))]));
 
     public Task<Scores> ScoreAsync(Model model) => Task.Run(() =>
     {
@@ -29,9 +29,9 @@ internal sealed class TestSet(Sticker[] stickers)
         ? new(sticker.Image.ToPng(), [.. regions.Select(region => region.Text)], [.. regions.Select(region => region.Outline.Corners.SelectMany(corner => new[] { corner.X, corner.Y }).ToArray())])
         : new(sticker.Image.ToPng(), [sticker.Text, .. sticker.Label.Also]);
 
-    private static Sticker Decode(TestLine? line, Preparation preparation) =>
-        LabelOf(line) is { } label && (label.Regions is not null) == (preparation is PhotoPreparation)
-            ? Sticker.Fit(ImageDecoder.Decode(line!.Image), label, preparation)
+    private static Sticker Decode(TestLine? line, ModelSpec spec) =>
+        LabelOf(line) is { } label && (label.Regions is not null) == spec.Task.TakesWholePhotos
+            ? Sticker.Fit(ImageDecoder.Decode(line!.Image), label, spec.Preparation)
             : throw new InputException($"a test line needs an image, and readings of 1 to {LabelRow.MaxTextLength} characters; for a detector, four corners with each.");
 
     private static LabelRow? LabelOf(TestLine? line) => line switch

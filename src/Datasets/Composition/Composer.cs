@@ -1,3 +1,4 @@
+using FedOcr.Common;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Datasets.Synthesis;
 using FedOcr.Inference;

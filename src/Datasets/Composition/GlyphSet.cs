@@ -1,7 +1,7 @@
 using System.Text;
+using FedOcr.Common.Files;
 using FedOcr.Datasets.Labels;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Datasets.Composition;

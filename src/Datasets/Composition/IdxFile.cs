@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using FedOcr.Common.Files;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 
 namespace FedOcr.Datasets.Composition;
 

@@ -4,6 +4,7 @@ using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
+using FedOcr.Inference.Tasks;
 using SkiaSharp;
 
 namespace FedOcr.Datasets.Inspection;
@@ -14,6 +15,9 @@ internal static class Explanation
     private const int Left = 44;
     private const int MapWidth = 800;
     private const int TitleHeight = 34;
+
+    /// <summary>The task whose models can be explained.</summary>
+    public static ModelTask Task => ModelTask.Recognition;
 
     public static (byte[] Png, Reading Reading) Draw(Model model, GrayImage image)
     {
@@ -38,21 +42,22 @@ internal static class Explanation
 
     private static IEnumerable<HeatMap> Maps(Model model, Recognizer recognizer, InputPlane input, Reading reading)
     {
-        IReadOnlyList<Layer> layers = model.Spec.Architecture.Layers;
+        Architecture architecture = model.Spec.Architecture;
+        Value classLayer = architecture.Values.Single(value => value.Operation is Conv { Name: Architecture.ClassLayer });
         string[] classes = ["gap", .. model.Spec.Alphabet.Characters.Select(character => character.ToString())];
-        HeatMap After(IEnumerable<Layer> first, string title, string[]? names = null)
+        HeatMap After(Value last, string title, string[]? names = null)
         {
-            using var network = new OnnxNetwork(model, first);
+            using var network = new OnnxNetwork(model, last);
             var (values, channels) = network.Run(input);
             return HeatMap.ByColumn(title, values, channels, names);
         }
 
         yield return new HeatMap(FormattableString.Invariant($"Input, read as {reading.Text} ({reading.Confidence:P0})"), input.Height, input.Width, (y, x) => input.Values[(y * input.Width) + x], null);
-        yield return After(layers.TakeWhile(layer => layer is not Conv { Name: Architecture.ClassLayer }), "Latent features of each column");
-        if (layers[^1] is SlotProjection slots)
+        yield return After(classLayer.Inputs[0], "Latent features of each column");
+        if (architecture.Output.Operation is SlotProjection slots)
         {
-            float[] attention = model[$"{slots.Name}.weight"].ToArray();
-            yield return After(layers.SkipLast(1), "Class scores of each column", classes);
+            float[] attention = model[slots.Attention.Name].ToArray();
+            yield return After(architecture.Output.Inputs[0], "Class scores of each column", classes);
             yield return new HeatMap("Attention of each slot to the columns", slots.Slots, slots.Columns, (y, x) => attention[(y * slots.Columns) + x], [.. Enumerable.Range(1, slots.Slots).Select(slot => $"{slot}")]);
         }
 

@@ -12,8 +12,15 @@ internal static partial class DetectionList
     private const string NotARow = "the row is not an image and its lines, separated by a tab. Write it as: "
         + """img/1.jpg<TAB>[{"transcription": "00141", "points": [[x, y], [x, y], [x, y], [x, y]]}]""";
 
-    public static bool IsOne(string text) => text.Split('\n', SampleLines + 1).Take(SampleLines)
-        .Any(line => Row().Match(line).Groups["lines"].Value.Contains("points", StringComparison.OrdinalIgnoreCase));
+    /// <summary>A list may begin with any number of photos that have no text, or hold only such.</summary>
+    public static bool IsOne(string text)
+    {
+        string[] sample = [.. text.Split('\n', SampleLines + 1).Take(SampleLines)];
+        string[] withImages = [.. sample.Where(ImageLocator.MentionsImage)];
+        bool hasPoints = sample.Any(line => ListIn(line).Contains("points", StringComparison.OrdinalIgnoreCase));
+        bool allAreEmpty = withImages.Length > 0 && withImages.All(line => ListIn(line).Replace(" ", null) == "[]");
+        return hasPoints || allAreEmpty;
+    }
 
     public static List<LabelRow> Read(LabelSource source, string text)
     {
@@ -31,6 +38,8 @@ internal static partial class DetectionList
 
         return ImageLocator.Located(source, rows);
     }
+
+    private static string ListIn(string row) => Row().Match(row).Groups["lines"].Value;
 
     private static LabelRow Photo(string place, Match row)
     {

@@ -1,8 +1,9 @@
 using System.Globalization;
 using System.Numerics;
 using System.Text.RegularExpressions;
+using FedOcr.Common;
+using FedOcr.Common.Files;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Datasets.Labels;

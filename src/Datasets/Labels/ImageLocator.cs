@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
+using FedOcr.Common;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 

@@ -1,5 +1,5 @@
+using FedOcr.Common;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Photos;
 

@@ -1,5 +1,5 @@
+using FedOcr.Common.Files;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 
 namespace FedOcr.Datasets.Labels;
 

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Text.RegularExpressions;
-using FedOcr.Inference.Files;
+using FedOcr.Common;
 
 namespace FedOcr.Datasets.Labels;
 

@@ -32,6 +32,8 @@ internal readonly record struct RegionMatch(Region? Labelled, int? Found)
 /// <summary>How well lines were found.</summary>
 internal sealed record DetectionScores(double Precision, double Recall, double F)
 {
+    public Figure[] Figures() => [new("precision", "Precision", Precision), new("recall", "Recall", Recall), new("f", "F at IoU 0.5", F)];
+
     public static DetectionScores Of(IEnumerable<CharacterPair> matches)
     {
         CharacterPair[] all = [.. matches];

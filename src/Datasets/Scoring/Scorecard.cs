@@ -1,12 +1,11 @@
 using FedOcr.Datasets.Stickers;
+using FedOcr.Datasets.Tasks;
 using FedOcr.Inference;
-using FedOcr.Inference.Architectures;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Inference.Onnx;
 
 namespace FedOcr.Datasets.Scoring;
 
-/// <summary>How well a set of lines was read. For a detector, a photo takes the place of a line, and a line that of a character.</summary>
+/// <summary>How well a set of lines was read. Each task says what counts as a line and as a character.</summary>
 internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
 {
     public int LinesRight => Lines.Count(line => line.IsRight);
@@ -30,20 +29,11 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
         return hits.Select((hit, rank) => hit ? Share(++found, rank + 1) : 0).Sum() / inLabels;
     });
 
-    public static Scorecard Of(Model model, IReadOnlyList<Sticker> stickers, ReadOptions? options = null, bool countSpaces = false)
-    {
-        if (model.Spec.Kind.Role != Role.Recognizer)
-        {
-            using var network = new OnnxNetwork(model);
-            return new([.. stickers.AsParallel().AsOrdered().Select(sticker => ScoredLine.Of(model.Spec, sticker, input => network.Run(input).Values))]);
-        }
+    public static Scorecard Of(Model model, IReadOnlyList<Sticker> stickers, ReadOptions? options = null, bool countSpaces = false) =>
+        TaskData.Of(model.Spec.Task).Score(model, stickers, options, countSpaces);
 
-        using var recognizer = new Recognizer(model, options);
-        return new([.. stickers.AsParallel().AsOrdered().Select(sticker => ScoredLine.Of(model.Spec, sticker.Label, recognizer.Read(sticker.Image), countSpaces))]);
-    }
-
-    /// <summary>Null unless whole photos were scored.</summary>
-    public DetectionScores? Detection() => Lines is [{ Label.Regions: not null }, ..] ? DetectionScores.Of(Lines.SelectMany(line => line.Pairs)) : null;
+    public static Scorecard InParallel(IReadOnlyList<Sticker> stickers, Func<Sticker, ScoredLine> score) =>
+        new([.. stickers.AsParallel().AsOrdered().Select(score)]);
 
     /// <summary>What remains when readings below a confidence are withheld.</summary>
     public CoveragePoint At(double minConfidence)

@@ -1,11 +1,7 @@
 using FedOcr.Datasets.Labels;
-using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
-using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
-using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Inference.Photos;
 
 namespace FedOcr.Datasets.Scoring;
 
@@ -17,24 +13,6 @@ internal sealed record ScoredLine(LabelRow Label, Reading Reading, IReadOnlyList
     public int Characters => Pairs.Count(pair => pair.Expected is not null);
 
     public bool IsRight => Edits == 0;
-
-    /// <summary>Scores a detector or a direction model, whose output <paramref name="network"/> gives.</summary>
-    public static ScoredLine Of(ModelSpec spec, Sticker sticker, Func<InputPlane, float[]> network)
-    {
-        if (spec.Kind.Role == Role.Direction)
-        {
-            sticker = sticker.Turned(upsideDown: sticker.Fingerprint >> 63 == 1);
-            float evidence = Direction.Evidence(network(spec.Preparation.Prepare(sticker.Image)));
-            return Of(sticker.Label, new Reading(evidence >= 0 ? Direction.Upright : Direction.UpsideDown, 1 / (1 + Math.Exp(-Math.Abs(evidence)))));
-        }
-
-        InputPlane input = spec.Preparation.Prepare(sticker.Image);
-        List<Detection> found = new TextMap(network(input), input.Width).Lines();
-        return new ScoredLine(
-            sticker.Label,
-            new Reading($"{found.Count} found", found.Select(line => line.Score).DefaultIfEmpty(1).Min()),
-            [.. RegionMatch.Of(sticker.Label.Regions!, [.. found.Select(line => line.Outline)]).Select(match => match.AsPair())]);
-    }
 
     /// <summary>A label made from character boxes runs from left to right, whereas a reading may be in typed order.</summary>
     public static ScoredLine Of(ModelSpec spec, LabelRow label, Reading reading, bool countSpaces = false)

@@ -1,3 +1,4 @@
+using FedOcr.Common;
 using FedOcr.Inference;
 
 namespace FedOcr.Datasets.Stickers;

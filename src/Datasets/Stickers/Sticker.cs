@@ -3,7 +3,6 @@ using System.Numerics;
 using System.Security.Cryptography;
 using FedOcr.Datasets.Labels;
 using FedOcr.Inference.Imaging;
-using FedOcr.Inference.Photos;
 
 namespace FedOcr.Datasets.Stickers;
 
@@ -14,10 +13,6 @@ internal sealed record Sticker(GrayImage Image, LabelRow Label)
     public ulong Fingerprint { get; } = BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Image.Pixels));
 
     public string Text => Label.Text;
-
-    /// <summary>As a direction model is taught and scored: labelled with the way that it is turned.</summary>
-    public Sticker Turned(bool upsideDown) =>
-        new(upsideDown ? Image.UpsideDown() : Image, new LabelRow(Label.Place, Label.ImagePath, upsideDown ? Direction.UpsideDown : Direction.Upright));
 
     public static Sticker Fit(GrayImage image, LabelRow label, Preparation preparation)
     {

@@ -1,12 +1,9 @@
-using System.Text;
 using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Tasks;
 using FedOcr.Inference;
-using FedOcr.Inference.Architectures;
-using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Photos;
-using Decoder = FedOcr.Inference.Decoding.Decoder;
 
 namespace FedOcr.Datasets.Stickers;
 
@@ -14,22 +11,24 @@ namespace FedOcr.Datasets.Stickers;
 internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers, IReadOnlyList<string> Problems)
 {
     private const int ProblemsShown = 10;
-    private const string NoOutlines = "the label does not say where the text stands, which a detector needs. Give labels with outlines, such as a PaddleOCR detection list or ICDAR gt_*.txt files.";
 
     /// <summary>Loads for scoring, where a label that the model cannot spell simply counts as misread.</summary>
-    public static StickerSet Load(LabelSet labels, Preparation preparation, CancellationToken cancellation = default) =>
-        Load(labels, preparation, _ => null, cancellation);
+    public static StickerSet LoadForScoring(LabelSet labels, ModelSpec spec, CancellationToken cancellation = default) =>
+        Load(labels, spec, forTraining: false, cancellation);
 
     /// <summary>Loads for training, which also needs labels that the model can spell.</summary>
     public static StickerSet Load(LabelSet labels, ModelSpec spec, CancellationToken cancellation = default) =>
-        Load(labels, spec.Preparation, sticker => spec.Kind.Role == Role.Recognizer ? WhyUnlearnable(sticker, spec) : null, cancellation);
+        Load(labels, spec, forTraining: true, cancellation);
 
     /// <summary>What is wrong with a row whatever the model, or null.</summary>
-    public static string? FaultOf(LabelRow row) => row.Fault
-        ?? (row.Regions is not null ? null
-            : row.Text.Length == 0 ? "the label is empty. Add the text, or delete the row."
-        : row.Text.Length > LabelRow.MaxTextLength ? $"the label has {row.Text.Length} characters, past the limit of {LabelRow.MaxTextLength}. Cut the line into pieces."
-        : null);
+    public static string? FaultOf(LabelRow row) => row switch
+    {
+        { Fault: { } fault } => fault,
+        { Regions: not null } => null,
+        { Text.Length: 0 } => "the label is empty. Add the text, or delete the row.",
+        { Text.Length: > LabelRow.MaxTextLength and var length } => $"the label has {length} characters, past the limit of {LabelRow.MaxTextLength}. Cut the line into pieces.",
+        _ => null,
+    };
 
     /// <summary>Reports what was skipped, and stops if that is most of the data.</summary>
     public IReadOnlyList<Sticker> SkippingProblems(Action<string> warn)
@@ -50,59 +49,60 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
     /// <summary>For test sets, where leaving rows out would change the score.</summary>
     public IReadOnlyList<Sticker> Complete() => Problems.Count == 0 ? Stickers : throw new InputException(Summary("cannot be scored"));
 
-    private string Summary(string verdict) => string.Join("\n  ", [
-        $"{Source}: {Problems.Count} of {Problems.Count + Stickers.Count} rows {verdict}:",
-        .. Problems.Take(ProblemsShown),
-        .. Problems.Count > ProblemsShown ? [$"and {Problems.Count - ProblemsShown} more. `fedocr data check` lists them all."] : Array.Empty<string>()]);
-
-    private static StickerSet Load(LabelSet labels, Preparation preparation, Func<Sticker, string?> objection, CancellationToken cancellation)
+    private static StickerSet Load(LabelSet labels, ModelSpec spec, bool forTraining, CancellationToken cancellation)
     {
-        var loaded = new (Sticker? Sticker, string? Problem)[labels.Rows.Count][];
-        Parallel.For(0, loaded.Length, new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount }, index =>
-        {
-            LabelRow row = labels.Rows[index];
-            try
-            {
-                loaded[index] = (FaultOf(row) ?? (preparation is PhotoPreparation && row.Regions is null ? NoOutlines : null)) is { } fault
-                    ? [(null, $"{row.Place}: {fault}")]
-                    : row.ImageFile is { } file ? Cut(ImageDecoder.Decode(file.Span), row, preparation, objection)
-                    : ImageDecoder.Load(row.ImagePath, image => Cut(image, row, preparation, objection));
-            }
-            catch (InputException e)
-            {
-                loaded[index] = [(null, row.Place == row.ImagePath ? e.Message : $"{row.Place}: {e.Message}")];
-            }
-        });
-        var all = loaded.SelectMany(parts => parts);
-        return new StickerSet(labels.Source, [.. all.Select(part => part.Sticker).OfType<Sticker>()], [.. all.Select(part => part.Problem).OfType<string>()]);
+        var loaded = new Outcome[labels.Rows.Count][];
+        var onAllCores = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount };
+        Parallel.For(0, loaded.Length, onAllCores, index => loaded[index] = LoadRow(labels.Rows[index], spec, forTraining));
+
+        Outcome[] outcomes = [.. loaded.SelectMany(ofRow => ofRow)];
+        Sticker[] stickers = [.. outcomes.Select(outcome => outcome.Sticker).OfType<Sticker>()];
+        string[] problems = [.. outcomes.Select(outcome => outcome.Problem).OfType<string>()];
+        return new StickerSet(labels.Source, stickers, problems);
     }
 
-    // A detector takes a photo whole. Every other model takes its lines, so that one labelling serves both.
-    private static (Sticker?, string?)[] Cut(GrayImage image, LabelRow row, Preparation preparation, Func<Sticker, string?> objection) =>
-    [
-        .. from part in preparation is PhotoPreparation ? [row] : row.Lines()
-           let sticker = Sticker.Fit(part.Outline is { } outline ? Rectifier.Crop(image, outline) : image, part with { ImageFile = null }, preparation)
-           let problem = FaultOf(part) ?? objection(sticker)
-           select problem is null ? (sticker, null) : ((Sticker?)null, $"{row.Place}: {problem}"),
-    ];
-
-    private static string? WhyUnlearnable(Sticker sticker, ModelSpec spec)
+    private static Outcome[] LoadRow(LabelRow row, ModelSpec spec, bool forTraining)
     {
-        int[] classes = spec.Alphabet.Encode(sticker.Text);
-        if (Array.IndexOf(classes, Alphabet.Blank) is >= 0 and int position)
+        var task = TaskData.Of(spec.Task);
+        if ((FaultOf(row) ?? task.FaultOf(row)) is { } fault)
         {
-            Rune stranger = sticker.Text.EnumerateRunes().ElementAt(position);
-            return $"'{stranger}' (U+{stranger.Value:X4}) in '{sticker.Text}' is not in the alphabet. Correct the label, or add the character to the alphabet.";
+            return [Outcome.Refused(row, fault)];
         }
 
-        if (spec.Decoder == Decoder.Dp && sticker.Label.Extents is null)
+        Outcome Cut(GrayImage image, LabelRow example)
         {
-            return "training with the pin needs a box for each character. Give COCO labels, or leave 'pin' unset.";
+            GrayImage part = example.Outline is { } outline ? Rectifier.Crop(image, outline) : image;
+            var sticker = Sticker.Fit(part, example with { ImageFile = null }, spec.Preparation);
+            string? problem = FaultOf(example) ?? (forTraining ? task.WhyUnlearnable(sticker, spec) : null);
+            return problem is null ? new Outcome(sticker, null) : Outcome.Refused(row, problem);
         }
 
-        int columns = (sticker.Image.Width + (2 * spec.Preparation.Margin)) / spec.Architecture.ColumnWidth;
-        return classes.Length > spec.Slots ? $"'{sticker.Text}' is too long for the model, which reads {spec.Slots} characters. Raise maxLength, or use fcn."
-            : spec.Slots is null && Alignments.ColumnsNeeded(classes) > columns ? $"'{sticker.Text}' is too long for so narrow an image. Check the label, and that the image is one upright line."
-            : null;
+        Outcome[] CutAll(GrayImage image) => [.. task.ExamplesIn(row).Select(example => Cut(image, example))];
+
+        try
+        {
+            return row.ImageFile is { } file ? CutAll(ImageDecoder.Decode(file.Span)) : ImageDecoder.Load(row.ImagePath, CutAll);
+        }
+        catch (InputException e)
+        {
+            bool namesThePlace = row.Place == row.ImagePath;
+            return [namesThePlace ? new Outcome(null, e.Message) : Outcome.Refused(row, e.Message)];
+        }
+    }
+
+    private string Summary(string verdict)
+    {
+        List<string> lines = [$"{Source}: {Problems.Count} of {Problems.Count + Stickers.Count} rows {verdict}:", .. Problems.Take(ProblemsShown)];
+        if (Problems.Count > ProblemsShown)
+        {
+            lines.Add($"and {Problems.Count - ProblemsShown} more. `fedocr data check` lists them all.");
+        }
+
+        return string.Join("\n  ", lines);
+    }
+
+    private readonly record struct Outcome(Sticker? Sticker, string? Problem)
+    {
+        public static Outcome Refused(LabelRow row, string problem) => new(null, $"{row.Place}: {problem}");
     }
 }

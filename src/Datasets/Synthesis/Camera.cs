@@ -1,5 +1,5 @@
+using FedOcr.Common;
 using FedOcr.Datasets.Synthesis.Glyphs;
-using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
 using SkiaSharp;
 

@@ -1,6 +1,6 @@
 using System.Text;
+using FedOcr.Common;
 using FedOcr.Datasets.Synthesis.Glyphs;
-using FedOcr.Inference;
 using SkiaSharp;
 
 namespace FedOcr.Datasets.Synthesis;

@@ -1,4 +1,4 @@
-using FedOcr.Inference;
+using FedOcr.Common;
 
 namespace FedOcr.Datasets.Synthesis;
 

@@ -1,4 +1,5 @@
 using System.Text;
+using FedOcr.Common;
 using FedOcr.Datasets.Synthesis.Glyphs;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;

@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.Json;
 using CsvHelper;
+using FedOcr.Common.Files;
 using FedOcr.Datasets.Labels;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Datasets.Synthesis;

@@ -1,5 +1,5 @@
 using System.Text;
-using FedOcr.Inference;
+using FedOcr.Common;
 
 namespace FedOcr.Datasets.Synthesis;
 

@@ -1,4 +1,4 @@
-using FedOcr.Inference;
+using FedOcr.Common;
 using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Datasets.Synthesis;

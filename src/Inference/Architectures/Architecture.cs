@@ -1,47 +1,103 @@
+using FedOcr.Common;
 using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Inference.Architectures;
 
 /// <summary>
-/// The one description of a network, from which both TorchSharp and ONNX Runtime are built.
+/// The one description of a network, from which every way of running it is built.
 /// A recognizer's output is [batch, classes, 1, columns or slots]; class 0 is the blank.
 /// </summary>
-/// <param name="Layers">The layers in order.</param>
-/// <param name="Preparation">How an image becomes the network's input.</param>
-/// <param name="ColumnWidth">Input pixels for each output column.</param>
-internal sealed record Architecture(IReadOnlyList<Layer> Layers, Preparation Preparation, int ColumnWidth)
+internal sealed record Architecture
 {
     /// <summary>The name of the layer that has one filter per class.</summary>
     public const string ClassLayer = "classes";
 
-    /// <summary>In the order in which they lie in a model's flat weight vector.</summary>
-    public IReadOnlyList<Weight> Weights { get; } = [.. Layers.SelectMany(layer => layer.Weights)];
+    // A matrix with fewer columns is a per-channel filter.
+    private const int LeastMatrixColumns = 9;
 
-    public int WeightCount { get; } = Layers.SelectMany(layer => layer.Weights).Sum(weight => weight.Length);
+    private readonly (Weight Weight, Range Range)[] _layout;
 
-    public IEnumerable<(Weight Weight, Range Range)> Layout()
+    /// <summary>Records a network by calling its function once.</summary>
+    /// <param name="preparation">How an image becomes the network's input.</param>
+    /// <param name="columnWidth">Input pixels for each output column.</param>
+    /// <param name="network">Leads from the prepared image to the output.</param>
+    public Architecture(Preparation preparation, int columnWidth, Func<NetworkBuilder, Value, Value> network)
     {
-        int start = 0;
-        foreach (Weight weight in Weights)
+        var net = new NetworkBuilder();
+        Output = network(net, net.Record(new Input(), [], channels: 1, preparation.InputSize.Height));
+        Values = net.Values;
+        Preparation = preparation;
+        ColumnWidth = columnWidth;
+        Weights = [.. Values.SelectMany(value => value.Operation.Weights)];
+
+        _layout = new (Weight, Range)[Weights.Count];
+        for (int i = 0; i < _layout.Length; i++)
         {
-            yield return (weight, start..(start += weight.Length));
+            _layout[i] = (Weights[i], WeightCount..(WeightCount + Weights[i].Length));
+            WeightCount += Weights[i].Length;
         }
     }
 
+    public Preparation Preparation { get; init; }
+
+    public int ColumnWidth { get; }
+
+    /// <summary>Each after those that it is made from. The first is the input.</summary>
+    public IReadOnlyList<Value> Values { get; }
+
+    public Value Output { get; }
+
+    /// <summary>In the order in which they lie in a model's flat weight vector.</summary>
+    public IReadOnlyList<Weight> Weights { get; }
+
+    public int WeightCount { get; }
+
+    public static bool IsInClassLayer(Weight weight) => weight.Name.StartsWith(ClassLayer + ".", StringComparison.Ordinal);
+
+    /// <summary>Works out each value in turn, up to the output or to <paramref name="last"/>. The rule gets a value and what its inputs came to.</summary>
+    public T Interpret<T>(T input, Func<Value, T[], T> rule, Value? last = null)
+    {
+        last ??= Output;
+        Dictionary<Value, T> results = new() { [Values[0]] = input };
+        for (int i = 1; !results.ContainsKey(last); i++)
+        {
+            T[] inputs = [.. Values[i].Inputs.Select(value => results[value])];
+            results[Values[i]] = rule(Values[i], inputs);
+        }
+
+        return results[last];
+    }
+
+    public IReadOnlyList<(Weight Weight, Range Range)> Layout() => _layout;
+
+    public Range RangeOf(string name) => _layout.First(entry => entry.Weight.Name == name).Range;
+
     /// <summary>The inner layers that mix many inputs into many outputs, which an optimiser may treat as matrices.</summary>
-    public IEnumerable<(int Start, int Rows, int Columns)> HiddenMatrices() => Layout()
-        .TakeWhile(entry => !entry.Weight.Name.StartsWith(ClassLayer + ".", StringComparison.Ordinal))
-        .Select(entry => (entry.Range.Start.Value, Rows: entry.Weight.Shape[0], Columns: entry.Weight.Length / entry.Weight.Shape[0]))
-        .Where(matrix => matrix.Columns > 8);
+    public IEnumerable<(int Start, int Rows, int Columns)> HiddenMatrices()
+    {
+        foreach (var (weight, range) in _layout.TakeWhile(entry => !IsInClassLayer(entry.Weight)))
+        {
+            int rows = weight.Shape[0];
+            int columns = weight.Length / rows;
+            if (columns >= LeastMatrixColumns)
+            {
+                yield return (range.Start.Value, rows, columns);
+            }
+        }
+    }
 
-    public Range RangeOf(string name) => Layout().First(entry => entry.Weight.Name == name).Range;
-
-    public float[] InitialWeights(long seed) =>
-    [
-        .. Weights.SelectMany(weight =>
+    public float[] InitialWeights(long seed)
+    {
+        float[] values = new float[WeightCount];
+        foreach (var (weight, range) in _layout)
         {
             var random = SeededRandom.For(seed, weight.Name);
-            return Enumerable.Range(0, weight.Length).Select(index => weight.Initial(random, index));
-        }),
-    ];
+            for (int index = 0; index < weight.Length; index++)
+            {
+                values[range.Start.Value + index] = weight.Initial(random, index);
+            }
+        }
+
+        return values;
+    }
 }

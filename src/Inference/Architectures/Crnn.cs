@@ -6,22 +6,25 @@ namespace FedOcr.Inference.Architectures;
 /// </summary>
 internal static class Crnn
 {
-    private const int Hidden = 72;
+    public static Architecture Describe(OutputSize output) => new(Fcn.Preparation, Fcn.ColumnWidth, (net, x) =>
+    {
+        x = Fcn.Strokes(net, x); // 32 × 4 × W/4
+        x += FinerStrokes(net, x);
+        x = Fcn.Columns(net, x); // 48 × 1 × W/4
+        x += Sequence(net, x);
+        return Fcn.Classes(net, x, output);
+    });
 
-    public static Architecture Describe(int classes) => Fcn.Small(
-        classes,
-        strokes:
-        [
-            new Residual(
-                new Conv("strokes.widen", 32, 48, (3, 3)) { Padding = (1, 1) },
-                new Relu(),
-                new Conv("strokes.mix", 48, 32, (1, 1)) { Gain = 0.05f }),
-        ],
-        sequence:
-        [
-            new Residual(
-                new Conv("sequence.in", 48, 48, (1, 1)) { Gain = 0.3f },
-                new Lstm("sequence.bilstm", 48, Hidden, Bidirectional: true),
-                new Conv("sequence.mix", 2 * Hidden, 48, (1, 1)) { Gain = 0.1f }),
-        ]);
+    private static Value FinerStrokes(NetworkBuilder net, Value x)
+    {
+        Value wide = net.Conv("strokes.widen", x, 48, (3, 3), padding: (1, 1)).Relu();
+        return net.Mix("strokes.mix", wide, x.Channels, gain: 0.05f);
+    }
+
+    private static Value Sequence(NetworkBuilder net, Value x)
+    {
+        Value steps = net.Mix("sequence.in", x, 48, gain: 0.3f);
+        Value states = net.Lstm("sequence.bilstm", steps, hidden: 72, bidirectional: true);
+        return net.Mix("sequence.mix", states, x.Channels, gain: 0.1f);
+    }
 }

@@ -1,38 +1,46 @@
 using FedOcr.Inference.Imaging;
-using FedOcr.Inference.Photos;
+using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference.Architectures;
 
 /// <summary>
-/// A text detector with a differentiable-binarization head (Liao et al. 2020). Each level of its feature pyramid
-/// halves the size, holds the next level, and is added back to the one above. <see cref="TextMap"/> describes the output.
+/// A text detector with a differentiable-binarization head (Liao et al. 2020), on a feature pyramid.
+/// <see cref="TextMap"/> describes the output.
 /// </summary>
 internal static class DbNet
 {
-    public static Architecture Describe() => new(
-        [
-            new Conv("stem", 1, 32, (8, 8)) { Stride = (4, 4), Padding = (2, 2) }, new Relu(),      // 1/4
-            Level("eighth", 32, 48,
-                Level("sixteenth", 48, 64,
-                    Level("thirtysecond", 64, 96, Separable("widest", 96)))),
-            Separable("fuse", 32),
-            new Conv(Architecture.ClassLayer, 32, TextMap.Channels, (1, 1)) { Gain = 0.3f },
-        ],
-        new PhotoPreparation(PhotoPreparation.DefaultSide),
-        TextMap.CellSize);
+    public static Architecture Describe(OutputSize output) => new(new PhotoPreparation(PhotoPreparation.DefaultSide), TextMap.CellSize, (net, x) =>
+    {
+        Value quarter = net.Conv("stem", x, 32, (8, 8), stride: (4, 4), padding: (2, 2)).Relu();
+        Value eighth = Down(net, quarter, "eighth", 48);
+        Value sixteenth = Down(net, eighth, "sixteenth", 64);
+        Value thirtySecond = Down(net, sixteenth, "thirtysecond", 96);
 
-    private static Residual Level(string name, int above, int channels, Layer inner) => new(
-        new Conv($"{name}.halve", above, above, (3, 3)) { Stride = (2, 2), Padding = (1, 1), Groups = above, Gain = 1 },
-        new Conv($"{name}.widen", above, channels, (1, 1)),
-        new Relu(),
-        Separable($"{name}.before", channels),
-        inner,
-        Separable($"{name}.after", channels),
-        new Conv($"{name}.narrow", channels, above, (1, 1)) { Gain = 0.5f },
-        new Doubling());
+        thirtySecond = Separable(net, thirtySecond, "widest");
+        sixteenth += Up(net, thirtySecond, "thirtysecond", sixteenth.Channels);
+        eighth += Up(net, sixteenth, "sixteenth", eighth.Channels);
+        quarter += Up(net, eighth, "eighth", quarter.Channels);
 
-    private static Residual Separable(string name, int channels) => new(
-        new Conv($"{name}.around", channels, channels, (3, 3)) { Padding = (1, 1), Groups = channels },
-        new Relu(),
-        new Conv($"{name}.mix", channels, channels, (1, 1)) { Gain = 0.5f });
+        x = Separable(net, quarter, "fuse");
+        return net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
+    });
+
+    private static Value Down(NetworkBuilder net, Value x, string level, int channels)
+    {
+        x = net.ConvPerChannel($"{level}.halve", x, (3, 3), stride: (2, 2), gain: 1);
+        x = net.Mix($"{level}.widen", x, channels).Relu();
+        return Separable(net, x, $"{level}.before");
+    }
+
+    private static Value Up(NetworkBuilder net, Value x, string level, int channels)
+    {
+        x = Separable(net, x, $"{level}.after");
+        return net.Mix($"{level}.narrow", x, channels, gain: 0.5f).Doubled();
+    }
+
+    private static Value Separable(NetworkBuilder net, Value x, string name)
+    {
+        Value around = net.ConvPerChannel($"{name}.around", x, (3, 3)).Relu();
+        return x + net.Mix($"{name}.mix", around, x.Channels, gain: 0.5f);
+    }
 }

@@ -3,60 +3,44 @@ using FedOcr.Inference.Imaging;
 namespace FedOcr.Inference.Architectures;
 
 /// <summary>
-/// Fully convolutional recognizers for lines of any length. They have no normalisation layers, so a column's
+/// A fully convolutional recognizer for lines of any length. It has no normalisation layers, so a column's
 /// scores depend on nearby pixels alone and there are no running statistics for averaging to break.
 /// </summary>
 internal static class Fcn
 {
-    public static Architecture Small(int classes) => Small(classes, strokes: [], sequence: []);
+    public const int ColumnWidth = 4;
 
-    /// <summary>The small network, with further layers at two places that must keep the shape.</summary>
-    public static Architecture Small(int classes, Layer[] strokes, Layer[] sequence) => new(
-        [
-            new Conv("conv1", 1, 16, (4, 4)) { Stride = (2, 2), Padding = (1, 1) }, new Relu(),     // 16 × W/2
-            new Conv("conv2", 16, 24, (3, 3)) { Stride = (2, 2), Padding = (1, 1) }, new Relu(),    // 8 × W/4
-            new Conv("conv3", 24, 32, (3, 3)) { Stride = (2, 1), Padding = (1, 1) }, new Relu(),    // 4 × W/4
-            .. strokes,
-            new Conv("conv4", 32, 48, (4, 1)),                                                      // 1 × W/4
-            Context("context1", 48),
-            Context("context2", 48),
-            Context("context3", 48, taps: 3),
-            Context("context4", 48, taps: 3),
-            .. sequence,
-            new Conv(Architecture.ClassLayer, 48, classes, (1, 1)) { Gain = 0.3f },
-        ],
-        new Preparation(Height: 32, Width: null),
-        ColumnWidth: 4);
+    public static Preparation Preparation { get; } = new(Height: 32, Width: null);
 
-    /// <summary>The 14 layers of the synthetic-pin paper, padded sideways so that columns line up with the image.</summary>
-    public static Architecture Large(int classes)
+    public static Architecture Describe(OutputSize output) => new(Preparation, ColumnWidth, (net, x) =>
     {
-        (int Filters, int Y, int X, int StrideY, int StrideX, int PadY)[] table =
-        [
-            (16, 5, 5, 2, 1, 0), (16, 2, 3, 1, 1, 0), (16, 1, 1, 1, 1, 0), (48, 3, 3, 1, 3, 1), (24, 3, 3, 1, 1, 1),
-            (28, 3, 3, 2, 1, 0), (36, 1, 3, 1, 1, 0), (44, 3, 5, 1, 1, 0), (200, 4, 3, 1, 1, 0), (164, 1, 4, 1, 1, 0),
-            (148, 1, 3, 1, 1, 0), (140, 1, 3, 1, 1, 0), (140, 1, 3, 1, 1, 0),
-        ];
-        List<Layer> layers = [];
-        int channels = 1;
-        foreach (var (index, row) in table.Index())
-        {
-            layers.Add(new Conv($"conv{index + 1}", channels, row.Filters, (row.Y, row.X))
-            {
-                Stride = (row.StrideY, row.StrideX),
-                Padding = (row.PadY, row.StrideX > 1 ? 0 : row.X / 2),
-            });
-            layers.Add(new Relu());
-            channels = row.Filters;
-        }
+        x = Strokes(net, x); // 32 × 4 × W/4
+        x = Columns(net, x); // 48 × 1 × W/4
+        return Classes(net, x, output);
+    });
 
-        layers.Add(new Conv(Architecture.ClassLayer, channels, classes, (1, 2)) { Gain = 0.3f });
-        return new Architecture(layers, new Preparation(Height: 31, Width: null), ColumnWidth: 3);
+    public static Value Strokes(NetworkBuilder net, Value x)
+    {
+        x = net.Conv("conv1", x, 16, (4, 4), stride: (2, 2), padding: (1, 1)).Relu(); // 16 × 16 × W/2
+        x = net.Conv("conv2", x, 24, (3, 3), stride: (2, 2), padding: (1, 1)).Relu(); // 24 × 8 × W/4
+        return net.Conv("conv3", x, 32, (3, 3), stride: (2, 1), padding: (1, 1)).Relu(); // 32 × 4 × W/4
     }
 
+    public static Value Columns(NetworkBuilder net, Value x)
+    {
+        x = net.Conv("conv4", x, 48, (4, 1)); // 48 × 1 × W/4
+        x += Context(net, x, "context1", taps: 5);
+        x += Context(net, x, "context2", taps: 5);
+        x += Context(net, x, "context3", taps: 3);
+        return x + Context(net, x, "context4", taps: 3);
+    }
+
+    public static Value Classes(NetworkBuilder net, Value x, OutputSize output) => net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
+
     // Looks sideways one channel at a time, then mixes the channels: a wide view for few weights.
-    private static Residual Context(string name, int channels, int taps = 5) => new(
-        new Conv($"{name}.sideways", channels, channels, (1, taps)) { Padding = (0, taps / 2), Groups = channels },
-        new Relu(),
-        new Conv($"{name}.mix", channels, channels, (1, 1)) { Gain = 0.5f });
+    private static Value Context(NetworkBuilder net, Value x, string name, int taps)
+    {
+        x = net.ConvPerChannel($"{name}.sideways", x, (1, taps)).Relu();
+        return net.Mix($"{name}.mix", x, x.Channels, gain: 0.5f);
+    }
 }

@@ -8,35 +8,33 @@ internal static class GeoTrNet
     private const int Height = 28;
     private const int ColumnsPerSlot = 16;
 
-    public static Architecture Recurrent(int classes, int slots) => WithProjection(
-        [
-            new Lstm("bilstm", Height, 28, Bidirectional: true),
-            new Lstm("lstm", 2 * 28, 32, Bidirectional: false),
-        ],
-        features: 32, classes, slots);
+    private static readonly int[] Dilations = [1, 2, 4, 8, 16];
 
-    public static Architecture Temporal(int classes, int slots)
+    public static Architecture Recurrent(OutputSize output) => new(Stretched(output), ColumnsPerSlot, (net, x) =>
     {
-        const int Channels = 40;
-        int[] dilations = [1, 2, 4, 8, 16];
-        return WithProjection(
-            [
-                new Conv("columns", Height, Channels, (1, 1)) { Gain = 1 },
-                .. dilations.Select(dilation => new Residual(
-                    new Conv($"dilated{dilation}", Channels, Channels, (1, 3)) { Padding = (0, dilation), DilationX = dilation, Gain = 0.5f },
-                    new Relu())),
-            ],
-            Channels, classes, slots);
-    }
+        x = x.RowsAsChannels(); // 28 × W
+        x = net.Lstm("bilstm", x, hidden: 28, bidirectional: true); // 56 × W
+        x = net.Lstm("lstm", x, hidden: 32); // 32 × W
+        return Projection(net, x, output);
+    });
 
-    private static Architecture WithProjection(Layer[] encoder, int features, int classes, int slots) => new(
-        [
-            new RowsAsChannels(),                                                                           // height × W
-            .. encoder,                                                                                     // features × W
-            new Conv(Architecture.ClassLayer, features, classes, (1, 3)) { Padding = (0, 1), Gain = 0.3f }, // classes × W
-            new Tanh(),
-            new SlotProjection("slots", slots * ColumnsPerSlot, slots),                                     // classes × slots
-        ],
-        new Preparation(Height, Width: slots * ColumnsPerSlot),
-        ColumnWidth: ColumnsPerSlot);
+    public static Architecture Temporal(OutputSize output) => new(Stretched(output), ColumnsPerSlot, (net, x) =>
+    {
+        x = x.RowsAsChannels(); // 28 × W
+        x = net.Mix("columns", x, 40, gain: 1); // 40 × W
+        foreach (int dilation in Dilations)
+        {
+            x += net.Conv($"dilated{dilation}", x, x.Channels, (1, 3), padding: (0, dilation), dilationX: dilation, gain: 0.5f).Relu();
+        }
+
+        return Projection(net, x, output);
+    });
+
+    private static Preparation Stretched(OutputSize output) => new(Height, Width: output.Slots * ColumnsPerSlot);
+
+    private static Value Projection(NetworkBuilder net, Value x, OutputSize output)
+    {
+        x = net.Conv(Architecture.ClassLayer, x, output.Channels, (1, 3), padding: (0, 1), gain: 0.3f).Tanh(); // classes × W
+        return net.Slots("slots", x, output.Slots * ColumnsPerSlot, output.Slots); // classes × slots
+    }
 }

@@ -1,31 +1,34 @@
-using FedOcr.Inference.Photos;
+using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference.Architectures;
 
-/// <summary>What a model is for.</summary>
-internal enum Role
-{
-    Recognizer,
+/// <summary>What a network must give for each column or cell.</summary>
+/// <param name="Channels">For a recognizer, its classes.</param>
+/// <param name="Slots">The number of character slots, if it has slots.</param>
+internal readonly record struct OutputSize(int Channels, int Slots);
 
-    /// <summary>Finds lines in a photo.</summary>
-    Detector,
-
-    /// <summary>Tells whether a line is upside down.</summary>
-    Direction,
-}
-
-/// <summary>A network that can be asked for by name. Stored models depend on these: never change one's layers.</summary>
+/// <summary>A network that can be asked for by name. Stored models depend on these: never change one's operations.</summary>
 /// <param name="Name">As in <c>--model</c> and in job files.</param>
-/// <param name="HasSlots">Whether it reads a fixed number of character slots rather than a line of any length.</param>
-/// <param name="Describe">Takes the numbers of classes and slots.</param>
-internal sealed record ModelKind(string Name, bool HasSlots, Func<int, int, Architecture> Describe)
+/// <param name="Summary">What to choose it for, as the help and the dashboard say it.</param>
+/// <param name="Task">What it does.</param>
+/// <param name="Describe">Its network.</param>
+internal sealed record ModelKind(string Name, string Summary, ModelTask Task, Func<OutputSize, Architecture> Describe)
 {
     public const string DefaultName = "fcn";
 
-    public Role Role { get; init; }
+    public static IReadOnlyList<ModelKind> All { get; } =
+    [
+        new(DefaultName, "lines of any length", ModelTask.Recognition, Fcn.Describe),
+        new("geotrnet", "codes of fixed length", ModelTask.Recognition, GeoTrNet.Recurrent) { HasSlots = true },
+        new("geotrnet-tcn", "codes of fixed length, trains faster", ModelTask.Recognition, GeoTrNet.Temporal) { HasSlots = true },
+        new("fcn-large", "the synthetic-pin paper's network", ModelTask.Recognition, LargeFcn.Describe),
+        new("crnn", "harder text, slower", ModelTask.Recognition, Crnn.Describe),
+        new("detector", "finds text in photos", ModelTask.Detection, DbNet.Describe) { ExampleCost = 4, PrefersRetinex = true },
+        new("direction", "turns lines upright", ModelTask.Direction, Fcn.Describe),
+    ];
 
-    /// <summary>The classes of a model that reads no text.</summary>
-    public string? OwnAlphabet { get; init; }
+    /// <summary>Whether it reads a fixed number of character slots rather than a line of any length.</summary>
+    public bool HasSlots { get; init; }
 
     /// <summary>About how many lines' work it takes to train on one example. Batches and budgets are counted in lines.</summary>
     public int ExampleCost { get; init; } = 1;
@@ -33,18 +36,17 @@ internal sealed record ModelKind(string Name, bool HasSlots, Func<int, int, Arch
     /// <summary>Light varies far more over a photo than along a line.</summary>
     public bool PrefersRetinex { get; init; }
 
-    public static IReadOnlyList<ModelKind> All { get; } =
-    [
-        new(DefaultName, HasSlots: false, (classes, _) => Fcn.Small(classes)),
-        new("geotrnet", HasSlots: true, GeoTrNet.Recurrent),
-        new("geotrnet-tcn", HasSlots: true, GeoTrNet.Temporal),
-        new("fcn-large", HasSlots: false, (classes, _) => Fcn.Large(classes)),
-        new("crnn", HasSlots: false, (classes, _) => Crnn.Describe(classes)),
-        new("detector", HasSlots: false, (_, _) => DbNet.Describe()) { Role = Role.Detector, OwnAlphabet = "#", ExampleCost = 4, PrefersRetinex = true },
-        new("direction", HasSlots: false, (classes, _) => Fcn.Small(classes)) { Role = Role.Direction, OwnAlphabet = Direction.Upright + Direction.UpsideDown },
-    ];
+    /// <summary>The model that the word <c>starter</c> stands for.</summary>
+    public static ModelKind FirstFor(ModelTask task) => All.First(kind => kind.Task == task);
 
-    public static ModelKind Named(string name) =>
-        All.FirstOrDefault(kind => kind.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new InputException($"there is no model called '{name}'. Choose one of: {string.Join(", ", All.Select(kind => kind.Name))}.");
+    public static ModelKind Named(string name)
+    {
+        if (All.FirstOrDefault(kind => kind.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found)
+        {
+            return found;
+        }
+
+        string names = string.Join(", ", All.Select(kind => kind.Name));
+        throw new InputException($"there is no model called '{name}'. Choose one of: {names}.");
+    }
 }

@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using FedOcr.Inference.Files;
+using FedOcr.Common.Files;
 using SkiaSharp;
 
 namespace FedOcr.Inference.Imaging;

@@ -11,7 +11,19 @@ internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
     /// <summary>The input is padded to a multiple of this, so that every level of a pyramid halves it exactly.</summary>
     public const int SideStep = 32;
 
+    public override (int? Height, int? Width) InputSize => (null, null);
+
     public override string Description => FormattableString.Invariant($"grey;longest={Side};{LevelSteps};pad={SideStep}");
+
+    public static PhotoPreparation Checked(int side)
+    {
+        if (side is < LeastSide or > GreatestSide)
+        {
+            throw new InputException($"'photoSide' is {side}. Set it from {LeastSide} to {GreatestSide}.");
+        }
+
+        return new PhotoPreparation(side);
+    }
 
     public override GrayImage Fit(GrayImage image)
     {

@@ -28,6 +28,9 @@ internal record Preparation(int Height, int? Width)
     /// <summary>Empty pixels on each side of a line, which give its first and last characters a neighbourhood.</summary>
     public int Margin => Width is null ? 8 : 0;
 
+    /// <summary>The sides of the network's input, as far as they are the same for every image.</summary>
+    public virtual (int? Height, int? Width) InputSize => (Height, Width);
+
     public virtual string Description =>
         FormattableString.Invariant($"grey;height={Height};width={(object?)Width ?? "proportional"};margin={Margin};{LevelSteps};ink=positive");
 

@@ -1,9 +1,10 @@
 using System.Globalization;
 using System.Numerics.Tensors;
+using FedOcr.Common.Files;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
-using FedOcr.Inference.Files;
 using FedOcr.Inference.Onnx;
+using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference.ModelFiles;
 
@@ -17,18 +18,36 @@ internal static class ModelFile
     private const string OrderKey = "textOrder";
     private const string TypedOrder = "typed";
 
-    /// <summary>Takes a path, or the word <c>starter</c>. With a role, a model that has another is refused.</summary>
-    public static Model Load(string path, Role? role = null) => path == Starter.Keyword ? Starter.Of(role ?? Role.Recognizer) : UserFile.Parse(path, "model file", MaxBytes, bytes =>
+    // Format 1 has an alphabet in every file, and its readers insist on one.
+    private const string NoAlphabet = "#";
+
+    /// <summary>Takes a path, or the word <c>starter</c>. With a task, a model that has another is refused.</summary>
+    public static Model Load(string path, ModelTask? task = null)
     {
-        Model model = OnnxExport.IsOnnx(bytes) ? OnnxExport.Read(bytes) : FromBytes(bytes);
-        model.Spec.EnsureRole(role ?? model.Spec.Kind.Role);
-        return model;
-    });
+        if (path == Starter.Keyword)
+        {
+            return Starter.Of(task ?? ModelTask.Recognition);
+        }
+
+        return UserFile.Parse(path, "model file", MaxBytes, bytes =>
+        {
+            Model model = OnnxExport.IsOnnx(bytes) ? OnnxExport.Read(bytes) : FromBytes(bytes);
+            model.Spec.EnsureTask(task ?? model.Spec.Task);
+            return model;
+        });
+    }
 
     /// <summary>For work that needs the weights themselves.</summary>
-    public static Model LoadWeights(string path, Role? role = null) => Load(path, role) is { Exported: null } model
-        ? model
-        : throw new InputException($"{path}: this is an ONNX export, which only read and eval take. Give the .safetensors file that it was made from.");
+    public static Model LoadWeights(string path, ModelTask? task = null)
+    {
+        Model model = Load(path, task);
+        if (model.Exported is not null)
+        {
+            throw new InputException($"{path}: this is an ONNX export, which only read and eval take. Give the .safetensors file that it was made from.");
+        }
+
+        return model;
+    }
 
     public static void Save(Model model, string path) => UserFile.Write(path, ToBytes(model));
 
@@ -53,7 +72,7 @@ internal static class ModelFile
     {
         yield return new(FormatKey, FormatVersion.ToString(CultureInfo.InvariantCulture));
         yield return new("architecture", spec.Kind.Name);
-        yield return new("alphabet", spec.Alphabet.ToString());
+        yield return new("alphabet", spec.Classes?.ToString() ?? NoAlphabet);
         yield return new("preparation", spec.Preparation.Description);
         yield return new("decoder", spec.Decoder.ToString().ToLowerInvariant());
         if (spec.Slots is int slots)
@@ -89,7 +108,7 @@ internal static class ModelFile
         }
 
         var kind = ModelKind.Named(Text("architecture"));
-        var spec = new ModelSpec(kind, new Alphabet(Text("alphabet")), kind.HasSlots ? Number("slots") : null, metadata.GetValueOrDefault("pattern"))
+        var spec = new ModelSpec(kind, Text("alphabet"), kind.HasSlots ? Number("slots") : null, metadata.GetValueOrDefault("pattern"))
         {
             Decoder = Enum.TryParse(Text("decoder"), ignoreCase: true, out Decoder decoder) && Enum.IsDefined(decoder) ? decoder : throw Unusable("decoder"),
         };

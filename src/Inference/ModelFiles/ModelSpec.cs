@@ -1,6 +1,7 @@
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
+using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference.ModelFiles;
 
@@ -10,24 +11,34 @@ internal sealed record ModelSpec
     public const int DefaultSlots = 8;
     public const int MaxSlots = 64;
 
-    public ModelSpec(ModelKind kind, Alphabet alphabet, int? slots = null, string? pattern = null)
+    /// <summary>The task decides whether <paramref name="alphabet"/> and <paramref name="pattern"/> count.</summary>
+    public ModelSpec(ModelKind kind, string? alphabet, int? slots = null, string? pattern = null)
     {
         Kind = kind;
-        Alphabet = kind.OwnAlphabet is { } own ? new Alphabet(own) : alphabet;
+        Classes = kind.Task.ClassesFor(alphabet);
         Slots = kind.HasSlots ? slots ?? DefaultSlots : null;
         if (Slots is < 1 or > MaxSlots)
         {
             throw new InputException($"{kind.Name} reads 1 to {MaxSlots} characters, not {Slots}. Use fcn for longer lines.");
         }
 
-        Architecture = kind.Describe(Alphabet.Classes, Slots ?? 0);
-        Pattern = pattern is null || kind.Role != Role.Recognizer ? null : Pattern.Compile(pattern, alphabet);
-        Order = TextOrder.Matters(Alphabet) ? new TextOrder(Alphabet) : null;
+        Architecture = kind.Describe(new OutputSize(kind.Task.OutputChannels(Classes), Slots ?? 0));
+        if (kind.Task.ReadsText)
+        {
+            Pattern = pattern is null ? null : Pattern.Compile(pattern, Alphabet);
+            Order = TextOrder.Matters(Alphabet) ? new TextOrder(Alphabet) : null;
+        }
     }
 
     public ModelKind Kind { get; }
 
-    public Alphabet Alphabet { get; }
+    public ModelTask Task => Kind.Task;
+
+    /// <summary>Null if the model's output has no classes.</summary>
+    public Alphabet? Classes { get; }
+
+    /// <summary>The <see cref="Classes"/> of a model that is known to have some.</summary>
+    public Alphabet Alphabet => Classes ?? throw new InvalidOperationException($"A {Task.Noun} has no alphabet.");
 
     /// <summary>The longest text the model reads, or null if it reads any length.</summary>
     public int? Slots { get; }
@@ -50,24 +61,18 @@ internal sealed record ModelSpec
     /// <summary>The size to which a detector shrinks photos.</summary>
     public int? PhotoSide => (Preparation as PhotoPreparation)?.Side;
 
-    /// <summary>Only a detector heeds <paramref name="photoSide"/>.</summary>
+    /// <summary>Only a model for whole photos heeds <paramref name="photoSide"/>.</summary>
     public ModelSpec Prepared(bool retinex, int? photoSide)
     {
-        Preparation sized = (PhotoSide is null ? null : photoSide) switch
-        {
-            null => Preparation,
-            >= PhotoPreparation.LeastSide and <= PhotoPreparation.GreatestSide and int side => new PhotoPreparation(side),
-            _ => throw new InputException($"'photoSide' is {photoSide}. Set it from {PhotoPreparation.LeastSide} to {PhotoPreparation.GreatestSide}."),
-        };
+        Preparation sized = Task.TakesWholePhotos && photoSide is int side ? PhotoPreparation.Checked(side) : Preparation;
         return this with { Architecture = Architecture with { Preparation = sized with { UsesRetinex = retinex } } };
     }
 
-    public void EnsureRole(Role role)
+    public void EnsureTask(ModelTask task)
     {
-        if (Kind.Role != role)
+        if (Task != task)
         {
-            static string Named(Role role) => role == Role.Direction ? "direction model" : role.ToString().ToLowerInvariant();
-            throw new InputException($"this is a {Named(Kind.Role)}, where a {Named(role)} is needed. As in: fedocr read RECOGNIZER IMAGE --detector DETECTOR --direction DIRECTION");
+            throw new InputException($"this is a {Task.Noun}, where a {task.Noun} is needed. As in: fedocr read RECOGNIZER IMAGE --detector DETECTOR --direction DIRECTION");
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Text;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Decoding;
+using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference.ModelFiles;
 
@@ -13,7 +14,7 @@ internal static class Starter
     /// <summary>Asks for random starting weights.</summary>
     public const string None = "none";
 
-    public static Model Of(Role role) => Shipped(ModelKind.All.First(kind => kind.Role == role).Name) ?? throw new InvalidOperationException("This build holds no starter weights.");
+    public static Model Of(ModelTask task) => Shipped(ModelKind.FirstFor(task).Name) ?? throw new InvalidOperationException("This build holds no starter weights.");
 
     /// <summary>The shipped weights fitted to the spec, or random ones for a kind that has no starter.</summary>
     public static Model For(ModelSpec spec, long seed) => Shipped(spec.Kind.Name) is { } starter ? Adapt(starter, spec, seed) : Model.Untrained(spec, seed);
@@ -27,7 +28,7 @@ internal static class Starter
         }
 
         // A model that learnt right-to-left letters from labels in the image's order goes on with such labels.
-        if (trained.Spec.Order is null && TextOrder.Matters(trained.Spec.Alphabet))
+        if (trained.Spec is { Order: null, Task.ReadsText: true } && TextOrder.Matters(trained.Spec.Alphabet))
         {
             spec = spec with { Order = null };
         }
@@ -36,7 +37,7 @@ internal static class Starter
         foreach (Weight weight in spec.Architecture.Weights.IntersectBy(trained.Spec.Architecture.Weights.Select(weight => weight.Name), weight => weight.Name))
         {
             Span<float> source = trained[weight.Name];
-            if (weight.Name.StartsWith(Architecture.ClassLayer + ".", StringComparison.Ordinal))
+            if (Architecture.IsInClassLayer(weight) && spec.Classes is not null)
             {
                 CopyClasses(source, trained.Spec.Alphabet, adapted[weight.Name], spec.Alphabet);
             }

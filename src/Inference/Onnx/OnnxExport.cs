@@ -19,7 +19,7 @@ internal static class OnnxExport
             writer.Graph.Input.Add(OnnxGraph.DescribeInput(model.Spec.Preparation));
         }
 
-        new OnnxGraph(model, writer, int8).Write(model.Spec.Architecture.Layers);
+        new OnnxGraph(model, writer, int8).Write();
         ModelProto file = writer.ToModel();
         file.MetadataProps.AddRange(ModelFile.Metadata(model.Spec).Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }));
         return file.ToByteArray();

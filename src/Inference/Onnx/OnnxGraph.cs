@@ -8,7 +8,7 @@ using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace FedOcr.Inference.Onnx;
 
-/// <summary>Builds the ONNX form of a model from its architecture.</summary>
+/// <summary>Writes a model for reading as ONNX, with its weights as constants. It has one rule for each operation.</summary>
 internal sealed class OnnxGraph(Model model, GraphWriter writer, bool int8 = false)
 {
     public const string Input = "prepared";
@@ -17,78 +17,97 @@ internal sealed class OnnxGraph(Model model, GraphWriter writer, bool int8 = fal
     // Smaller tensors would save next to nothing, and the first layer suffers most from rounding.
     private const int LeastQuantised = 300;
 
-    /// <summary>Takes [batch, 1, height, width] and gives [batch, rows, columns, channels] after the given layers.</summary>
-    public static byte[] Build(Model model, IEnumerable<Layer> layers)
+    // PyTorch orders the gates input, forget, cell, output; ONNX wants input, output, forget, cell.
+    private static readonly int[] GateOrder = [0, 3, 1, 2];
+
+    /// <summary>Takes [batch, 1, height, width] and gives [batch, rows, columns, channels] of the output, or of <paramref name="last"/>.</summary>
+    public static byte[] Build(Model model, Value? last = null)
     {
         var writer = new GraphWriter();
         writer.Graph.Input.Add(DescribeInput(model.Spec.Preparation));
-        new OnnxGraph(model, writer).Write(layers);
+        new OnnxGraph(model, writer).Write(last);
         return writer.ToModel().ToByteArray();
     }
 
-    public static ValueInfoProto DescribeInput(Preparation preparation) => preparation is PhotoPreparation
-        ? Describe(Input, DataType.Float, null, 1, null, null)
-        : Describe(Input, DataType.Float, null, 1, preparation.Height, preparation.Width);
+    public static ValueInfoProto DescribeInput(Preparation preparation) =>
+        Describe(Input, DataType.Float, null, 1, preparation.InputSize.Height, preparation.InputSize.Width);
 
     /// <summary>Leads from the tensor called <see cref="Input"/> to the graph's output.</summary>
-    public void Write(IEnumerable<Layer> layers)
+    public void Write(Value? last = null)
     {
-        Transpose(layers.Aggregate(Input, Add), 0, 2, 3, 1);
+        Transpose(model.Spec.Architecture.Interpret(Input, Apply, last), 0, 2, 3, 1);
         writer.Graph.Output.Add(Describe(writer.Named(Output), DataType.Float, null, null, null, null));
     }
 
-    private string Add(string x, Layer layer) => layer switch
+    private string Apply(Value value, string[] inputs) => value.Operation switch
     {
-        Conv conv => writer.Node(
-            "Conv",
-            [x, .. conv.Weights.Select(weight => Weights(model[weight.Name], axis: 0, weight.Shape))],
-            Integers("strides", conv.Stride.Y, conv.Stride.X),
-            Integers("pads", conv.Padding.Y, conv.Padding.X, conv.Padding.Y, conv.Padding.X),
-            Integers("dilations", 1, conv.DilationX),
-            Integer("group", conv.Groups)),
-        Relu => writer.Node("Relu", [x]),
-        Tanh => writer.Node("Tanh", [x]),
-        Doubling => writer.Node("Resize", [x, "", writer.Floats([1, 1, 2, 2], 4)], Text("coordinate_transformation_mode", "asymmetric"), Text("nearest_mode", "floor")),
-        Residual residual => writer.Node("Add", [x, residual.Body.Aggregate(x, Add)]),
-        RowsAsChannels => Transpose(x, 0, 2, 1, 3),
-        Lstm lstm => AddLstm(x, lstm),
-        SlotProjection slots => writer.Node("MatMul", [x, Transpose(Weights(model[$"{slots.Name}.weight"], axis: 0, slots.Slots, slots.Columns), 1, 0)]),
-        _ => throw new NotSupportedException($"{layer.GetType().Name} has no ONNX form."),
+        Conv conv => Convolve(inputs[0], conv),
+        Relu => writer.Node("Relu", inputs),
+        Tanh => writer.Node("Tanh", inputs),
+        Sum => writer.Node("Add", inputs),
+        Doubling => Double(inputs[0]),
+        RowsAsChannels => Transpose(inputs[0], 0, 2, 1, 3),
+        Lstm lstm => Recur(inputs[0], lstm),
+        SlotProjection slots => writer.Node("MatMul", [inputs[0], Transpose(Constant(slots.Attention), 1, 0)]),
+        var other => throw new NotSupportedException($"{other.GetType().Name} has no ONNX form."),
     };
 
-    private string AddLstm(string x, Lstm lstm)
+    private string Convolve(string x, Conv conv) => writer.Node(
+        "Conv",
+        [x, Constant(conv.Filters), Constant(conv.Bias)],
+        Integers("strides", conv.Stride.Y, conv.Stride.X),
+        Integers("pads", conv.Padding.Y, conv.Padding.X, conv.Padding.Y, conv.Padding.X),
+        Integers("dilations", 1, conv.DilationX),
+        Integer("group", conv.Groups));
+
+    private string Double(string x) => writer.Node(
+        "Resize",
+        [x, "", writer.Floats([1, 1, 2, 2], 4)],
+        Text("coordinate_transformation_mode", "asymmetric"),
+        Text("nearest_mode", "floor"));
+
+    private string Recur(string x, Lstm lstm)
     {
-        // PyTorch orders the gates input, forget, cell, output; ONNX wants input, output, forget, cell.
-        float[] Gates(params string[] parts)
-        {
-            List<float> ordered = [];
-            foreach (string name in from direction in lstm.Directions from part in parts select $"{lstm.Name}.{part}_{direction}")
-            {
-                foreach (int gate in (ReadOnlySpan<int>)[0, 3, 1, 2])
-                {
-                    ordered.AddRange(model[name].Slice(gate * model[name].Length / 4, model[name].Length / 4));
-                }
-            }
-
-            return [.. ordered];
-        }
-
         int directions = lstm.Directions.Length;
+        int gates = 4 * lstm.Hidden;
+        string steps = Reshape(Transpose(x, 3, 0, 1, 2), 0, 0, -1); // [width, batch, in]
+        string inputWeights = Constant(Gates(lstm, "weight_ih"), axis: 1, directions, gates, lstm.In);
+        string stateWeights = Constant(Gates(lstm, "weight_hh"), axis: 1, directions, gates, lstm.Hidden);
+        string biases = Constant(Gates(lstm, "bias_ih", "bias_hh"), axis: 0, directions, 2 * gates);
         string states = writer.Node(
             "LSTM",
-            [
-                Reshape(Transpose(x, 3, 0, 1, 2), 0, 0, -1),                         // [width, batch, in]
-                Weights(Gates("weight_ih"), axis: 1, directions, 4 * lstm.Hidden, lstm.In),
-                Weights(Gates("weight_hh"), axis: 1, directions, 4 * lstm.Hidden, lstm.Hidden),
-                Weights(Gates("bias_ih", "bias_hh"), axis: 0, directions, 8 * lstm.Hidden),
-            ],
+            [steps, inputWeights, stateWeights, biases],
             Integer("hidden_size", lstm.Hidden),
             Text("direction", lstm.Bidirectional ? "bidirectional" : "forward"));
         return Reshape(Transpose(states, 2, 1, 3, 0), 0, directions * lstm.Hidden, 1, -1);
     }
 
-    private string Weights(ReadOnlySpan<float> values, int axis, params int[] shape) =>
-        int8 && shape.Length > 1 && values.Length >= LeastQuantised ? writer.Quantised(values, shape, axis) : writer.Floats(values, shape);
+    private float[] Gates(Lstm lstm, params string[] parts)
+    {
+        List<float> ordered = [];
+        foreach (string direction in lstm.Directions)
+        {
+            foreach (string part in parts)
+            {
+                ReadOnlySpan<float> values = model[$"{lstm.Name}.{part}_{direction}"];
+                int gateLength = values.Length / GateOrder.Length;
+                foreach (int gate in GateOrder)
+                {
+                    ordered.AddRange(values.Slice(gate * gateLength, gateLength));
+                }
+            }
+        }
+
+        return [.. ordered];
+    }
+
+    private string Constant(Weight weight) => Constant(model[weight.Name], axis: 0, weight.Shape);
+
+    private string Constant(ReadOnlySpan<float> values, int axis, params int[] shape)
+    {
+        bool isWorthQuantising = shape.Length > 1 && values.Length >= LeastQuantised;
+        return int8 && isWorthQuantising ? writer.Quantised(values, shape, axis) : writer.Floats(values, shape);
+    }
 
     private string Transpose(string x, params long[] order) => writer.Node("Transpose", [x], Integers("perm", order));
 

@@ -14,10 +14,10 @@ internal sealed class OnnxNetwork : IDisposable
     private readonly InferenceSession _session;
     private readonly RunOptions _runOptions;
 
-    /// <summary>Runs the whole network, or only its first <paramref name="layers"/> to look inside it.</summary>
-    public OnnxNetwork(Model model, IEnumerable<Layer>? layers = null)
+    /// <summary>Runs the whole network, or only up to <paramref name="last"/> to look inside it.</summary>
+    public OnnxNetwork(Model model, Value? last = null)
     {
-        byte[] graph = model.Exported ?? OnnxGraph.Build(model, layers ?? model.Spec.Architecture.Layers);
+        byte[] graph = model.Exported ?? OnnxGraph.Build(model, last);
         OnnxRuntime.Load();
         using var options = new SessionOptions
         {

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using FedOcr.Common;
 using Microsoft.ML.OnnxRuntime;
 
 namespace FedOcr.Inference.Onnx;

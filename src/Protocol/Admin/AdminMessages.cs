@@ -80,6 +80,9 @@ internal sealed record ModelVersion(
 [MessagePackObject]
 internal sealed record TestLine([property: Key(0)] byte[] Image, [property: Key(1)] string[] Readings, [property: Key(2)] float[][]? Outlines = null);
 
+/// <summary>A model that a job can ask for.</summary>
+internal sealed record ModelChoice(string Name, string Summary, bool ReadsText, bool TakesWholePhotos);
+
 internal sealed record Invite(string Code, DateTimeOffset Expires);
 
 internal enum DeviceState

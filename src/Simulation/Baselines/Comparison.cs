@@ -2,8 +2,8 @@ using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol.Jobs;
+using FedOcr.Training;
 
 namespace FedOcr.Simulation.Baselines;
 
@@ -15,7 +15,7 @@ internal sealed record Comparison(Scorecard Pooled, IReadOnlyList<(string Site, 
     /// many as it saw there on average. All start from the same weights and leave out the same validation lines.
     /// </summary>
     public static async Task<Comparison> RunAsync(
-        JobSettings job, IReadOnlyList<Site> sites, IReadOnlyList<Sticker> test, TorchWorkers workers, Action<int, int> progress, CancellationToken cancellation)
+        JobSettings job, IReadOnlyList<Site> sites, IReadOnlyList<Sticker> test, TrainingWorkers workers, Action<int, int> progress, CancellationToken cancellation)
     {
         int pooledSteps = (int)Math.Clamp((long)job.Rounds!.Value * job.ClientsPerRound!.Value * job.LocalSteps!.Value / PooledTraining.BatchesPerStep, 1, int.MaxValue / 4);
         int aloneSteps = Math.Max(1, pooledSteps / sites.Count);

@@ -1,14 +1,14 @@
 using System.Numerics.Tensors;
 using FedOcr.Aggregation.Optimizers;
 using FedOcr.ClientNode.Training;
+using FedOcr.Common;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Models.Networks;
-using FedOcr.Models.Training;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation.Resuming;
+using FedOcr.Training;
 
 namespace FedOcr.Simulation.Baselines;
 
@@ -35,7 +35,7 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
     }
 
     /// <summary>If cancelled, returns the model as far as it got.</summary>
-    public async Task<Model> RunAsync(Model model, IReadOnlyList<Sticker> stickers, TorchWorkers workers, Action<int, float>? onStep, CancellationToken cancellation)
+    public async Task<Model> RunAsync(Model model, IReadOnlyList<Sticker> stickers, TrainingWorkers workers, Action<int, float>? onStep, CancellationToken cancellation)
     {
         Sticker[] ordered = Partitions.HoldOut(stickers, share: 0).Training;
         var steps = Gradients.Batches(ordered, Recipe.BatchSize, SeededRandom.For(Seed, "order")).Chunk(BatchesPerStep).Take(Strategy.Schedule.Steps);
@@ -61,7 +61,7 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
 
             int step = state.Steps + 1;
             var parts = await Task.WhenAll(batches.Select((batch, part) =>
-                workers.RunAsync(model, network => Gradients.Of(network, model, batch, Recipe, SeededRandom.For(Seed, $"batch {part}", step)), CancellationToken.None)));
+                workers.RunAsync(model.Spec, trainer => Gradients.Of(trainer, model, batch, Recipe, SeededRandom.For(Seed, $"batch {part}", step)), CancellationToken.None)));
 
             float[] downhill = new float[model.Weights.Length];
             foreach (var (_, gradient) in parts)

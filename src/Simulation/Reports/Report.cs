@@ -2,6 +2,7 @@ using System.Text;
 using System.Xml.Linq;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
+using FedOcr.Datasets.Tasks;
 using FedOcr.Inference.Imaging;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation.Baselines;
@@ -24,7 +25,7 @@ internal sealed record Report(JobSettings Job, IReadOnlyList<Site> Sites, IReadO
         @media (max-width: 40rem) { td:has(progress), th:empty { display: none; } }
         """;
 
-    private string Unit => Scores.Detection() is null ? "lines" : "photos";
+    private string Unit => TaskData.Of(Result.Model.Spec.Task).Unit;
 
     public byte[] ToHtml() => Encoding.UTF8.GetBytes($"""
         <!doctype html>

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
+using FedOcr.Common.Files;
 using FedOcr.Inference;
-using FedOcr.Inference.Files;
 using MessagePack;
 using MessagePack.Resolvers;
 

@@ -2,7 +2,7 @@ using System.Numerics.Tensors;
 using System.Security.Cryptography;
 using CsCheck;
 using FedOcr.Aggregation.Secure;
-using FedOcr.Inference;
+using FedOcr.Common;
 
 namespace FedOcr.Tests.Aggregation;
 

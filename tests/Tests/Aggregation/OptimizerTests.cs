@@ -1,7 +1,7 @@
 using CsCheck;
 using FedOcr.Aggregation;
 using FedOcr.Aggregation.Optimizers;
-using FedOcr.Inference;
+using FedOcr.Common;
 
 namespace FedOcr.Tests.Aggregation;
 

@@ -2,7 +2,7 @@ using CsCheck;
 using FedOcr.Aggregation.Compression;
 using FedOcr.Aggregation.Privacy;
 using FedOcr.Aggregation.Robust;
-using FedOcr.Inference;
+using FedOcr.Common;
 
 namespace FedOcr.Tests.Aggregation;
 

@@ -11,16 +11,19 @@ public sealed class ProjectTests
 {
     private static readonly Dictionary<string, string[]> MayUse = new()
     {
+        ["Common"] = [],
         ["Aggregation"] = [],
-        ["Inference"] = [],
         ["Protocol"] = [],
+        ["Inference"] = ["Common"],
+        ["Web"] = ["Common"],
         ["Datasets"] = ["Inference"],
-        ["Web"] = ["Inference"],
-        ["Models"] = ["Datasets"],
-        ["Coordinator"] = ["Protocol", "Aggregation", "Inference", "Datasets", "Web"],
-        ["ClientNode"] = ["Protocol", "Aggregation", "Models", "Web"],
-        ["Simulation"] = ["Coordinator", "ClientNode"],
-        ["Cli"] = ["Simulation"],
+        ["Training"] = ["Datasets"],
+        ["Models"] = ["Training"],
+        ["Coordinator"] = ["Protocol", "Aggregation", "Datasets", "Web"],
+        ["EdgeNode"] = ["Protocol", "Aggregation", "Training", "Web"],
+        ["ClientNode"] = ["EdgeNode", "Models"],
+        ["Simulation"] = ["Coordinator", "EdgeNode"],
+        ["Cli"] = ["Simulation", "Models"],
     };
 
     private static string Source => Path.Combine(RepositoryRoot, "src");

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using FedOcr.Inference;
+using FedOcr.Common;
 using FedOcr.Protocol.Admin;
 using static FedOcr.Tests.Support.Deployment;
 

@@ -129,7 +129,7 @@ public sealed class NodeTests : IDisposable
     private static IEnumerable<byte[]> Secrets(string labels)
     {
         Preparation preparation = Spec().Preparation;
-        foreach (Sticker sticker in StickerSet.Load(LabelSet.Read(labels, Assert.Fail), preparation, Stop).Complete())
+        foreach (Sticker sticker in StickerSet.LoadForScoring(LabelSet.Read(labels, Assert.Fail), Spec(), Stop).Complete())
         {
             foreach (string text in (string[])[sticker.Text, Path.GetFileNameWithoutExtension(sticker.Label.ImagePath), "secret-site"])
             {

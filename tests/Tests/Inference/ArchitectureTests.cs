@@ -1,11 +1,13 @@
+using FedOcr.Common;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Synthesis;
-using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
-using FedOcr.Models.Networks;
+using FedOcr.Training;
+using FedOcr.Training.Batches;
+using FedOcr.Training.Tasks;
 
 namespace FedOcr.Tests.Inference;
 
@@ -21,12 +23,12 @@ public sealed class ArchitectureTests
         var random = new SeededRandom(1);
         Model start = Starter.For(Spec(kind), seed: 1);
         Model model = start with { Weights = [.. start.Weights.Select(weight => weight + random.Within(0.01f))] };
-        using var workers = new TorchWorkers(1);
+        using var workers = new TrainingWorkers(1);
         using var onnx = new OnnxNetwork(model);
         foreach (int width in (int[])[3, 61, 130, 224])
         {
             InputPlane input = model.Spec.Preparation.Prepare(Resampler.Resize(Generator().Make(width).Image, width, 32));
-            float[] trained = await workers.RunAsync(model, network => network.Logits(input), Stop);
+            float[] trained = await workers.RunAsync(model.Spec, trainer => trainer.Output(model.Weights, Batch.Alone(model.Spec, input)), Stop);
             float[] read = onnx.Run(input).Values;
 
             Assert.Equal(trained.Length, read.Length);
@@ -65,9 +67,9 @@ public sealed class ArchitectureTests
     {
         ModelSpec spec = Spec("crnn");
         Model model = Starter.For(spec, seed: 1);
-        using var workers = new TorchWorkers(1);
+        using var workers = new TrainingWorkers(1);
 
-        var together = await workers.RunAsync(model, network => network.Score(spec, Stickers(12)), Stop);
+        var together = await workers.RunAsync(spec, trainer => TaskTraining.Of(spec.Task).Score(trainer, model, Stickers(12)), Stop);
 
         Assert.Equal(Scorecard.Of(model, Stickers(12)).Lines.Select(line => line.Reading.Text), together.Lines.Select(line => line.Reading.Text));
     }

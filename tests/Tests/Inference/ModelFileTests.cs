@@ -7,7 +7,7 @@ namespace FedOcr.Tests.Inference;
 
 public sealed class ModelFileTests
 {
-    private static readonly Model Sample = Model.Untrained(new ModelSpec(ModelKind.Named("geotrnet"), new Alphabet("9é\"0"), slots: 5, pattern: @"\d+"), seed: 3);
+    private static readonly Model Sample = Model.Untrained(new ModelSpec(ModelKind.Named("geotrnet"), "9é\"0", slots: 5, pattern: @"\d+"), seed: 3);
 
     [Fact]
     public void Model_WrittenAndRead_IsTheSame()

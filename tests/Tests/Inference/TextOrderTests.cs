@@ -7,7 +7,7 @@ using FedOcr.Inference.Decoding;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
-using FedOcr.Models.Networks;
+using FedOcr.Training.Batches;
 using Decoder = FedOcr.Inference.Decoding.Decoder;
 
 namespace FedOcr.Tests.Inference;
@@ -159,7 +159,7 @@ public sealed class TextOrderTests
 
     private static InputPlane Plane() => new(32, 32, new float[32 * 32], Polarity: 1);
 
-    private static Example Taught(Example example) => new Batch(Mixed, [example]).Examples[0];
+    private static Example Taught(Example example) => example.AsShown(Mixed.Order!);
 
     private static ColumnScores Scores(string shown, int gap = 2)
     {

@@ -1,19 +1,18 @@
 using System.Numerics.Tensors;
+using FedOcr.Common;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
-using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
-using FedOcr.Models.Analysis;
-using FedOcr.Models.Networks;
-using FedOcr.Models.Training;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
+using FedOcr.Training;
+using FedOcr.Training.Tasks;
 
 namespace FedOcr.Tests.Models;
 
 public sealed class TrainingTests : IDisposable
 {
-    private readonly TorchWorkers _workers = new(2);
+    private readonly TrainingWorkers _workers = new(2);
 
     [Theory]
     [InlineData("fcn")]
@@ -46,7 +45,7 @@ public sealed class TrainingTests : IDisposable
         var model = Model.Untrained(Spec(kind, slots: 5), seed: 1);
         Sticker[] batch = Stickers(4, model.Spec);
         Task<(float Loss, float[] Gradient)> At(Model point, float sam = 0) =>
-            _workers.RunAsync(point, network => Gradients.Of(network, point, batch, new Recipe { SamRadius = sam, MaxGradientLength = 10 }, new SeededRandom(1)), Stop);
+            _workers.RunAsync(point.Spec, trainer => Gradients.Of(trainer, point, batch, new Recipe { SamRadius = sam, MaxGradientLength = 10 }, new SeededRandom(1)), Stop);
 
         var (loss, gradient) = await At(model);
         float[] stepped = new float[gradient.Length];
@@ -63,7 +62,7 @@ public sealed class TrainingTests : IDisposable
         Model model = Starter.For(Spec(), seed: 1);
         Sticker sticker = Stickers(1)[0];
         async Task<float> LossAsync(string text, params string[] also) => (await _workers.RunAsync(
-            model, network => Gradients.Of(network, model, [new Sticker(sticker.Image, sticker.Label with { Text = text, Also = also })], new Recipe(), new SeededRandom(1)), Stop)).Loss;
+            model.Spec, trainer => Gradients.Of(trainer, model, [new Sticker(sticker.Image, sticker.Label with { Text = text, Also = also })], new Recipe(), new SeededRandom(1)), Stop)).Loss;
 
         Assert.True(await LossAsync("77") > await LossAsync(sticker.Text));
         Assert.Equal(await LossAsync(sticker.Text), await LossAsync("77", "X", sticker.Text));
@@ -75,7 +74,7 @@ public sealed class TrainingTests : IDisposable
         var model = Model.Untrained(Spec(), seed: 1);
         Sticker[] stickers = Stickers(4);
         Task<float> DriftAsync(float proximal) => _workers.RunAsync(
-            model, network => TensorPrimitives.Norm(new LocalTraining(new Recipe { BatchSize = 4, MaxGradientLength = 10 }, 8, 0.001f, proximal).Run(network, model, stickers, new SeededRandom(1), Stop).Delta), Stop);
+            model.Spec, trainer => TensorPrimitives.Norm(new LocalTraining(new Recipe { BatchSize = 4, MaxGradientLength = 10 }, 8, 0.001f, proximal).Run(trainer, model, stickers, new SeededRandom(1), Stop).Delta), Stop);
 
         Assert.True(await DriftAsync(500) < await DriftAsync(0) / 2);
     }
@@ -99,7 +98,7 @@ public sealed class TrainingTests : IDisposable
     {
         Model model = Starter.For(Spec(), seed: 1);
         Sticker[] clean = Stickers(40);
-        Sticker[] attacked = await Task.WhenAll(clean.Select(sticker => _workers.RunAsync(model, network => Fgsm.Disturb(network, model.Spec, sticker, 10 / 255f), Stop)));
+        Sticker[] attacked = await Task.WhenAll(clean.Select(sticker => _workers.RunAsync(model.Spec, trainer => Fgsm.Disturb(trainer, model, sticker, 10 / 255f), Stop)));
         var random = new SeededRandom(1);
         Sticker[] noisy = [.. clean.Select(sticker => sticker with { Image = sticker.Image with { Pixels = [.. sticker.Image.Pixels.Select(level => (byte)Math.Clamp(level + random.Pick([-10, 10]), 0, 255))] } })];
 

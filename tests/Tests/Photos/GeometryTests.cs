@@ -1,13 +1,14 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using CsCheck;
+using FedOcr.Common;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Synthesis;
-using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.Photos;
-using FedOcr.Models.Detection;
+using FedOcr.Inference.Tasks;
+using FedOcr.Training.Tasks;
 
 namespace FedOcr.Tests.Photos;
 

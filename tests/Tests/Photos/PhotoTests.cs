@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Text.Json;
+using FedOcr.Common;
 using FedOcr.Datasets.Synthesis.Scenes;
 using FedOcr.Inference;
 using FedOcr.Inference.Imaging;

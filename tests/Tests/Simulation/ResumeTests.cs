@@ -2,11 +2,11 @@ using CsCheck;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
-using FedOcr.Models.Networks;
 using FedOcr.Protocol.Jobs;
 using FedOcr.Simulation;
 using FedOcr.Simulation.Baselines;
 using FedOcr.Simulation.Resuming;
+using FedOcr.Training;
 using Microsoft.Extensions.Time.Testing;
 
 namespace FedOcr.Tests.Simulation;
@@ -14,7 +14,7 @@ namespace FedOcr.Tests.Simulation;
 public sealed class ResumeTests : IDisposable
 {
     private readonly TempFolder _folder = new();
-    private readonly TorchWorkers _workers = new(2);
+    private readonly TrainingWorkers _workers = new(2);
     private readonly IReadOnlyList<Site> _sites = Partitions.Even(Stickers(24), 4, seed: 1);
 
     [Theory]

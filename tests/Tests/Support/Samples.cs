@@ -22,7 +22,7 @@ internal static class Samples
 
     public static string Fixture(string name) => Path.Combine(RepositoryRoot, "tests", "Fixtures", name);
 
-    public static ModelSpec Spec(string kind = "fcn", string alphabet = Digits, int slots = 4) => new(ModelKind.Named(kind), new Alphabet(alphabet), slots);
+    public static ModelSpec Spec(string kind = "fcn", string alphabet = Digits, int slots = 4) => new(ModelKind.Named(kind), alphabet, slots);
 
     /// <summary>Four digits in our own glyphs, so that tests do not depend on the machine's fonts.</summary>
     public static StickerGenerator Generator(long seed = 1, Effects effects = Effects.Contrast | Effects.Noise) =>

@@ -1,15 +1,6 @@
-import { post } from './api.js';
+import { get, post } from './api.js';
 import { el } from './dom.js';
 import { action, field, jobLink } from './parts.js';
-
-const models = {
-  fcn: 'lines of any length',
-  crnn: 'harder text, slower',
-  geotrnet: 'codes of fixed length',
-  'geotrnet-tcn': 'the same, trains faster',
-  detector: 'finds text in photos',
-  direction: 'turns lines upright',
-};
 
 function parseSettings(text) {
   try {
@@ -21,7 +12,7 @@ function parseSettings(text) {
 
 export function newJobPage() {
   const name = el('input', { required: true, maxlength: 64, autocomplete: 'off' });
-  const model = el('select', Object.entries(models).map(([value, use]) => el('option', { value }, `${value}: ${use}`)));
+  const model = el('select', { required: true });
   const alphabet = el('input', { value: '0123456789', spellcheck: 'false' });
   const rounds = el('input', { type: 'number', min: 1, value: 100, required: true });
   const devices = el('input', { type: 'number', min: 1, value: 10, required: true });
@@ -39,6 +30,11 @@ export function newJobPage() {
   });
   return {
     title: 'New job',
+    async refresh() {
+      if (model.options.length > 0) return;
+      const choices = await get('models');
+      model.replaceChildren(...choices.map(choice => el('option', { value: choice.name }, `${choice.name}: ${choice.summary}`)));
+    },
     node: el('div.stack', el('h1', 'New job'), el('form.card.stack.form', { onsubmit: submit },
       el('div.columns', field('Name', name), field('Model', model)),
       field('Alphabet', alphabet, 'Every character that the model should read.'),

@@ -19,6 +19,7 @@ async function outlined(image, lines) {
 export function readTab(name) {
   const file = el('input', { type: 'file', accept: 'image/*', 'aria-label': 'Image' });
   const detector = el('select', el('option', { value: '' }, 'One cropped line'), el('option', { value: 'starter' }, 'A photo (starter detector)'));
+  let finders;
   const choice = field('The image is', detector);
   const result = el('div', { role: 'status' });
   let image;
@@ -52,8 +53,9 @@ export function readTab(name) {
   return {
     node: el('div.stack', el('div.card.stack', choice, zone), result),
     async refresh(job) {
-      choice.hidden = job.model === 'detector';
-      listed ??= await get('jobs').then(jobs => jobs.filter(other => other.model === 'detector')
+      finders ??= (await get('models')).filter(model => model.takesWholePhotos).map(model => model.name);
+      choice.hidden = finders.includes(job.model);
+      listed ??= await get('jobs').then(jobs => jobs.filter(other => finders.includes(other.model))
         .map(other => detector.appendChild(el('option', { value: other.name }, `A photo (detector of ${other.name})`))));
     },
   };

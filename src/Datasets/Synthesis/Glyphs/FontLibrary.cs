@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using FedOcr.Common;
 using FedOcr.Inference;
 using SkiaSharp;
 

@@ -1,4 +1,4 @@
-using FedOcr.Inference;
+using FedOcr.Common;
 using SkiaSharp;
 
 namespace FedOcr.Datasets.Synthesis.Glyphs;

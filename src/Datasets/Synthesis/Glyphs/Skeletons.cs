@@ -1,5 +1,5 @@
 using System.Text;
-using FedOcr.Inference;
+using FedOcr.Common;
 using SkiaSharp;
 
 namespace FedOcr.Datasets.Synthesis.Glyphs;

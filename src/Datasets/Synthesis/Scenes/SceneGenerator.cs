@@ -1,6 +1,6 @@
 using System.Numerics;
+using FedOcr.Common;
 using FedOcr.Datasets.Labels;
-using FedOcr.Inference;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.Photos;
 using SkiaSharp;

@@ -1,0 +1,72 @@
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Tasks;
+
+namespace FedOcr.Datasets.Tasks;
+
+/// <summary>An example is a whole photo. In its scorecard a photo takes the place of a line, and a line that of a character.</summary>
+internal sealed class DetectionData : TaskData
+{
+    private const int PhotosMeasured = 40;
+    private const int LeastSide = 192;
+    private const int GreatestSide = 1280;
+    private const string NoOutlines =
+        "the label does not say where the text stands, which a detector needs. Give labels with outlines, such as a PaddleOCR detection list or ICDAR gt_*.txt files.";
+
+    public override string Unit => "photos";
+
+    public static DetectionScores ScoresOf(Scorecard card) => DetectionScores.Of(card.Lines.SelectMany(photo => photo.Pairs));
+
+    public override string? FaultOf(LabelRow row) => row.Regions is null ? NoOutlines : null;
+
+    public override IEnumerable<LabelRow> ExamplesIn(LabelRow row) => [row];
+
+    public override DataShape Complete(DataShape given, LabelSet labels) => given with { PhotoSide = given.PhotoSide ?? PhotoSideFor(labels) };
+
+    public override ScoredLine Score(ModelSpec spec, Sticker sticker, Func<InputPlane, float[]> network)
+    {
+        InputPlane input = spec.Preparation.Prepare(sticker.Image);
+        List<Detection> found = new TextMap(network(input), input.Width).Lines();
+        List<RegionMatch> matches = RegionMatch.Of(sticker.Label.Regions!, [.. found.Select(line => line.Outline)]);
+        float leastScore = found.Select(line => line.Score).DefaultIfEmpty(1).Min();
+        return new ScoredLine(sticker.Label, new Reading($"{found.Count} found", leastScore), [.. matches.Select(match => match.AsPair())]);
+    }
+
+    public override Figure[] Headline(Scorecard card) => ScoresOf(card).Figures();
+
+    public override ScoreSheet Sheet(Scorecard card, double minConfidence)
+    {
+        var sheet = new ScoreSheet();
+        sheet.Add(Headline(card));
+        sheet.Fields["photos"] = card.Lines.Count;
+        sheet.Fields["lines"] = card.Characters;
+        return sheet;
+    }
+
+    // The side at which the median line has the height that a detector sees best.
+    private static int? PhotoSideFor(LabelSet labels)
+    {
+        int spacing = 1 + (labels.Rows.Count / PhotosMeasured);
+        LabelSet sample = labels with { Rows = [.. labels.Rows.Where((_, index) => index % spacing == 0)] };
+        var spec = new ModelSpec(ModelKind.FirstFor(ModelTask.Detection), alphabet: null);
+        float[] sides = [.. StickerSet.LoadForScoring(sample, spec).Stickers.SelectMany(GoodSides).Order()];
+        if (sides.Length == 0)
+        {
+            return null;
+        }
+
+        float steps = MathF.Round(sides[sides.Length / 2] / PhotoPreparation.SideStep);
+        return (int)Math.Clamp(steps * PhotoPreparation.SideStep, LeastSide, GreatestSide);
+    }
+
+    private static IEnumerable<float> GoodSides(Sticker photo)
+    {
+        int side = Math.Max(photo.Image.Width, photo.Image.Height);
+        return photo.Label.Lines().Select(line => side * LineFinder.GoodLineHeight / line.Outline!.Value.Height);
+    }
+}

@@ -1,0 +1,74 @@
+using System.Text;
+using FedOcr.Datasets.Labels;
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.Decoding;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using Decoder = FedOcr.Inference.Decoding.Decoder;
+
+namespace FedOcr.Datasets.Tasks;
+
+internal sealed class RecognitionData : TaskData
+{
+    public override string? WhyUnlearnable(Sticker sticker, ModelSpec spec)
+    {
+        int[] classes = spec.Alphabet.Encode(sticker.Text);
+        int unknown = Array.IndexOf(classes, Alphabet.Blank);
+        if (unknown >= 0)
+        {
+            Rune stranger = sticker.Text.EnumerateRunes().ElementAt(unknown);
+            return $"'{stranger}' (U+{stranger.Value:X4}) in '{sticker.Text}' is not in the alphabet. Correct the label, or add the character to the alphabet.";
+        }
+
+        if (spec.Decoder == Decoder.Dp && sticker.Label.Extents is null)
+        {
+            return "training with the pin needs a box for each character. Give COCO labels, or leave 'pin' unset.";
+        }
+
+        if (classes.Length > spec.Slots)
+        {
+            return $"'{sticker.Text}' is too long for the model, which reads {spec.Slots} characters. Raise maxLength, or use fcn.";
+        }
+
+        int columns = (sticker.Image.Width + (2 * spec.Preparation.Margin)) / spec.Architecture.ColumnWidth;
+        if (spec.Slots is null && Alignments.ColumnsNeeded(classes) > columns)
+        {
+            return $"'{sticker.Text}' is too long for so narrow an image. Check the label, and that the image is one upright line.";
+        }
+
+        return null;
+    }
+
+    public override DataShape Complete(DataShape given, LabelSet labels)
+    {
+        IEnumerable<LabelRow> usable = labels.Rows.SelectMany(ExamplesIn).Where(row => StickerSet.FaultOf(row) is null);
+        string[] texts = [.. usable.Select(row => row.Text)];
+        if (texts.Length == 0)
+        {
+            LabelRow first = labels.Rows[0];
+            string fault = StickerSet.FaultOf(first) ?? "the photo has no labelled text.";
+            throw new InputException($"{first.Place}: {fault} No other row can be used either.");
+        }
+
+        return given with
+        {
+            Alphabet = given.Alphabet ?? string.Concat(texts.SelectMany(text => text.EnumerateRunes()).Distinct()),
+            MaxLength = given.MaxLength ?? texts.Max(text => text.EnumerateRunes().Count()),
+        };
+    }
+
+    public override ScoredLine Score(ModelSpec spec, Sticker sticker, Func<InputPlane, float[]> network)
+    {
+        float[] logits = network(spec.Preparation.Prepare(sticker.Image));
+        Reading reading = new TextDecoder(spec).Decode(ColumnScores.FromLogits(logits, spec.Alphabet.Classes));
+        return ScoredLine.Of(spec, sticker.Label, reading);
+    }
+
+    public override Scorecard Score(Model model, IReadOnlyList<Sticker> stickers, ReadOptions? options, bool countSpaces)
+    {
+        using var recognizer = new Recognizer(model, options);
+        return Scorecard.InParallel(stickers, sticker => ScoredLine.Of(model.Spec, sticker.Label, recognizer.Read(sticker.Image), countSpaces));
+    }
+}

@@ -1,0 +1,157 @@
+using FedOcr.Aggregation.Compression;
+using FedOcr.ClientNode.Connection;
+using FedOcr.ClientNode.Training;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+using FedOcr.Training;
+using Microsoft.Extensions.Logging;
+
+namespace FedOcr.ClientNode;
+
+/// <summary>An enrolled device's life in a job: ask for work, fetch the model, train, report. Real and simulated devices both run it.</summary>
+internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential credential, TrainingWorkers workers, Retries retries, ILogger log)
+{
+    private readonly ModelFetcher _models = new(coordinator, credential, retries);
+    private string? _keptHash;
+
+    /// <summary>Gives the site's stickers when first asked and whenever they have changed, and otherwise null.</summary>
+    public required Func<ModelSpec, IReadOnlyList<Sticker>?> Stickers { get; init; }
+
+    /// <summary>Refuses a job that would show the coordinator this device's own deltas.</summary>
+    public bool RequiresSecureAggregation { get; init; }
+
+    /// <summary>Receives each new production model, if the device reads with one.</summary>
+    public Action<byte[]>? KeepModel { get; init; }
+
+    public NodeMetrics? Metrics { get; init; }
+
+    /// <summary>All that a device carries from one round to the next.</summary>
+    public ErrorFeedback Feedback { get; init; } = new();
+
+    /// <summary>Returns when the job is over.</summary>
+    public async Task RunAsync(CancellationToken cancellation)
+    {
+        var (job, spec, newDataAfterRound) = await JoinAsync(cancellation);
+        using Masker? masker = job.SecureAggregation ? new Masker(job) : null;
+        if (masker is null && RequiresSecureAggregation)
+        {
+            throw new InputException($"job '{credential.Job}' does not use secure aggregation, and this node insists on it. Set \"secureAggregation\": true in a new job.");
+        }
+
+        SiteTrainer? trainer = null;
+        int lastRound = newDataAfterRound ?? 0;
+        void LoadNewStickers()
+        {
+            if (Stickers(spec) is { } stickers)
+            {
+                (trainer, newDataAfterRound) = (new SiteTrainer(job, credential.Device, stickers, workers) { Metrics = Metrics, Feedback = Feedback }, lastRound);
+                Metrics?.Loaded(stickers.Count);
+                LogLoaded(credential.Job, credential.Device, stickers.Count);
+                if (trainer.Examples == 0)
+                {
+                    LogNoExamples();
+                }
+            }
+        }
+
+        LoadNewStickers();
+        while (true)
+        {
+            Work work = await retries.RunAsync(() => coordinator.AskForWorkAsync(credential, new WorkRequest(newDataAfterRound), cancellation), cancellation);
+            lastRound = work.Round;
+
+            // After the long poll, so that a label added during it joins this round. A masked round keeps the stickers that it announced.
+            if (work.Stage == Stage.Keys)
+            {
+                LoadNewStickers();
+            }
+
+            try
+            {
+                await FollowProductionAsync(work, cancellation);
+                switch (work.Kind)
+                {
+                    case WorkKind.Finish when work.Latest.Version == 0:
+                        LogUntrained();
+                        return;
+                    case WorkKind.Finish:
+                        return;
+                    case WorkKind.Train or WorkKind.Score:
+                        await TakePartAsync(trainer!, masker, work, cancellation);
+                        break;
+                }
+            }
+            catch (RefusalException e) when (e.Reason is Refusal.Conflict or Refusal.NotFound)
+            {
+                LogMissed(work.Round);
+            }
+        }
+    }
+
+    // A device that starts while the job rests may bring data that the job has not seen.
+    private async Task<(JobSettings Job, ModelSpec Spec, int? NewDataAfterRound)> JoinAsync(CancellationToken cancellation)
+    {
+        JobDescription job = await retries.RunAsync(() => coordinator.GetJobAsync(credential, cancellation), cancellation);
+        return (JobFile.Parse(job.Settings).WithDefaults(), Keep(new FetchedModel(job.Model)).Spec, job.RestingAfterRound);
+    }
+
+    private async Task FollowProductionAsync(Work work, CancellationToken cancellation)
+    {
+        try
+        {
+            if (KeepModel is not null && work.Production.Sha256 != _keptHash)
+            {
+                Keep(await _models.FetchAsync(work.Production, cancellation));
+            }
+        }
+        catch (InputException e) when (work.Kind != WorkKind.Finish)
+        {
+            // A full disk need not keep the device out of the rounds.
+            LogNotKept(e.Message);
+        }
+    }
+
+    private Model Keep(FetchedModel fetched)
+    {
+        Model model = fetched.Model;
+        KeepModel?.Invoke(fetched.File);
+        _keptHash = fetched.Sha256;
+        return model;
+    }
+
+    private async Task TakePartAsync(SiteTrainer trainer, Masker? masker, Work work, CancellationToken cancellation)
+    {
+        async Task<Update> TrainAsync() => await trainer.RunAsync((await _models.FetchAsync(work.Latest, cancellation)).Model, work, cancellation);
+        Task<Peer[]> GetGroupAsync() => retries.RunAsync(() => coordinator.GetGroupAsync(credential, work.Round, work.Stage, cancellation), cancellation);
+
+        Update update = masker is null || work.Kind == WorkKind.Score ? await TrainAsync() : await masker.AnswerAsync(work, trainer.Examples, GetGroupAsync, TrainAsync);
+        await retries.RunAsync(() => coordinator.SendAsync(credential, update, cancellation), cancellation);
+        Metrics?.Uploaded(update.Delta.Length + (update.Parts?.Sum(part => part.Length) ?? 0));
+        if (masker is null || work.Stage == Stage.Input)
+        {
+            LogReported(work.Round, update.Loss, update.Validation.LinesRight, update.Validation.Lines);
+        }
+    }
+
+    [LoggerMessage(LogLevel.Information, "In job {Job} as {Device}, with {Stickers} stickers")]
+    private partial void LogLoaded(string job, string device, int stickers);
+
+    [LoggerMessage(LogLevel.Information, "Round {Round}: reported, with loss {Loss:F3}, {Right} of {Lines} validation lines right")]
+    private partial void LogReported(int round, float loss, long right, long lines);
+
+    [LoggerMessage(LogLevel.Warning, "This node has no examples to train on, and adds nothing to the model until it gets some")]
+    private partial void LogNoExamples();
+
+    [LoggerMessage(LogLevel.Warning, "No round of the job trained the model, so it is still the starting one. No device had examples, or too few sent an update")]
+    private partial void LogUntrained();
+
+    [LoggerMessage(LogLevel.Warning, "Round {Round} had already closed; waiting for the next")]
+    private partial void LogMissed(int round);
+
+    [LoggerMessage(LogLevel.Warning, "The new production model was not saved, and will be tried again: {Cause}")]
+    private partial void LogNotKept(string cause);
+}

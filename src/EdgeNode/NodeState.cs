@@ -1,0 +1,66 @@
+using System.Security.Cryptography;
+using System.Text;
+using FedOcr.Common.Files;
+using FedOcr.Inference;
+using FedOcr.Protocol.Devices;
+
+namespace FedOcr.ClientNode;
+
+/// <summary>A node's folder, held for one process: who the node is, and the production model.</summary>
+internal sealed class NodeState(string folder) : IDisposable
+{
+    public const string IdentityFileName = "node.json";
+    public const string ModelFileName = "model.safetensors";
+
+    private readonly FolderLock _lock = new(folder, "node");
+
+    public string ModelPath => Path.Combine(folder, ModelFileName);
+
+    private string IdentityPath => Path.Combine(folder, IdentityFileName);
+
+    /// <summary>Returns the node's credential, enrolling first if <paramref name="invite"/> is a new one.</summary>
+    public async Task<Credential> SignInAsync(Credential? invite, Func<Credential, Enrolment, Task> enrol)
+    {
+        Identity identity = Load();
+        var current = Credential.Parse(identity.Token);
+        if (invite is null)
+        {
+            return current ?? throw new InputException($"{folder}: this node has not enrolled yet. Give it --invite, with a code from `fedocr device invite`.");
+        }
+
+        if (current is not null && (current.Job, current.Device) != (invite.Job, invite.Device))
+        {
+            throw new InputException($"{folder}: this state folder belongs to {current}, and the invite is for {invite}. Give each device and job its own folder.");
+        }
+
+        // The secret is saved before it is sent, so that a crash in between does not waste the invite.
+        // The old token stays until the coordinator has accepted the new one.
+        string inviteHash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(invite.Secret)));
+        if (identity.InviteHash == inviteHash && current is not null)
+        {
+            return current;
+        }
+
+        if (identity.Pending?.InviteHash != inviteHash)
+        {
+            Save(identity = identity with { Pending = new PendingEnrolment(inviteHash, Credential.NewSecret()) });
+        }
+
+        await enrol(invite, new Enrolment(identity.Pending.Secret));
+        Credential credential = invite with { Secret = identity.Pending.Secret };
+        Save(new Identity(StateFile.FormatVersion, credential.ToToken(), inviteHash));
+        return credential;
+    }
+
+    public void KeepModel(byte[] file) => UserFile.Write(ModelPath, file);
+
+    public void Dispose() => _lock.Dispose();
+
+    private Identity Load() => StateFile.Read<Identity>(IdentityPath, "Delete this file, and enrol again with a new invite.") ?? new Identity(StateFile.FormatVersion);
+
+    private void Save(Identity identity) => StateFile.Write(IdentityPath, identity);
+
+    private sealed record Identity(int FormatVersion, string? Token = null, string? InviteHash = null, PendingEnrolment? Pending = null) : IVersioned;
+
+    private sealed record PendingEnrolment(string InviteHash, string Secret);
+}

@@ -1,0 +1,82 @@
+using System.Diagnostics;
+using System.Numerics.Tensors;
+using FedOcr.Aggregation.Compression;
+using FedOcr.Common;
+using FedOcr.Datasets.Scoring;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
+using FedOcr.Training;
+using FedOcr.Training.Tasks;
+
+namespace FedOcr.ClientNode.Training;
+
+/// <summary>The only code that sees a site's stickers. Nothing leaves it but an <see cref="Update"/>.</summary>
+internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<Sticker> stickers, TrainingWorkers workers)
+{
+    // Scoring happens every round, so it must stay cheap beside training. The final model gets a closer look.
+    private const int LinesScoredEachRound = 8;
+
+    private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(stickers, job.ValidationShare);
+    private readonly DeltaCodec _codec = DeltaCodec.For(job.Compression());
+
+    public ErrorFeedback Feedback { get; init; } = new();
+
+    public NodeMetrics? Metrics { get; init; }
+
+    public int Examples => _parts.Training.Length;
+
+    public static Recipe RecipeOf(JobSettings job) => new()
+    {
+        BatchSize = InExamples(job.BatchSize, job),
+        MaxGradientLength = JobDefaults.MaxGradientLength,
+        Augmentation = (float)job.Augmentation,
+        SamRadius = (float)job.SamRadius,
+        Pin = job.Pin switch { null => null, PinShare.None => Pin.None, PinShare.Balanced => Pin.Balanced, _ => Pin.All },
+    };
+
+    private static int InExamples(int lines, JobSettings job) => Math.Max(1, lines / ModelKind.Named(job.Model).ExampleCost);
+
+    /// <summary>The result depends only on the model, the stickers, the job, the round and the device's name.</summary>
+    public Task<Update> RunAsync(Model model, Work work, CancellationToken cancellation) =>
+        workers.RunAsync(model.Spec, trainer => Run(trainer, model, work, cancellation), cancellation);
+
+    private Update Run(ITrainer trainer, Model model, Work work, CancellationToken cancellation)
+    {
+        var scoresOnly = new Update(work.Round, Examples: 0, Delta: [], Loss: 0, Validate(trainer, model, work));
+        if (work.Kind != WorkKind.Train || Examples == 0)
+        {
+            return scoresOnly;
+        }
+
+        var training = new LocalTraining(RecipeOf(job), job.LocalSteps!.Value, (float)job.LearningRate!.Value, (float)job.Proximal!.Value);
+        var random = SeededRandom.For(job.Seed, $"train {device}", work.Round);
+        long start = Stopwatch.GetTimestamp();
+        var (delta, loss) = training.Run(trainer, model, _parts.Training, random, cancellation);
+        Metrics?.Trained(training.Steps * training.Recipe.BatchSize, Stopwatch.GetElapsedTime(start), loss);
+        if (!float.IsFinite(loss) || !TensorPrimitives.IsFiniteAll<float>(delta))
+        {
+            return scoresOnly;
+        }
+
+        // The loss and the count would leak around a private job's noise.
+        bool isPrivate = job.Epsilon is not null;
+        return scoresOnly with
+        {
+            Examples = isPrivate ? 1 : Examples,
+            Delta = Feedback.Encode(_codec, delta, work.Round),
+            Loss = isPrivate ? 0 : loss,
+        };
+    }
+
+    private Tally Validate(ITrainer trainer, Model model, Work work)
+    {
+        // A costly example is trained on in part and scored whole, so beside training it is counted dearer again.
+        int lines = work.Kind == WorkKind.Train ? LinesScoredEachRound / model.Spec.Kind.ExampleCost : Tally.MaxLines;
+        Sticker[] shuffled = SeededRandom.For(job.Seed, $"score {device}", work.Round).Shuffled(_parts.Validation);
+        Scorecard card = TaskTraining.Of(model.Spec.Task).Score(trainer, model, [.. shuffled.Take(InExamples(lines, job))]);
+        return new Tally(card.Lines.Count, card.LinesRight, card.Characters, card.CharactersRight);
+    }
+}

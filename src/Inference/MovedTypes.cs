@@ -1,0 +1,4 @@
+using System.Runtime.CompilerServices;
+using FedOcr.Inference;
+
+[assembly: TypeForwardedTo(typeof(InputException))]

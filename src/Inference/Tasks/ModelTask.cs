@@ -1,0 +1,31 @@
+using FedOcr.Inference.ModelFiles;
+
+namespace FedOcr.Inference.Tasks;
+
+/// <summary>
+/// What a model is for, and what its output means. A task's labels and scores are in Datasets, and its batches and
+/// loss in Training, each in a folder of the task's name.
+/// </summary>
+internal abstract class ModelTask
+{
+    public static ModelTask Recognition { get; } = new RecognitionTask();
+
+    public static ModelTask Detection { get; } = new DetectionTask();
+
+    public static ModelTask Direction { get; } = new DirectionTask();
+
+    /// <summary>What users call such a model.</summary>
+    public abstract string Noun { get; }
+
+    /// <summary>Whether its output is text in an alphabet that the job chooses. Only then do patterns and the pin apply.</summary>
+    public virtual bool ReadsText => false;
+
+    /// <summary>Whether it sees a photo with all its lines, rather than one cropped line.</summary>
+    public virtual bool TakesWholePhotos => false;
+
+    /// <summary>Its classes, given the characters that a job or a file names. Null if its output has no classes.</summary>
+    public abstract Alphabet? ClassesFor(string? characters);
+
+    /// <summary>How many values its network gives for each column or cell.</summary>
+    public virtual int OutputChannels(Alphabet? classes) => classes!.Classes;
+}

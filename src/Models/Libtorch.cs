@@ -1,0 +1,56 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using FedOcr.Common;
+using TorchSharp;
+
+namespace FedOcr.Models;
+
+/// <summary>Keeps libtorch away from the kernels that crash, miscalculate or complain on some processors.</summary>
+internal static class Libtorch
+{
+    private const string InstructionLimit = "ONEDNN_MAX_CPU_ISA";
+    private const string OlderInstructionLimit = "DNNL_MAX_CPU_ISA";
+
+    // at::globalContext() and at::Context::setUserEnabledNNPACK(bool), which TorchSharp does not wrap.
+    private const string GlobalContextSymbol = "_ZN2at13globalContextEv";
+    private const string EnableNnpackSymbol = "_ZN2at7Context20setUserEnabledNNPACKEb";
+
+    private delegate nint GlobalContext();
+
+    private delegate void EnableNnpack(nint context, [MarshalAs(UnmanagedType.U1)] bool enabled);
+
+    /// <summary>Call it on each thread that trains, before any other TorchSharp work, and on one at a time.</summary>
+    public static void PrepareThread()
+    {
+        // libtorch keeps this setting for each thread.
+        torch.set_num_threads(1);
+        SwitchOffNnpack();
+    }
+
+    /// <summary>On AMD processors, oneDNN 3.7's AVX-512 convolutions crash now and then, and can give wrong values.</summary>
+    [ModuleInitializer]
+    [SuppressMessage("Usage", "CA2255", Justification = "It must run before any code can start the native library.")]
+    internal static void LimitToAvx2()
+    {
+        bool userHasChosen = IsSet(InstructionLimit) || IsSet(OlderInstructionLimit);
+        if (RuntimeInformation.ProcessArchitecture == Architecture.X64 && !userHasChosen)
+        {
+            NativeEnvironment.Set(InstructionLimit, "AVX2");
+        }
+    }
+
+    private static bool IsSet(string variable) => !string.IsNullOrEmpty(Environment.GetEnvironmentVariable(variable));
+
+    // Where NNPACK does not know the processor, each convolution that considers it prints a warning. Windows has none.
+    private static void SwitchOffNnpack()
+    {
+        if (NativeLibrary.TryLoad("LibTorchSharp", typeof(torch).Assembly, searchPath: null, out nint library)
+            && NativeLibrary.TryGetExport(library, GlobalContextSymbol, out nint globalContext)
+            && NativeLibrary.TryGetExport(library, EnableNnpackSymbol, out nint enableNnpack))
+        {
+            nint context = Marshal.GetDelegateForFunctionPointer<GlobalContext>(globalContext)();
+            Marshal.GetDelegateForFunctionPointer<EnableNnpack>(enableNnpack)(context, enabled: false);
+        }
+    }
+}

@@ -1,0 +1,122 @@
+using System.Runtime.InteropServices;
+using FedOcr.Inference.Architectures;
+using FedOcr.Training.Batches;
+using TorchSharp.Modules;
+using static TorchSharp.torch;
+using Architecture = FedOcr.Inference.Architectures.Architecture;
+using Conv = FedOcr.Inference.Architectures.Conv;
+using Tanh = FedOcr.Inference.Architectures.Tanh;
+
+namespace FedOcr.Models;
+
+/// <summary>Runs an architecture on TorchSharp. It has one rule for each operation.</summary>
+internal sealed class TorchNetwork : IDisposable
+{
+    private readonly Architecture _architecture;
+    private readonly Dictionary<string, Tensor> _parameters = [];
+    private readonly Dictionary<string, LSTM> _lstms = [];
+    private readonly HashSet<Value> _overwritable;
+
+    public TorchNetwork(Architecture architecture)
+    {
+        _architecture = architecture;
+        foreach (Lstm lstm in architecture.Values.Select(value => value.Operation).OfType<Lstm>())
+        {
+            _lstms[lstm.Name] = nn.LSTM(lstm.In, lstm.Hidden, bidirectional: lstm.Bidirectional);
+            foreach (var (name, parameter) in _lstms[lstm.Name].named_parameters())
+            {
+                _parameters[$"{lstm.Name}.{name}"] = parameter;
+            }
+        }
+
+        foreach (Weight weight in architecture.Weights.Where(weight => !_parameters.ContainsKey(weight.Name)))
+        {
+            _parameters[weight.Name] = zeros([.. weight.Shape.Select(side => (long)side)], requires_grad: true);
+        }
+
+        // The backward pass does not need a convolution's result, so its only reader may work in place.
+        var readers = architecture.Values.SelectMany(value => value.Inputs).CountBy(input => input);
+        _overwritable = [.. readers.Where(read => read is { Key.Operation: Conv, Value: 1 }).Select(read => read.Key)];
+    }
+
+    public void Load(ReadOnlySpan<float> weights)
+    {
+        foreach (var (weight, range) in _architecture.Layout())
+        {
+            MemoryMarshal.AsBytes(weights[range]).CopyTo(_parameters[weight.Name].bytes);
+        }
+    }
+
+    /// <summary>[images, 1, height, width] to [all columns or cells, channels].</summary>
+    public Tensor Forward(Tensor pixels, Batch batch) => Flatten(_architecture.Interpret(pixels, (value, inputs) => Apply(value, inputs, batch)));
+
+    public float[] GradientOf(Tensor loss)
+    {
+        float[] flat = new float[_architecture.WeightCount];
+        IList<Tensor> gradients = autograd.grad([loss], [.. _architecture.Weights.Select(weight => _parameters[weight.Name])]);
+        foreach (var (gradient, (_, range)) in gradients.Zip(_architecture.Layout()))
+        {
+            gradient.contiguous().bytes.CopyTo(MemoryMarshal.AsBytes(flat.AsSpan(range)));
+        }
+
+        return flat;
+    }
+
+    public void Dispose()
+    {
+        foreach (IDisposable part in _lstms.Values.Concat<IDisposable>(_parameters.Values))
+        {
+            part.Dispose();
+        }
+    }
+
+    private static Tensor Flatten(Tensor x) => x.permute(0, 2, 3, 1).reshape(-1, x.shape[1]);
+
+    // The same values with channels adjacent in memory, which spares libtorch a reordering around every convolution.
+    private static Tensor ChannelsLast(Tensor x)
+    {
+        var (channels, height, width) = (x.shape[1], x.shape[2], x.shape[3]);
+        return empty_strided(x.shape, [channels * height * width, 1, channels * width, channels]).copy_(x);
+    }
+
+    private Tensor Apply(Value value, Tensor[] inputs, Batch batch)
+    {
+        Tensor x = inputs[0];
+        return value.Operation switch
+        {
+            Conv conv => Convolve(x, conv),
+            Relu => _overwritable.Contains(value.Inputs[0]) ? x.relu_() : x.relu(),
+            Tanh => x.tanh(),
+            Sum => x.Plus(inputs[1]),
+            Doubling => nn.functional.interpolate(x, [2 * x.shape[2], 2 * x.shape[3]]),
+            RowsAsChannels => x.transpose(1, 2),
+            Lstm lstm => batch.IsStrip ? RecurOverStrip(x, lstm, batch) : RecurOverStack(x, lstm),
+            SlotProjection slots => x.matmul(_parameters[slots.Attention.Name].t()),
+            var other => throw new NotSupportedException($"{other.GetType().Name} has no TorchSharp form."),
+        };
+    }
+
+    private Tensor Convolve(Tensor x, Conv conv) => nn.functional.conv2d(
+        x,
+        ChannelsLast(_parameters[conv.Filters.Name]),
+        _parameters[conv.Bias.Name],
+        strides: [conv.Stride.Y, conv.Stride.X],
+        padding: [conv.Padding.Y, conv.Padding.X],
+        dilation: [1, conv.DilationX],
+        conv.Groups);
+
+    private Tensor RecurOverStack(Tensor x, Lstm lstm)
+    {
+        Tensor steps = x.squeeze(2).permute(2, 0, 1); // [width, images, channels]
+        Tensor states = _lstms[lstm.Name].call(steps).Item1;
+        return states.permute(1, 2, 0).unsqueeze(2);
+    }
+
+    // Each line starts with a fresh state, so the strip is taken apart and put together again.
+    private Tensor RecurOverStrip(Tensor x, Lstm lstm, Batch batch)
+    {
+        Tensor states = _lstms[lstm.Name].call(Flatten(x).SideBySide(batch)).Item1; // [steps, lines, channels]
+        Tensor strip = states.reshape(-1, states.shape[2]).index_select(0, tensor(batch.PlacesByColumn()));
+        return strip.view(1, 1, strip.shape[0], -1).permute(0, 3, 1, 2);
+    }
+}

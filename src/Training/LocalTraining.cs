@@ -1,0 +1,30 @@
+using System.Numerics.Tensors;
+using FedOcr.Common;
+using FedOcr.Datasets.Stickers;
+using FedOcr.Inference.ModelFiles;
+
+namespace FedOcr.Training;
+
+/// <summary>A device's share of a round. It is plain SGD: an optimiser with memory would have to start anew every round.</summary>
+/// <remarks><paramref name="Proximal"/> is FedProx's pull back towards the round's model (Li et al. 2020).</remarks>
+internal sealed record LocalTraining(Recipe Recipe, int Steps, float LearningRate, float Proximal)
+{
+    /// <summary>Returns the trained weights minus the model's, and the mean loss.</summary>
+    public (float[] Delta, float Loss) Run(ITrainer trainer, Model model, IReadOnlyList<Sticker> stickers, SeededRandom random, CancellationToken cancellation)
+    {
+        float[] delta = new float[model.Weights.Length];
+        Model local = model with { Weights = [.. model.Weights] };
+        float total = 0;
+        foreach (Sticker[] batch in Gradients.Batches(stickers, Recipe.BatchSize, random).Take(Steps))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var (loss, gradient) = Gradients.Of(trainer, local, batch, Recipe, random);
+            TensorPrimitives.MultiplyAdd(delta, Proximal, gradient, gradient);
+            TensorPrimitives.MultiplyAdd(gradient, -LearningRate, delta, delta);
+            TensorPrimitives.Add(model.Weights, delta, local.Weights);
+            total += loss;
+        }
+
+        return (delta, total / Steps);
+    }
+}
