@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds with the analyzers, checks the formatting and runs every test. Arguments go to the test runner.
+# Checks the formatting, builds with the analyzers and runs every test. Arguments go to the test runner.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -20,6 +20,7 @@ if [ ${#missing[@]} -gt 0 ]; then
   $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 fi
 
+dotnet tool restore
+dotnet csharpier check .
 dotnet build FedOcr.sln --disable-build-servers
-dotnet format FedOcr.sln --verify-no-changes --no-restore
 dotnet run --project tests/Tests --no-build -- "$@"
