@@ -20,19 +20,35 @@ internal static class Floors
         var labels = LabelSet.Read(labelFile, Console.Error.WriteLine);
         byte[][] files = [.. labels.Rows.Select(row => File.ReadAllBytes(row.ImagePath))];
         using var workers = new TrainingWorkers(1);
-        Console.WriteLine("| Model | File to text | Bare ONNX Runtime | Same network in TorchSharp | Training step | Bare TorchSharp step |\n|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Model | File to text | Bare ONNX Runtime | Same network in TorchSharp | Training step | Bare TorchSharp step |\n|---|---|---|---|---|---|"
+        );
         foreach (string kind in (string[])["fcn", "geotrnet", "geotrnet-tcn", "crnn"])
         {
-            var spec = new ModelSpec(ModelKind.Named(kind), string.Concat(labels.Rows.Select(row => row.Text)), labels.Rows.Max(row => row.Text.Length));
+            var spec = new ModelSpec(
+                ModelKind.Named(kind),
+                string.Concat(labels.Rows.Select(row => row.Text)),
+                labels.Rows.Max(row => row.Text.Length)
+            );
             Model model = Starter.For(spec, seed: 1);
             IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, spec).Complete();
             InputPlane[] inputs = [.. stickers.Select(sticker => spec.Preparation.Prepare(sticker.Image))];
             using var recognizer = new Recognizer(model);
             using var onnx = new OnnxNetwork(model);
-            var (reading, training) = await workers.RunAsync(spec, network => (
-                Timing.InTurns(files.Length, i => recognizer.Read(files[i]), i => onnx.Run(inputs[i]), i => network.Output(model.Weights, Batch.Alone(spec, inputs[i]))),
-                TimeSteps(network, model, stickers)));
-            Console.WriteLine($"| `{kind}` | {reading[0]:F2} ms | {reading[1]:F2} ms | {reading[2]:F2} ms ({reading[2] / reading[1]:F1}×) | {training[0]:F1} ms | {training[1]:F1} ms |");
+            var (reading, training) = await workers.RunAsync(spec, network =>
+                (
+                    Timing.InTurns(
+                        files.Length,
+                        i => recognizer.Read(files[i]),
+                        i => onnx.Run(inputs[i]),
+                        i => network.Output(model.Weights, Batch.Alone(spec, inputs[i]))
+                    ),
+                    TimeSteps(network, model, stickers)
+                )
+            );
+            Console.WriteLine(
+                $"| `{kind}` | {reading[0]:F2} ms | {reading[1]:F2} ms | {reading[2]:F2} ms ({reading[2] / reading[1]:F1}×) | {training[0]:F1} ms | {training[1]:F1} ms |"
+            );
         }
     }
 
@@ -40,7 +56,13 @@ internal static class Floors
     {
         var recipe = new Recipe();
         Sticker[][] batches = [.. stickers.Chunk(recipe.BatchSize)];
-        Loss[] losses = Array.ConvertAll(batches, batch => TaskTraining.Of(model.Spec.Task).LossOn(model.Spec, batch, recipe, new SeededRandom(1)));
-        return Timing.InTurns(batches.Length, i => Gradients.Of(network, model, batches[i], recipe, new SeededRandom(1)), i => network.Gradient(model.Weights, losses[i]));
+        Loss[] losses = Array.ConvertAll(batches, batch =>
+            TaskTraining.Of(model.Spec.Task).LossOn(model.Spec, batch, recipe, new SeededRandom(1))
+        );
+        return Timing.InTurns(
+            batches.Length,
+            i => Gradients.Of(network, model, batches[i], recipe, new SeededRandom(1)),
+            i => network.Gradient(model.Weights, losses[i])
+        );
     }
 }

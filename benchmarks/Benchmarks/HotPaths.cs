@@ -20,7 +20,10 @@ namespace FedOcr.Benchmarks;
 [MemoryDiagnoser]
 public class HotPaths
 {
-    private static readonly Model Model = Starter.For(new ModelSpec(ModelKind.Named("fcn"), SynthOptions.Digits), seed: 1);
+    private static readonly Model Model = Starter.For(
+        new ModelSpec(ModelKind.Named("fcn"), SynthOptions.Digits),
+        seed: 1
+    );
     private static readonly OnnxNetwork Network = new(Model);
 
     private readonly TextDecoder _decoder = new(Model.Spec);
@@ -34,11 +37,23 @@ public class HotPaths
     /// <summary>Makes the inputs.</summary>
     public HotPaths()
     {
-        MadeSticker made = new StickerGenerator(new SynthOptions { Alphabet = SynthOptions.Digits, Length = (5, 5), Width = 200, Height = 48 }, FontLibrary.Empty).Make(1);
+        MadeSticker made = new StickerGenerator(
+            new SynthOptions
+            {
+                Alphabet = SynthOptions.Digits,
+                Length = (5, 5),
+                Width = 200,
+                Height = 48,
+            },
+            FontLibrary.Empty
+        ).Make(1);
         using SKImage picture = made.Image.ToSkia();
         using SKData jpeg = picture.Encode(SKEncodedImageFormat.Jpeg, 90);
         (_image, _jpeg, _input) = (made.Image, jpeg.ToArray(), Model.Spec.Preparation.Prepare(made.Image));
-        (_sticker, _logits) = (Sticker.Fit(_image, new LabelRow("", "", made.Text), Model.Spec.Preparation), Network.Run(_input).Values);
+        (_sticker, _logits) = (
+            Sticker.Fit(_image, new LabelRow("", "", made.Text), Model.Spec.Preparation),
+            Network.Run(_input).Values
+        );
     }
 
     /// <summary>JPEG bytes to grey pixels.</summary>

@@ -27,27 +27,52 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
     {
         var admin = new AdminClient(_http, adminToken, cancellation);
         string alphabet = string.Concat(Enumerable.Range('0', Characters).Select(code => (char)code));
-        await admin.CreateJobAsync(new JobSettings { Name = Job, Alphabet = alphabet, Rounds = rounds, ClientsPerRound = active, DeadlineSeconds = 600 });
+        await admin.CreateJobAsync(
+            new JobSettings
+            {
+                Name = Job,
+                Alphabet = alphabet,
+                Rounds = rounds,
+                ClientsPerRound = active,
+                DeadlineSeconds = 600,
+            }
+        );
 
         string[] tokens = new string[devices];
-        await Parallel.ForAsync(0, devices, new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation }, async (device, _) =>
-        {
-            Credential invite = Credential.Parse((await PatientlyAsync(() => admin.InviteAsync(Job, $"device-{device}"))).Code)!;
-            Credential credential = invite with { Secret = Credential.NewSecret() };
-            await CallAsync(Wire.EnrolRoute, invite.ToToken(), Wire.Encode(new Enrolment(credential.Secret)));
-            tokens[device] = credential.ToToken();
-        });
+        await Parallel.ForAsync(
+            0,
+            devices,
+            new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation },
+            async (device, _) =>
+            {
+                Credential invite = Credential.Parse(
+                    (await PatientlyAsync(() => admin.InviteAsync(Job, $"device-{device}"))).Code
+                )!;
+                Credential credential = invite with { Secret = Credential.NewSecret() };
+                await CallAsync(Wire.EnrolRoute, invite.ToToken(), Wire.Encode(new Enrolment(credential.Secret)));
+                tokens[device] = credential.ToToken();
+            }
+        );
 
         // One encoded body serves every device, so that the generator's own memory and time stay small.
-        byte[] delta = MemoryMarshal.AsBytes<float>([.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)]).ToArray();
-        byte[][] updates = [.. Enumerable.Range(1, rounds).Select(round => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, new Tally(8, 7, 40, 39))))];
+        byte[] delta = MemoryMarshal
+            .AsBytes<float>([.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)])
+            .ToArray();
+        byte[][] updates =
+        [
+            .. Enumerable
+                .Range(1, rounds)
+                .Select(round => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, new Tally(8, 7, 40, 39)))),
+        ];
         _retries = 0;
         await Task.WhenAll(tokens.Take(active).Select(token => TakePartAsync(token, updates)));
 
         ModelVersion[] versions = await admin.ListVersionsAsync(Job, 2);
         foreach (ModelVersion version in versions.Reverse())
         {
-            Console.WriteLine($"Round {version.Version}: {version.Devices} updates of {Weights} weights committed in {(_opened[version.Version + 1] - _opened[version.Version]).TotalSeconds:F1} s");
+            Console.WriteLine(
+                $"Round {version.Version}: {version.Devices} updates of {Weights} weights committed in {(_opened[version.Version + 1] - _opened[version.Version]).TotalSeconds:F1} s"
+            );
         }
 
         Console.WriteLine($"Calls repeated after being told to wait: {_retries}");
@@ -57,7 +82,9 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
 
     private async Task TakePartAsync(string token, byte[][] updates)
     {
-        while (Wire.Decode<Work>(await CallAsync(Wire.WorkRoute, token, [])) is var work && work.Kind != WorkKind.Finish)
+        while (
+            Wire.Decode<Work>(await CallAsync(Wire.WorkRoute, token, [])) is var work && work.Kind != WorkKind.Finish
+        )
         {
             if (work.Kind == WorkKind.Wait)
             {
@@ -67,7 +94,11 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
             _opened.TryAdd(work.Round, _clock.Elapsed);
             if (work.Kind == WorkKind.Score)
             {
-                await CallAsync(Wire.UpdatesRoute, token, Wire.Encode(new Update(work.Round, 0, [], 0, new Tally(8, 7, 40, 39))));
+                await CallAsync(
+                    Wire.UpdatesRoute,
+                    token,
+                    Wire.Encode(new Update(work.Round, 0, [], 0, new Tally(8, 7, 40, 39)))
+                );
                 continue;
             }
 
@@ -77,7 +108,15 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
     }
 
     private Task<byte[]> CallAsync(string route, string token, byte[]? body) =>
-        PatientlyAsync(() => _http.SendAsync(body is null ? HttpMethod.Get : HttpMethod.Post, route, token, body is null ? null : (body, Wire.MediaType), cancellation));
+        PatientlyAsync(() =>
+            _http.SendAsync(
+                body is null ? HttpMethod.Get : HttpMethod.Post,
+                route,
+                token,
+                body is null ? null : (body, Wire.MediaType),
+                cancellation
+            )
+        );
 
     private async Task<T> PatientlyAsync<T>(Func<Task<T>> call)
     {

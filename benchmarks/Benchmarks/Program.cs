@@ -14,7 +14,8 @@ try
 {
     switch (args)
     {
-        case ["load", var address, var tokenFile, var devices, var active, var rounds] when Uri.TryCreate(address, UriKind.Absolute, out Uri? url) && url.IsLoopback:
+        case ["load", var address, var tokenFile, var devices, var active, var rounds]
+            when Uri.TryCreate(address, UriKind.Absolute, out Uri? url) && url.IsLoopback:
             using (var limit = new CancellationTokenSource(TimeSpan.FromMinutes(15)))
             using (var fleet = new LoadFleet(url, File.ReadAllText(tokenFile).Trim(), limit.Token))
             {
@@ -36,7 +37,12 @@ try
             return 0;
         case ["micro", .. var options]:
             // In this process: a generated project would copy libtorch once more.
-            BenchmarkRunner.Run<HotPaths>(DefaultConfig.Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance)).WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "results")), options);
+            BenchmarkRunner.Run<HotPaths>(
+                DefaultConfig
+                    .Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
+                    .WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "results")),
+                options
+            );
             return 0;
         default:
             Console.Error.WriteLine("Run the scripts in benchmarks/, which call this program.");

@@ -18,7 +18,7 @@ internal static class Timing
     public static double MedianPass<T>(IReadOnlyList<T> items, Action<T> work, TimeSpan time)
     {
         List<double> passes = [];
-        for (var clock = Stopwatch.StartNew(); passes.Count == 0 || clock.Elapsed < time;)
+        for (var clock = Stopwatch.StartNew(); passes.Count == 0 || clock.Elapsed < time; )
         {
             long start = Stopwatch.GetTimestamp();
             foreach (T item in items)
@@ -38,7 +38,12 @@ internal static class Timing
         const int Turns = 6;
         int[] all = [.. Enumerable.Range(0, items)];
         Array.ForEach(works, work => WarmUp(all, work));
-        double[][] turns = [.. Enumerable.Range(0, Turns).Select(_ => Array.ConvertAll(works, work => MedianPass(all, work, TimeSpan.FromSeconds(0.2))))];
+        double[][] turns =
+        [
+            .. Enumerable
+                .Range(0, Turns)
+                .Select(_ => Array.ConvertAll(works, work => MedianPass(all, work, TimeSpan.FromSeconds(0.2)))),
+        ];
         return [.. works.Select((_, piece) => turns.Average(turn => turn[piece]) / items)];
     }
 }

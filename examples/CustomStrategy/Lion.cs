@@ -7,7 +7,13 @@ internal sealed class Lion : ServerOptimizer
 {
     public override int MemoryPerWeight => 1;
 
-    public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate)
+    public override void Apply(
+        Span<float> weights,
+        ReadOnlySpan<float> delta,
+        Span<float> memory,
+        int count,
+        float rate
+    )
     {
         for (int i = 0; i < weights.Length; i++)
         {

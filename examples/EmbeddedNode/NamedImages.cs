@@ -8,5 +8,7 @@ internal sealed class NamedImages(string folder) : IStickerSource
     public long Version => Directory.GetLastWriteTimeUtc(folder).Ticks;
 
     public IEnumerable<LabelledImage> Load() =>
-        Directory.EnumerateFiles(folder).Select(path => new LabelledImage(File.ReadAllBytes(path), Path.GetFileName(path).Split('_')[0]));
+        Directory
+            .EnumerateFiles(folder)
+            .Select(path => new LabelledImage(File.ReadAllBytes(path), Path.GetFileName(path).Split('_')[0]));
 }

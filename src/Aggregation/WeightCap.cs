@@ -7,5 +7,7 @@ internal static class WeightCap
     /// lower median, which liars cannot raise until they are the majority.
     /// </summary>
     public static double For(IEnumerable<int> claims, double ratio) =>
-        claims.Where(claim => claim > 0).Order().ToArray() is { Length: > 0 } sorted ? ratio * sorted[(sorted.Length - 1) / 2] : 0;
+        claims.Where(claim => claim > 0).Order().ToArray() is { Length: > 0 } sorted
+            ? ratio * sorted[(sorted.Length - 1) / 2]
+            : 0;
 }

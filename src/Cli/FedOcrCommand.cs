@@ -24,10 +24,15 @@ internal static class FedOcrCommand
         // Declaring every command takes longer than reading an image.
         Array.ForEach(args is ["read", ..] ? [new ReadCommand(terminal)] : AllCommands(terminal), root.Add);
         Help.LimitWidth(root);
-        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            args.Length == 0 ? ["--help"] : args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         if (parsed.Errors.Count > 0)
         {
-            terminal.Fail($"{string.Join(' ', parsed.Errors.Select(error => error.Message))} Add --help to see the usage.");
+            terminal.Fail(
+                $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} Add --help to see the usage."
+            );
             return UsersMistake;
         }
 
@@ -40,7 +45,15 @@ internal static class FedOcrCommand
 
             // After Ctrl-C a command has this long to save its work.
             var patience = TimeSpan.FromSeconds(30);
-            return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = patience, Output = terminal.Out }, cancellation);
+            return await parsed.InvokeAsync(
+                new()
+                {
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = patience,
+                    Output = terminal.Out,
+                },
+                cancellation
+            );
         }
         catch (Exception e)
         {
@@ -49,44 +62,76 @@ internal static class FedOcrCommand
     }
 
     public static Command[] AllCommands(Terminal terminal) =>
-    [
-        new DemoCommand(terminal),
-        new SimulateCommand(terminal),
-        new SweepCommand(terminal),
-        new TrainCommand(terminal),
-        new ReadCommand(terminal),
-        new EvalCommand(terminal),
-        new Command("data", "Check or make labelled stickers.") { new CheckCommand(terminal), new SynthCommand(terminal), new ComposeCommand(terminal) },
-        new Command("privacy", "Count privacy.") { new EpsilonCommand(terminal) },
-        new CoordinatorCommand(terminal),
-        new GatewayCommand(terminal),
-        new NodeCommand(terminal),
-        new Command("job", "Manage a coordinator's jobs.")
-        {
-            JobCommands.Create(terminal), JobCommands.List(terminal), JobCommands.Status(terminal), JobCommands.Test(terminal),
-            JobCommands.Order(terminal, JobOrder.Pause, "Hold a job where it is."),
-            JobCommands.Order(terminal, JobOrder.Resume, "Let a paused job go on."),
-            JobCommands.Order(terminal, JobOrder.Stop, "End a job for good. Its models stay."),
-        },
-        new Command("device", "Manage a job's devices.") { DeviceCommands.Invite(terminal), DeviceCommands.List(terminal), DeviceCommands.Revoke(terminal) },
-        new Command("model", "Fetch, promote, inspect or change models.")
-        {
-            VersionCommands.List(terminal), VersionCommands.Pull(terminal), VersionCommands.Promote(terminal), VersionCommands.RollBack(terminal),
-            ModelCommands.Info(terminal), ModelCommands.Explain(terminal), ModelCommands.Export(terminal),
-            ModelCommands.Prune(terminal),
-        },
-        new Command("state", "Back up or restore a lone coordinator.") { StateCommands.Backup(terminal), StateCommands.Restore(terminal) },
-        StateCommands.Audit(terminal),
-    ];
+        [
+            new DemoCommand(terminal),
+            new SimulateCommand(terminal),
+            new SweepCommand(terminal),
+            new TrainCommand(terminal),
+            new ReadCommand(terminal),
+            new EvalCommand(terminal),
+            new Command("data", "Check or make labelled stickers.")
+            {
+                new CheckCommand(terminal),
+                new SynthCommand(terminal),
+                new ComposeCommand(terminal),
+            },
+            new Command("privacy", "Count privacy.") { new EpsilonCommand(terminal) },
+            new CoordinatorCommand(terminal),
+            new GatewayCommand(terminal),
+            new NodeCommand(terminal),
+            new Command("job", "Manage a coordinator's jobs.")
+            {
+                JobCommands.Create(terminal),
+                JobCommands.List(terminal),
+                JobCommands.Status(terminal),
+                JobCommands.Test(terminal),
+                JobCommands.Order(terminal, JobOrder.Pause, "Hold a job where it is."),
+                JobCommands.Order(terminal, JobOrder.Resume, "Let a paused job go on."),
+                JobCommands.Order(terminal, JobOrder.Stop, "End a job for good. Its models stay."),
+            },
+            new Command("device", "Manage a job's devices.")
+            {
+                DeviceCommands.Invite(terminal),
+                DeviceCommands.List(terminal),
+                DeviceCommands.Revoke(terminal),
+            },
+            new Command("model", "Fetch, promote, inspect or change models.")
+            {
+                VersionCommands.List(terminal),
+                VersionCommands.Pull(terminal),
+                VersionCommands.Promote(terminal),
+                VersionCommands.RollBack(terminal),
+                ModelCommands.Info(terminal),
+                ModelCommands.Explain(terminal),
+                ModelCommands.Export(terminal),
+                ModelCommands.Prune(terminal),
+            },
+            new Command("state", "Back up or restore a lone coordinator.")
+            {
+                StateCommands.Backup(terminal),
+                StateCommands.Restore(terminal),
+            },
+            StateCommands.Audit(terminal),
+        ];
 
     private static int Report(Exception failure, Terminal terminal)
     {
-        terminal.Fail(failure switch
-        {
-            InputException or OverwriteException or RefusalException or InvalidDataException or IOException or UnauthorizedAccessException or HttpRequestException => failure.Message,
-            OperationCanceledException => "interrupted.",
-            _ => $"FedOcr has failed in a way that it should not. Please report this:\n{failure}",
-        });
-        return failure is InputException or OverwriteException or RefusalException or InvalidDataException ? UsersMistake : Failure;
+        terminal.Fail(
+            failure switch
+            {
+                InputException
+                or OverwriteException
+                or RefusalException
+                or InvalidDataException
+                or IOException
+                or UnauthorizedAccessException
+                or HttpRequestException => failure.Message,
+                OperationCanceledException => "interrupted.",
+                _ => $"FedOcr has failed in a way that it should not. Please report this:\n{failure}",
+            }
+        );
+        return failure is InputException or OverwriteException or RefusalException or InvalidDataException
+            ? UsersMistake
+            : Failure;
     }
 }

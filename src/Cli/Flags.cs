@@ -8,7 +8,8 @@ internal static class Flags
 {
     public static Option<bool> Json() => new("--json") { Description = "Print one JSON document." };
 
-    public static Option<string> Required(string name, string description) => new(name) { Description = description, Required = true };
+    public static Option<string> Required(string name, string description) =>
+        new(name) { Description = description, Required = true };
 
     public static Option<string?> Optional(string name, string description) => new(name) { Description = description };
 
@@ -16,13 +17,15 @@ internal static class Flags
 
     public static Option<int?> Count() => Number("--count", "How many of the newest to show. Default: 100.", 1, 10_000);
 
-    public static Option<long?> Seed() => new("--seed") { Description = "The same seed gives the same result. Default: 1." };
+    public static Option<long?> Seed() =>
+        new("--seed") { Description = "The same seed gives the same result. Default: 1." };
 
-    public static Option<string?> Images() => new("--images")
-    {
-        Description = "The folder that holds the labelled images. Default: they are looked for near the labels.",
-        HelpName = "folder",
-    };
+    public static Option<string?> Images() =>
+        new("--images")
+        {
+            Description = "The folder that holds the labelled images. Default: they are looked for near the labels.",
+            HelpName = "folder",
+        };
 
     public static Argument<string> ModelFile() => new("MODEL") { Description = "A model file, or the word starter." };
 
@@ -57,14 +60,29 @@ internal static class Flags
         where T : struct, Enum => Protocol.Json.ChoicesOf(typeof(T));
 
     public static T? ParseChoice<T>(string text)
-        where T : struct, Enum => Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => text.Replace("-", null).Equals(value.ToString(), StringComparison.OrdinalIgnoreCase));
+        where T : struct, Enum =>
+        Enum.GetValues<T>()
+            .Cast<T?>()
+            .FirstOrDefault(value =>
+                text.Replace("-", null).Equals(value.ToString(), StringComparison.OrdinalIgnoreCase)
+            );
 
     /// <summary>A count of characters, such as 8 or 3-12.</summary>
-    public static Option<(int, int)?> Length(string description) => Parsed<(int, int)>("--length", description, "a length from 1 to 64, or a range such as 3-12", text =>
-        text.Split('-') is { Length: <= 2 } ends && int.TryParse(ends[0], out int least) && int.TryParse(ends[^1], out int most) && least >= 1 && least <= most && most <= 64 ? (least, most) : null);
+    public static Option<(int, int)?> Length(string description) =>
+        Parsed<(int, int)>("--length", description, "a length from 1 to 64, or a range such as 3-12", text =>
+            text.Split('-') is { Length: <= 2 } ends
+            && int.TryParse(ends[0], out int least)
+            && int.TryParse(ends[^1], out int most)
+            && least >= 1
+            && least <= most
+            && most <= 64
+                ? (least, most)
+                : null
+        );
 
     public static Option<T?> Parsed<T>(string name, string description, string expected, Func<string, T?> parse)
-        where T : struct => new(name)
+        where T : struct =>
+        new(name)
         {
             Description = description,
             Arity = ArgumentArity.ExactlyOne,
@@ -82,10 +100,14 @@ internal static class Flags
 
     /// <summary>Null unless it is an http or https address with no path. As for Kestrel, * and + stand for every interface.</summary>
     public static Uri? ListeningAddress(string url) =>
-        Uri.TryCreate(url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out Uri? address) && address is { Scheme: "http" or "https", PathAndQuery: "/" } ? address : null;
+        Uri.TryCreate(url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out Uri? address)
+        && address is { Scheme: "http" or "https", PathAndQuery: "/" }
+            ? address
+            : null;
 
     public static string? ValueOrVariable(this ParseResult given, Option<string?> option, string variable) =>
-        given.GetValue(option) ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
+        given.GetValue(option)
+        ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
 
     public static void Declare(this Command command, params Option[] options) => Array.ForEach(options, command.Add);
 }

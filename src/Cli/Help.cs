@@ -12,6 +12,9 @@ internal static class Help
     public static void LimitWidth(RootCommand root)
     {
         int room = Console.IsOutputRedirected ? Widest : Console.WindowWidth;
-        root.Options.OfType<HelpOption>().Single().Action = new HelpAction { MaxWidth = Math.Clamp(room, Narrowest, Widest) };
+        root.Options.OfType<HelpOption>().Single().Action = new HelpAction
+        {
+            MaxWidth = Math.Clamp(room, Narrowest, Widest),
+        };
     }
 }

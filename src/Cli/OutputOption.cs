@@ -35,7 +35,10 @@ internal sealed class OutputOption : Option<string?>
     public string[]? FilesInside { get; init; }
 
     public static OutputOption ForModel() =>
-        new("--out", "The model file to write. A name that ends in .onnx gets an ONNX export.", OutputKind.Model) { Required = true };
+        new("--out", "The model file to write. A name that ends in .onnx gets an ONNX export.", OutputKind.Model)
+        {
+            Required = true,
+        };
 
     public static void DeclareAll(ParseResult given)
     {
@@ -49,12 +52,16 @@ internal sealed class OutputOption : Option<string?>
         bool promisesWeights = path.EndsWith(".safetensors", StringComparison.OrdinalIgnoreCase);
         if (kind == OutputKind.Other && (promisesOnnx || promisesWeights))
         {
-            throw new InputException($"{flag} is {path}, a name for a model, and what is written there is none. Give another ending.");
+            throw new InputException(
+                $"{flag} is {path}, a name for a model, and what is written there is none. Give another ending."
+            );
         }
 
         if (kind == OutputKind.Onnx && promisesWeights)
         {
-            throw new InputException($"{flag} is {path}, and an export is ONNX, not safetensors. End the name with .onnx.");
+            throw new InputException(
+                $"{flag} is {path}, and an export is ONNX, not safetensors. End the name with .onnx."
+            );
         }
     }
 

@@ -14,12 +14,21 @@ internal static class ProgressDisplay
         terminal.IsInteractive ? WithBarAsync(terminal, unit, work) : WithLinesAsync(terminal, unit, work);
 
     private static Task<T> WithBarAsync<T>(Terminal terminal, string unit, Func<Progress, Task<T>> work) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error) }).Progress()
+        AnsiConsole
+            .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error) })
+            .Progress()
             .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new RemainingTimeColumn())
             .StartAsync(context =>
             {
                 ProgressTask bar = context.AddTask(unit);
-                return work((done, total, detail) => (bar.MaxValue, bar.Value, bar.Description) = (total, done, Markup.Escape($"{unit} {done}/{total}  {detail}")));
+                return work(
+                    (done, total, detail) =>
+                        (bar.MaxValue, bar.Value, bar.Description) = (
+                            total,
+                            done,
+                            Markup.Escape($"{unit} {done}/{total}  {detail}")
+                        )
+                );
             });
 
     private static Task<T> WithLinesAsync<T>(Terminal terminal, string unit, Func<Progress, Task<T>> work)
@@ -27,15 +36,19 @@ internal static class ProgressDisplay
         var clock = Stopwatch.StartNew();
         TimeSpan next = LinePeriod;
         int? doneAtStart = null;
-        return work((done, total, detail) =>
-        {
-            // A resumed run starts with work that took none of this run's time.
-            doneAtStart ??= done;
-            if (clock.Elapsed >= next && done > doneAtStart)
+        return work(
+            (done, total, detail) =>
             {
-                next = clock.Elapsed + LinePeriod;
-                terminal.Note($"{unit} {done}/{total}  {detail}  {clock.Elapsed.TotalSeconds * (total - done) / (done - doneAtStart):F0} s left");
+                // A resumed run starts with work that took none of this run's time.
+                doneAtStart ??= done;
+                if (clock.Elapsed >= next && done > doneAtStart)
+                {
+                    next = clock.Elapsed + LinePeriod;
+                    terminal.Note(
+                        $"{unit} {done}/{total}  {detail}  {clock.Elapsed.TotalSeconds * (total - done) / (done - doneAtStart):F0} s left"
+                    );
+                }
             }
-        });
+        );
     }
 }

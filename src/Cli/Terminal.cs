@@ -11,7 +11,9 @@ namespace FedOcr.Cli;
 /// <summary>Results go to standard output. Progress, warnings and errors go to standard error.</summary>
 internal sealed class Terminal(TextWriter output, TextWriter error, bool isInteractive)
 {
-    private static readonly Lazy<JsonSerializerOptions> Readable = new(() => new(Json.Options) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+    private static readonly Lazy<JsonSerializerOptions> Readable = new(() =>
+        new(Json.Options) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+    );
 
     public TextWriter Out => output;
 
@@ -22,7 +24,10 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     public static string Percent(double? share) => ScoreSheet.Percent(share);
 
     /// <summary>Text from files and other machines must not steer the terminal.</summary>
-    public static string Plain(string text) => string.Concat(text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character));
+    public static string Plain(string text) =>
+        string.Concat(
+            text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character)
+        );
 
     public static JsonObject ToJson<T>(T value) => JsonSerializer.SerializeToNode(value, Json.Options)!.AsObject();
 

@@ -73,5 +73,6 @@ internal sealed class SeededRandom(ulong state)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float GrainOf(ulong bits) => ((ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48) - 131070) * (1f / 37837);
+    private static float GrainOf(ulong bits) =>
+        ((ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48) - 131070) * (1f / 37837);
 }

@@ -14,17 +14,22 @@ internal static class GrainKeys
 
     public static INameListGrain JobList(this IGrainFactory grains) => grains.GetGrain<INameListGrain>("jobs");
 
-    public static INameListGrain AdminTokenHashes(this IGrainFactory grains) => grains.GetGrain<INameListGrain>("admin-tokens");
+    public static INameListGrain AdminTokenHashes(this IGrainFactory grains) =>
+        grains.GetGrain<INameListGrain>("admin-tokens");
 
-    public static INameListGrain DeviceList(this IGrainFactory grains, string job, int list) => grains.GetGrain<INameListGrain>($"devices/{job}/{list}");
+    public static INameListGrain DeviceList(this IGrainFactory grains, string job, int list) =>
+        grains.GetGrain<INameListGrain>($"devices/{job}/{list}");
 
-    public static INameListGrain RemarkedDevices(this IGrainFactory grains, string job) => grains.GetGrain<INameListGrain>($"remarked/{job}");
+    public static INameListGrain RemarkedDevices(this IGrainFactory grains, string job) =>
+        grains.GetGrain<INameListGrain>($"remarked/{job}");
 
     public static IAuditGrain Audit(this IGrainFactory grains) => grains.GetGrain<IAuditGrain>("all");
 
     public static IJobGrain Job(this IGrainFactory grains, string job) => grains.GetGrain<IJobGrain>(job);
 
-    public static IDeviceGrain Device(this IGrainFactory grains, string job, string device) => grains.GetGrain<IDeviceGrain>($"{job}/{device}");
+    public static IDeviceGrain Device(this IGrainFactory grains, string job, string device) =>
+        grains.GetGrain<IDeviceGrain>($"{job}/{device}");
 
-    public static IAggregatorGrain Aggregator(this IGrainFactory grains, string job, int shard) => grains.GetGrain<IAggregatorGrain>(shard, job);
+    public static IAggregatorGrain Aggregator(this IGrainFactory grains, string job, int shard) =>
+        grains.GetGrain<IAggregatorGrain>(shard, job);
 }

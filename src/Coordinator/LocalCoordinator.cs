@@ -13,7 +13,8 @@ public sealed class LocalCoordinator : IAsyncDisposable
     private readonly StateFolder _state;
     private readonly WebApplication _server;
 
-    private LocalCoordinator(StateFolder state, WebApplication server, string token) => (_state, _server, AdminToken) = (state, server, token);
+    private LocalCoordinator(StateFolder state, WebApplication server, string token) =>
+        (_state, _server, AdminToken) = (state, server, token);
 
     /// <summary>Where it listens.</summary>
     public Uri Url => new(_server.Urls.First());
@@ -29,8 +30,12 @@ public sealed class LocalCoordinator : IAsyncDisposable
     /// <param name="options">Further settings.</param>
     /// <param name="cancellation">Gives up starting.</param>
     /// <exception cref="InputException">The address or the folder cannot be used.</exception>
-    public static Task<LocalCoordinator> StartAsync(string stateFolder, Uri url, CoordinatorOptions? options = null, CancellationToken cancellation = default) =>
-        StartAsync(stateFolder, url, options ?? new(), storage => storage, cancellation);
+    public static Task<LocalCoordinator> StartAsync(
+        string stateFolder,
+        Uri url,
+        CoordinatorOptions? options = null,
+        CancellationToken cancellation = default
+    ) => StartAsync(stateFolder, url, options ?? new(), storage => storage, cancellation);
 
     /// <inheritdoc/>
     public async ValueTask DisposeAsync()
@@ -41,22 +46,32 @@ public sealed class LocalCoordinator : IAsyncDisposable
     }
 
     internal static async Task<LocalCoordinator> StartAsync(
-        string stateFolder, Uri url, CoordinatorOptions options, Func<IGrainStorage, IGrainStorage> wrap, CancellationToken cancellation)
+        string stateFolder,
+        Uri url,
+        CoordinatorOptions options,
+        Func<IGrainStorage, IGrainStorage> wrap,
+        CancellationToken cancellation
+    )
     {
         if (url is not { IsAbsoluteUri: true, Scheme: "http", IsLoopback: true })
         {
-            throw new InputException($"{url} is not an http address on loopback, so tokens could cross the network unencrypted. Give one such as http://127.0.0.1:5080.");
+            throw new InputException(
+                $"{url} is not an http address on loopback, so tokens could cross the network unencrypted. Give one such as http://127.0.0.1:5080."
+            );
         }
 
         var state = new StateFolder(stateFolder);
         try
         {
             string token = state.ReadOrCreateToken();
-            WebApplication server = CoordinatorServer.Build(new FrontSettings(url.GetLeftPart(UriPartial.Authority)), builder =>
-            {
-                builder.AddLoneSilo(wrap(state.OpenDatabase()), options);
-                builder.Services.AddAdminToken(token, alone: true);
-            });
+            WebApplication server = CoordinatorServer.Build(
+                new FrontSettings(url.GetLeftPart(UriPartial.Authority)),
+                builder =>
+                {
+                    builder.AddLoneSilo(wrap(state.OpenDatabase()), options);
+                    builder.Services.AddAdminToken(token, alone: true);
+                }
+            );
             await WebServers.ListenAsync(server, cancellation);
             return new LocalCoordinator(state, server, token);
         }

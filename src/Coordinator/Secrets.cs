@@ -8,5 +8,6 @@ internal static class Secrets
 {
     public static byte[] Hash(string secret) => SHA256.HashData(Encoding.UTF8.GetBytes(secret));
 
-    public static bool Match(string secret, byte[]? hash) => CryptographicOperations.FixedTimeEquals(Hash(secret), hash);
+    public static bool Match(string secret, byte[]? hash) =>
+        CryptographicOperations.FixedTimeEquals(Hash(secret), hash);
 }

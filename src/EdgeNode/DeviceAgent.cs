@@ -13,7 +13,13 @@ using Microsoft.Extensions.Logging;
 namespace FedOcr.ClientNode;
 
 /// <summary>An enrolled device's life in a job: ask for work, fetch the model, train, report. Real and simulated devices both run it.</summary>
-internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential credential, TrainingWorkers workers, Retries retries, ILogger log)
+internal sealed partial class DeviceAgent(
+    IDeviceApi coordinator,
+    Credential credential,
+    TrainingWorkers workers,
+    Retries retries,
+    ILogger log
+)
 {
     private readonly ModelFetcher _models = new(coordinator, credential, retries);
     private string? _keptHash;
@@ -39,7 +45,9 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         using Masker? masker = job.SecureAggregation ? new Masker(job) : null;
         if (masker is null && RequiresSecureAggregation)
         {
-            throw new InputException($"job '{credential.Job}' does not use secure aggregation, and this node insists on it. Set \"secureAggregation\": true in a new job.");
+            throw new InputException(
+                $"job '{credential.Job}' does not use secure aggregation, and this node insists on it. Set \"secureAggregation\": true in a new job."
+            );
         }
 
         SiteTrainer? trainer = null;
@@ -48,7 +56,14 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         {
             if (Stickers(spec) is { } stickers)
             {
-                (trainer, newDataAfterRound) = (new SiteTrainer(job, credential.Device, stickers, workers) { Metrics = Metrics, Feedback = Feedback }, lastRound);
+                (trainer, newDataAfterRound) = (
+                    new SiteTrainer(job, credential.Device, stickers, workers)
+                    {
+                        Metrics = Metrics,
+                        Feedback = Feedback,
+                    },
+                    lastRound
+                );
                 Metrics?.Loaded(stickers.Count);
                 LogLoaded(credential.Job, credential.Device, stickers.Count);
                 if (trainer.Examples == 0)
@@ -61,7 +76,10 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
         LoadNewStickers();
         while (true)
         {
-            Work work = await retries.RunAsync(() => coordinator.AskForWorkAsync(credential, new WorkRequest(newDataAfterRound), cancellation), cancellation);
+            Work work = await retries.RunAsync(
+                () => coordinator.AskForWorkAsync(credential, new WorkRequest(newDataAfterRound), cancellation),
+                cancellation
+            );
             lastRound = work.Round;
 
             // After the long poll, so that a label added during it joins this round. A masked round keeps the stickers that it announced.
@@ -93,10 +111,19 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
     }
 
     // A device that starts while the job rests may bring data that the job has not seen.
-    private async Task<(JobSettings Job, ModelSpec Spec, int? NewDataAfterRound)> JoinAsync(CancellationToken cancellation)
+    private async Task<(JobSettings Job, ModelSpec Spec, int? NewDataAfterRound)> JoinAsync(
+        CancellationToken cancellation
+    )
     {
-        JobDescription job = await retries.RunAsync(() => coordinator.GetJobAsync(credential, cancellation), cancellation);
-        return (JobFile.Parse(job.Settings).WithDefaults(), Keep(new FetchedModel(job.Model)).Spec, job.RestingAfterRound);
+        JobDescription job = await retries.RunAsync(
+            () => coordinator.GetJobAsync(credential, cancellation),
+            cancellation
+        );
+        return (
+            JobFile.Parse(job.Settings).WithDefaults(),
+            Keep(new FetchedModel(job.Model)).Spec,
+            job.RestingAfterRound
+        );
     }
 
     private async Task FollowProductionAsync(Work work, CancellationToken cancellation)
@@ -125,10 +152,18 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
 
     private async Task TakePartAsync(SiteTrainer trainer, Masker? masker, Work work, CancellationToken cancellation)
     {
-        async Task<Update> TrainAsync() => await trainer.RunAsync((await _models.FetchAsync(work.Latest, cancellation)).Model, work, cancellation);
-        Task<Peer[]> GetGroupAsync() => retries.RunAsync(() => coordinator.GetGroupAsync(credential, work.Round, work.Stage, cancellation), cancellation);
+        async Task<Update> TrainAsync() =>
+            await trainer.RunAsync((await _models.FetchAsync(work.Latest, cancellation)).Model, work, cancellation);
+        Task<Peer[]> GetGroupAsync() =>
+            retries.RunAsync(
+                () => coordinator.GetGroupAsync(credential, work.Round, work.Stage, cancellation),
+                cancellation
+            );
 
-        Update update = masker is null || work.Kind == WorkKind.Score ? await TrainAsync() : await masker.AnswerAsync(work, trainer.Examples, GetGroupAsync, TrainAsync);
+        Update update =
+            masker is null || work.Kind == WorkKind.Score
+                ? await TrainAsync()
+                : await masker.AnswerAsync(work, trainer.Examples, GetGroupAsync, TrainAsync);
         await retries.RunAsync(() => coordinator.SendAsync(credential, update, cancellation), cancellation);
         Metrics?.Uploaded(update.Delta.Length + (update.Parts?.Sum(part => part.Length) ?? 0));
         if (masker is null || work.Stage == Stage.Input)
@@ -140,13 +175,22 @@ internal sealed partial class DeviceAgent(IDeviceApi coordinator, Credential cre
     [LoggerMessage(LogLevel.Information, "In job {Job} as {Device}, with {Stickers} stickers")]
     private partial void LogLoaded(string job, string device, int stickers);
 
-    [LoggerMessage(LogLevel.Information, "Round {Round}: reported, with loss {Loss:F3}, {Right} of {Lines} validation lines right")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "Round {Round}: reported, with loss {Loss:F3}, {Right} of {Lines} validation lines right"
+    )]
     private partial void LogReported(int round, float loss, long right, long lines);
 
-    [LoggerMessage(LogLevel.Warning, "This node has no examples to train on, and adds nothing to the model until it gets some")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "This node has no examples to train on, and adds nothing to the model until it gets some"
+    )]
     private partial void LogNoExamples();
 
-    [LoggerMessage(LogLevel.Warning, "No round of the job trained the model, so it is still the starting one. No device had examples, or too few sent an update")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "No round of the job trained the model, so it is still the starting one. No device had examples, or too few sent an update"
+    )]
     private partial void LogUntrained();
 
     [LoggerMessage(LogLevel.Warning, "Round {Round} had already closed; waiting for the next")]

@@ -16,10 +16,24 @@ internal sealed class NodeMetrics
     public NodeMetrics(IMeterFactory meters)
     {
         Meter meter = meters.Create("FedOcr.ClientNode");
-        _trained = meter.CreateCounter<long>("fedocr.node.trained_stickers", null, "Stickers that have gone through a training step.");
+        _trained = meter.CreateCounter<long>(
+            "fedocr.node.trained_stickers",
+            null,
+            "Stickers that have gone through a training step."
+        );
         _uploaded = meter.CreateCounter<long>("fedocr.node.upload", "By", "Deltas sent.");
-        _trainingSeconds = meter.CreateHistogram<double>("fedocr.node.training.duration", "s", "This node's work in one round.", advice: new() { HistogramBucketBoundaries = [0.03, 0.1, 0.3, 1, 3, 10, 60, 300] });
-        _readingSeconds = meter.CreateHistogram<double>("fedocr.node.reading.duration", "s", "Decoding and reading one image.", advice: new() { HistogramBucketBoundaries = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5] });
+        _trainingSeconds = meter.CreateHistogram<double>(
+            "fedocr.node.training.duration",
+            "s",
+            "This node's work in one round.",
+            advice: new() { HistogramBucketBoundaries = [0.03, 0.1, 0.3, 1, 3, 10, 60, 300] }
+        );
+        _readingSeconds = meter.CreateHistogram<double>(
+            "fedocr.node.reading.duration",
+            "s",
+            "Decoding and reading one image.",
+            advice: new() { HistogramBucketBoundaries = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5] }
+        );
         _loss = meter.CreateGauge<double>("fedocr.node.loss", null, "The latest training loss.");
         _stickers = meter.CreateGauge<int>("fedocr.node.stickers", null, "Labelled stickers on this node.");
         _doubts = meter.CreateGauge<int>("fedocr.node.review_queue", null, "Readings that wait for review.");

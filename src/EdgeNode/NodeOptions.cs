@@ -47,4 +47,11 @@ public sealed record NodeOptions
 /// <param name="ReviewPort">The review page's port on loopback, or 0 for any free one.</param>
 /// <param name="Photos">Where the text is in each image.</param>
 /// <param name="Recognizer">The recognizer's file, for a node whose job trains another kind of model.</param>
-internal sealed record InboxOptions(string Folder, string ResultsPath, double ReviewBelow, int ReviewPort, PhotoOptions Photos, string? Recognizer = null);
+internal sealed record InboxOptions(
+    string Folder,
+    string ResultsPath,
+    double ReviewBelow,
+    int ReviewPort,
+    PhotoOptions Photos,
+    string? Recognizer = null
+);

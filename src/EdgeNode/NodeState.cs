@@ -25,12 +25,17 @@ internal sealed class NodeState(string folder) : IDisposable
         var current = Credential.Parse(identity.Token);
         if (invite is null)
         {
-            return current ?? throw new InputException($"{folder}: this node has not enrolled yet. Give it --invite, with a code from `fedocr device invite`.");
+            return current
+                ?? throw new InputException(
+                    $"{folder}: this node has not enrolled yet. Give it --invite, with a code from `fedocr device invite`."
+                );
         }
 
         if (current is not null && (current.Job, current.Device) != (invite.Job, invite.Device))
         {
-            throw new InputException($"{folder}: this state folder belongs to {current}, and the invite is for {invite}. Give each device and job its own folder.");
+            throw new InputException(
+                $"{folder}: this state folder belongs to {current}, and the invite is for {invite}. Give each device and job its own folder."
+            );
         }
 
         // The secret is saved before it is sent, so that a crash in between does not waste the invite.
@@ -56,11 +61,18 @@ internal sealed class NodeState(string folder) : IDisposable
 
     public void Dispose() => _lock.Dispose();
 
-    private Identity Load() => StateFile.Read<Identity>(IdentityPath, "Delete this file, and enrol again with a new invite.") ?? new Identity(StateFile.FormatVersion);
+    private Identity Load() =>
+        StateFile.Read<Identity>(IdentityPath, "Delete this file, and enrol again with a new invite.")
+        ?? new Identity(StateFile.FormatVersion);
 
     private void Save(Identity identity) => StateFile.Write(IdentityPath, identity);
 
-    private sealed record Identity(int FormatVersion, string? Token = null, string? InviteHash = null, PendingEnrolment? Pending = null) : IVersioned;
+    private sealed record Identity(
+        int FormatVersion,
+        string? Token = null,
+        string? InviteHash = null,
+        PendingEnrolment? Pending = null
+    ) : IVersioned;
 
     private sealed record PendingEnrolment(string InviteHash, string Secret);
 }

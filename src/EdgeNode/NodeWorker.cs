@@ -13,12 +13,21 @@ using Microsoft.Extensions.Logging;
 namespace FedOcr.ClientNode;
 
 /// <summary>A device as a hosted service. It ends when its job does, unless it has an inbox to go on reading.</summary>
-internal sealed partial class NodeWorker(NodeOptions options, NodeMetrics metrics, IHostApplicationLifetime host, ILogger<NodeWorker> log) : BackgroundService
+internal sealed partial class NodeWorker(
+    NodeOptions options,
+    NodeMetrics metrics,
+    IHostApplicationLifetime host,
+    ILogger<NodeWorker> log
+) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        Credential? invite = options.Invite is null ? null
-            : Credential.Parse(options.Invite) ?? throw new InputException("the invite is not a whole invite code. Give --invite all that `fedocr device invite` printed.");
+        Credential? invite = options.Invite is null
+            ? null
+            : Credential.Parse(options.Invite)
+                ?? throw new InputException(
+                    "the invite is not a whole invite code. Give --invite all that `fedocr device invite` printed."
+                );
 
         var stickers = new SiteStickers(options, LogData, stoppingToken);
         using var state = new NodeState(options.StateFolder);
@@ -36,21 +45,46 @@ internal sealed partial class NodeWorker(NodeOptions options, NodeMetrics metric
         var doubts = new ReviewQueue(options.StateFolder, metrics);
         using var models = new InboxModels(state.ModelPath, inbox);
         var reader = new InboxReader(inbox, options.StateFolder, models, doubts, metrics, LogData);
-        await using WebApplication review = await ReviewServer.StartAsync(inbox.ReviewPort, doubts, () => models.Alphabet, stoppingToken);
+        await using WebApplication review = await ReviewServer.StartAsync(
+            inbox.ReviewPort,
+            doubts,
+            () => models.Alphabet,
+            stoppingToken
+        );
         LogReviewing(inbox.Folder, review.Urls.First());
 
         // Reading waits neither for the coordinator nor for the job, and a failure of either ends both.
-        Func<CancellationToken, Task>[] duties = [stop => reader.RunAsync(options.Clock, stop), stop => TakePartAsync(state, invite, stickers, stop)];
-        await Parallel.ForEachAsync(duties, new ParallelOptions { MaxDegreeOfParallelism = duties.Length, CancellationToken = stoppingToken }, async (duty, stop) => await duty(stop));
+        Func<CancellationToken, Task>[] duties =
+        [
+            stop => reader.RunAsync(options.Clock, stop),
+            stop => TakePartAsync(state, invite, stickers, stop),
+        ];
+        await Parallel.ForEachAsync(
+            duties,
+            new ParallelOptions { MaxDegreeOfParallelism = duties.Length, CancellationToken = stoppingToken },
+            async (duty, stop) => await duty(stop)
+        );
     }
 
-    private async Task TakePartAsync(NodeState state, Credential? invite, SiteStickers stickers, CancellationToken cancellation)
+    private async Task TakePartAsync(
+        NodeState state,
+        Credential? invite,
+        SiteStickers stickers,
+        CancellationToken cancellation
+    )
     {
-        using var http = new CoordinatorHttp(options.Urls.Count > 0 ? options.Urls : throw new InputException("Urls is empty. Give the coordinator's address."), options.Handler ?? CoordinatorHttp.Handler(options.Authorities));
+        using var http = new CoordinatorHttp(
+            options.Urls.Count > 0
+                ? options.Urls
+                : throw new InputException("Urls is empty. Give the coordinator's address."),
+            options.Handler ?? CoordinatorHttp.Handler(options.Authorities)
+        );
         using var workers = new TrainingWorkers(threads: 1);
         var coordinator = new HttpDeviceApi(http);
         var retries = new Retries(options.Clock, log);
-        Credential credential = await state.SignInAsync(invite, (code, enrolment) => retries.RunAsync(() => coordinator.EnrolAsync(code, enrolment, cancellation), cancellation));
+        Credential credential = await state.SignInAsync(invite, (code, enrolment) =>
+            retries.RunAsync(() => coordinator.EnrolAsync(code, enrolment, cancellation), cancellation)
+        );
         await new DeviceAgent(coordinator, credential, workers, retries, log)
         {
             Stickers = stickers.LoadIfChanged,

@@ -38,10 +38,15 @@ public sealed class PhotoReader : IDisposable
 
         if (detector is not null)
         {
-            detector = detector with { Spec = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide) };
+            detector = detector with
+            {
+                Spec = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide),
+            };
         }
 
-        _region = options.Region is null ? null : Quad.FromPoints([.. options.Region.Select(point => point.ToVector2())]);
+        _region = options.Region is null
+            ? null
+            : Quad.FromPoints([.. options.Region.Select(point => point.ToVector2())]);
         _recognizer = new Recognizer(For(ModelTask.Recognition, Starter.Keyword)!, options.Reading);
         _detector = detector is null ? null : new LineFinder(detector);
         _direction = direction is null ? null : new OnnxNetwork(direction);
@@ -49,7 +54,8 @@ public sealed class PhotoReader : IDisposable
 
     /// <summary>Opens a recognizer's file, or the shipped one for <c>starter</c>, and the models that the options name.</summary>
     /// <exception cref="InputException">A file or an option cannot be used.</exception>
-    public static PhotoReader Load(string recognizerPath, PhotoOptions options) => new(options, LoadRecognizer(recognizerPath));
+    public static PhotoReader Load(string recognizerPath, PhotoOptions options) =>
+        new(options, LoadRecognizer(recognizerPath));
 
     /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
@@ -85,8 +91,10 @@ public sealed class PhotoReader : IDisposable
         List<FoundLine> lines = [];
         foreach (var (outline, score, upright) in _detector.Find(photo))
         {
-            if (ReadLine(photo, outline, 2 * Math.Atanh(upright)) is { Reading: { Text.Length: > 0 } reading } line
-                && reading.Confidence >= Math.Pow(LeastCharacterProbability, reading.Text.Length))
+            if (
+                ReadLine(photo, outline, 2 * Math.Atanh(upright)) is { Reading: { Text.Length: > 0 } reading } line
+                && reading.Confidence >= Math.Pow(LeastCharacterProbability, reading.Text.Length)
+            )
             {
                 lines.Add(line with { Reading = reading with { Confidence = reading.Confidence * score } });
             }
@@ -111,10 +119,15 @@ public sealed class PhotoReader : IDisposable
     private bool IsUpsideDown(GrayImage line, OnnxNetwork direction, double detectorEvidence)
     {
         static double Limited(double evidence) => Math.Clamp(evidence, -StrongestEvidence, StrongestEvidence);
-        double Looks(GrayImage view) => DirectionTask.Evidence(direction.Run(direction.Preparation.Prepare(view)).Values);
-        double Reads(GrayImage view) => _recognizer.Glance(view) is { Text.Length: > 0 } reading ? Math.Log(reading.Confidence + 1e-9) : Math.Log(1e-9);
+        double Looks(GrayImage view) =>
+            DirectionTask.Evidence(direction.Run(direction.Preparation.Prepare(view)).Values);
+        double Reads(GrayImage view) =>
+            _recognizer.Glance(view) is { Text.Length: > 0 } reading
+                ? Math.Log(reading.Confidence + 1e-9)
+                : Math.Log(1e-9);
         GrayImage turned = line.UpsideDown();
         double evidence = Limited(detectorEvidence) + Limited((Looks(line) - Looks(turned)) / 2);
-        return (Math.Abs(evidence) > StrongestEvidence ? evidence : evidence + Limited(Reads(line) - Reads(turned))) < 0;
+        return (Math.Abs(evidence) > StrongestEvidence ? evidence : evidence + Limited(Reads(line) - Reads(turned)))
+            < 0;
     }
 }

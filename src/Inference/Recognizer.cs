@@ -27,7 +27,8 @@ public sealed class Recognizer : IDisposable
 
     /// <summary>Opens a model file, or the shipped starter if <paramref name="path"/> is <c>starter</c>.</summary>
     /// <exception cref="InputException">The file or an option cannot be used.</exception>
-    public static Recognizer Load(string path, ReadOptions? options = null) => new(ModelFile.Load(path, ModelTask.Recognition), options);
+    public static Recognizer Load(string path, ReadOptions? options = null) =>
+        new(ModelFile.Load(path, ModelTask.Recognition), options);
 
     /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
@@ -46,7 +47,9 @@ public sealed class Recognizer : IDisposable
         image = preparation.Fit(image);
         ColumnScores scores = Score(preparation.Prepare(image));
         Reading reading = _decoder.Decode(scores);
-        return reading.Confidence >= Doubtful || !_decoder.CanPool ? reading : _decoder.Pool(scores, reading, Views.Of(image, preparation).Select(Score));
+        return reading.Confidence >= Doubtful || !_decoder.CanPool
+            ? reading
+            : _decoder.Pool(scores, reading, Views.Of(image, preparation).Select(Score));
     }
 
     /// <summary>Reads with no second look.</summary>

@@ -45,9 +45,11 @@ internal static class Libtorch
     // Where NNPACK does not know the processor, each convolution that considers it prints a warning. Windows has none.
     private static void SwitchOffNnpack()
     {
-        if (NativeLibrary.TryLoad("LibTorchSharp", typeof(torch).Assembly, searchPath: null, out nint library)
+        if (
+            NativeLibrary.TryLoad("LibTorchSharp", typeof(torch).Assembly, searchPath: null, out nint library)
             && NativeLibrary.TryGetExport(library, GlobalContextSymbol, out nint globalContext)
-            && NativeLibrary.TryGetExport(library, EnableNnpackSymbol, out nint enableNnpack))
+            && NativeLibrary.TryGetExport(library, EnableNnpackSymbol, out nint enableNnpack)
+        )
         {
             nint context = Marshal.GetDelegateForFunctionPointer<GlobalContext>(globalContext)();
             Marshal.GetDelegateForFunctionPointer<EnableNnpack>(enableNnpack)(context, enabled: false);

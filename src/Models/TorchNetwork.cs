@@ -48,12 +48,16 @@ internal sealed class TorchNetwork : IDisposable
     }
 
     /// <summary>[images, 1, height, width] to [all columns or cells, channels].</summary>
-    public Tensor Forward(Tensor pixels, Batch batch) => Flatten(_architecture.Interpret(pixels, (value, inputs) => Apply(value, inputs, batch)));
+    public Tensor Forward(Tensor pixels, Batch batch) =>
+        Flatten(_architecture.Interpret(pixels, (value, inputs) => Apply(value, inputs, batch)));
 
     public float[] GradientOf(Tensor loss)
     {
         float[] flat = new float[_architecture.WeightCount];
-        IList<Tensor> gradients = autograd.grad([loss], [.. _architecture.Weights.Select(weight => _parameters[weight.Name])]);
+        IList<Tensor> gradients = autograd.grad(
+            [loss],
+            [.. _architecture.Weights.Select(weight => _parameters[weight.Name])]
+        );
         foreach (var (gradient, (_, range)) in gradients.Zip(_architecture.Layout()))
         {
             gradient.contiguous().bytes.CopyTo(MemoryMarshal.AsBytes(flat.AsSpan(range)));
@@ -96,14 +100,16 @@ internal sealed class TorchNetwork : IDisposable
         };
     }
 
-    private Tensor Convolve(Tensor x, Conv conv) => nn.functional.conv2d(
-        x,
-        ChannelsLast(_parameters[conv.Filters.Name]),
-        _parameters[conv.Bias.Name],
-        strides: [conv.Stride.Y, conv.Stride.X],
-        padding: [conv.Padding.Y, conv.Padding.X],
-        dilation: [1, conv.DilationX],
-        conv.Groups);
+    private Tensor Convolve(Tensor x, Conv conv) =>
+        nn.functional.conv2d(
+            x,
+            ChannelsLast(_parameters[conv.Filters.Name]),
+            _parameters[conv.Bias.Name],
+            strides: [conv.Stride.Y, conv.Stride.X],
+            padding: [conv.Padding.Y, conv.Padding.X],
+            dilation: [1, conv.DilationX],
+            conv.Groups
+        );
 
     private Tensor RecurOverStack(Tensor x, Lstm lstm)
     {

@@ -8,11 +8,26 @@ namespace FedOcr.Protocol;
 /// <summary>How job files and the admin API spell JSON.</summary>
 internal static class Json
 {
-    public static JsonSerializerOptions Options { get; } = Frozen(Configure(new JsonSerializerOptions(JsonSerializerDefaults.Web) { TypeInfoResolver = new DefaultJsonTypeInfoResolver() }));
+    public static JsonSerializerOptions Options { get; } =
+        Frozen(
+            Configure(
+                new JsonSerializerOptions(JsonSerializerDefaults.Web)
+                {
+                    TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
+                }
+            )
+        );
 
     /// <summary>An enum's values as users spell them.</summary>
-    public static string ChoicesOf(Type choices) => string.Join(", ", Enum.GetNames(choices).Select(name =>
-        choices.GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name ?? name.ToLowerInvariant()));
+    public static string ChoicesOf(Type choices) =>
+        string.Join(
+            ", ",
+            Enum.GetNames(choices)
+                .Select(name =>
+                    choices.GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name
+                    ?? name.ToLowerInvariant()
+                )
+        );
 
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {

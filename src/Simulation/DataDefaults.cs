@@ -22,15 +22,30 @@ internal static class DataDefaults
     public static JobSettings WithBudgetFor(this JobSettings job, IReadOnlyList<Site> sites)
     {
         // FedBuff gains nothing if its buffer waits for everyone.
-        int clients = job.ClientsPerRound ?? Math.Min(job.Strategy == StrategyName.FedBuff ? (sites.Count + 1) / 2 : sites.Count, JobDefaults.ClientsPerRound);
+        int clients = job.ClientsPerRound
+            ?? Math.Min(
+                job.Strategy == StrategyName.FedBuff ? (sites.Count + 1) / 2 : sites.Count,
+                JobDefaults.ClientsPerRound
+            );
         return clients > sites.Count
-            ? throw new InputException($"'clientsPerRound' is {clients}, and there are only {sites.Count} clients. Lower it, or split the data with --clients.")
-            : (job with { ClientsPerRound = clients, Rounds = job.Rounds ?? job.RoundsFor(sites.Sum(site => site.Stickers.Count)) }).WithDefaults().Validated();
+            ? throw new InputException(
+                $"'clientsPerRound' is {clients}, and there are only {sites.Count} clients. Lower it, or split the data with --clients."
+            )
+            : (
+                job with
+                {
+                    ClientsPerRound = clients,
+                    Rounds = job.Rounds ?? job.RoundsFor(sites.Sum(site => site.Stickers.Count)),
+                }
+            )
+                .WithDefaults()
+                .Validated();
     }
 
     /// <summary>A pooled step takes a fifth of the stickers that a default round does.</summary>
     public static int PooledSteps(this JobSettings job, int stickers) => 5 * job.RoundsFor(stickers);
 
     // Up to 40 passes over the data; a small set is learnt in fewer. Past the upper limit, more rounds add little to so small a model.
-    private static int RoundsFor(this JobSettings job, int stickers) => Math.Clamp(((stickers * ModelKind.Named(job.Model).ExampleCost) - 200) / 4, 30, 1000);
+    private static int RoundsFor(this JobSettings job, int stickers) =>
+        Math.Clamp(((stickers * ModelKind.Named(job.Model).ExampleCost) - 200) / 4, 30, 1000);
 }

@@ -19,7 +19,13 @@ internal enum Attack
 }
 
 /// <summary>What goes wrong in a simulated fleet. The attackers are the first sites, and the slow ones the last.</summary>
-internal sealed record Faults(double Dropout = 0, int Attackers = 0, Attack Attack = Attack.Flip, int Slow = 0, double SlowSeconds = 1)
+internal sealed record Faults(
+    double Dropout = 0,
+    int Attackers = 0,
+    Attack Attack = Attack.Flip,
+    int Slow = 0,
+    double SlowSeconds = 1
+)
 {
     private const float FlipScale = -10;
 
@@ -32,14 +38,33 @@ internal sealed record Faults(double Dropout = 0, int Attackers = 0, Attack Atta
 
         if (job.SecureAggregation && Attackers > 0 && Attack == Attack.Flip)
         {
-            throw new InputException("the simulation flips deltas on their way, where secure aggregation has masked them. Use --attack labels.");
+            throw new InputException(
+                "the simulation flips deltas on their way, where secure aggregation has masked them. Use --attack labels."
+            );
         }
     }
 
-    public IReadOnlyList<Site> Mislabel(IReadOnlyList<Site> sites) => [.. sites.Select((site, index) => Attack != Attack.Labels || index >= Attackers ? site : site with
-    {
-        Stickers = [.. site.Stickers.Select((sticker, i) => sticker with { Label = site.Stickers[(i + 1) % site.Stickers.Count].Label })],
-    })];
+    public IReadOnlyList<Site> Mislabel(IReadOnlyList<Site> sites) =>
+        [
+            .. sites.Select(
+                (site, index) =>
+                    Attack != Attack.Labels || index >= Attackers
+                        ? site
+                        : site with
+                        {
+                            Stickers =
+                            [
+                                .. site.Stickers.Select(
+                                    (sticker, i) =>
+                                        sticker with
+                                        {
+                                            Label = site.Stickers[(i + 1) % site.Stickers.Count].Label,
+                                        }
+                                ),
+                            ],
+                        }
+            ),
+        ];
 
     /// <summary>What reaches the coordinator in place of a device's update. A dropout says so, which spares the wait for its deadline.</summary>
     public Func<string, Update, CancellationToken, Task<Update>> Tampering(IReadOnlyList<Site> sites, JobSettings job)
@@ -67,7 +92,10 @@ internal sealed record Faults(double Dropout = 0, int Attackers = 0, Attack Atta
             }
 
             TensorPrimitives.Multiply(delta, FlipScale, delta);
-            return update with { Delta = TensorPrimitives.IsFiniteAll<float>(delta) ? codec.Encode(delta) : update.Delta };
+            return update with
+            {
+                Delta = TensorPrimitives.IsFiniteAll<float>(delta) ? codec.Encode(delta) : update.Delta,
+            };
         };
     }
 }

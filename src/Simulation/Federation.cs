@@ -15,7 +15,13 @@ using Microsoft.Extensions.Hosting;
 
 namespace FedOcr.Simulation;
 
-internal sealed record FederationResult(Model Model, JobStatus Status, long BytesUp, long BytesDown, IReadOnlyList<ModelVersion> History);
+internal sealed record FederationResult(
+    Model Model,
+    JobStatus Status,
+    long BytesUp,
+    long BytesDown,
+    IReadOnlyList<ModelVersion> History
+);
 
 /// <summary>Runs the real coordinator and a real device for each site in one process. Only transport and storage are in memory.</summary>
 internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, TrainingWorkers Workers)
@@ -70,7 +76,11 @@ internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, Tr
         return builder.Build();
     }
 
-    private async Task<FederationResult> RunAsync(IServiceProvider coordinator, SqliteGrainStorage? storage, CancellationToken cancellation)
+    private async Task<FederationResult> RunAsync(
+        IServiceProvider coordinator,
+        SqliteGrainStorage? storage,
+        CancellationToken cancellation
+    )
     {
         Faults.EnsurePossible(Job, Sites.Count);
         var admin = coordinator.GetRequiredService<AdminFront>();
@@ -110,14 +120,15 @@ internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, Tr
     }
 
     // Every site joins before the first round, and none is ever late, so that the machine's speed decides nothing.
-    private JobSettings Unhurried() => Job with
-    {
-        Name = JobName,
-        MinDevices = Sites.Count,
-        DeadlineSeconds = JobRules.LongestDeadline,
-        OverSelection = 1,
-        Continuous = false,
-    };
+    private JobSettings Unhurried() =>
+        Job with
+        {
+            Name = JobName,
+            MinDevices = Sites.Count,
+            DeadlineSeconds = JobRules.LongestDeadline,
+            OverSelection = 1,
+            Continuous = false,
+        };
 
     private async Task WatchAsync(Task devices, AdminFront admin)
     {
@@ -125,8 +136,7 @@ internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, Tr
         {
             await Task.WhenAny(devices, Task.Delay(ReportPeriod));
             Report?.Invoke(await admin.GetStatusAsync(JobName));
-        }
-        while (!devices.IsCompleted);
+        } while (!devices.IsCompleted);
         await devices;
     }
 

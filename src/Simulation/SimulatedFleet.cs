@@ -11,12 +11,20 @@ using Microsoft.Extensions.Logging.Abstractions;
 namespace FedOcr.Simulation;
 
 /// <summary>A real device for each site. <paramref name="owed"/> is what <see cref="Owed"/> gave in a run that this one resumes.</summary>
-internal sealed class SimulatedFleet(IReadOnlyList<Site> sites, SimulatedLink link, TrainingWorkers workers, Dictionary<string, float[]?>? owed)
+internal sealed class SimulatedFleet(
+    IReadOnlyList<Site> sites,
+    SimulatedLink link,
+    TrainingWorkers workers,
+    Dictionary<string, float[]?>? owed
+)
 {
-    private readonly Dictionary<string, ErrorFeedback> _feedback =
-        sites.ToDictionary(site => site.Name, site => new ErrorFeedback(owed?[site.Name]));
+    private readonly Dictionary<string, ErrorFeedback> _feedback = sites.ToDictionary(
+        site => site.Name,
+        site => new ErrorFeedback(owed?[site.Name])
+    );
 
-    public Dictionary<string, float[]?> Owed() => _feedback.ToDictionary(device => device.Key, device => device.Value.Owed);
+    public Dictionary<string, float[]?> Owed() =>
+        _feedback.ToDictionary(device => device.Key, device => device.Value.Owed);
 
     /// <summary>Returns when the job is over or the run is cancelled. One device's failure cancels the others, which would wait for it.</summary>
     public async Task RunAsync(string job, AdminFront admin, CancellationToken cancellation)

@@ -5,7 +5,10 @@ using FedOcr.Simulation.Resuming;
 namespace FedOcr.Simulation;
 
 /// <summary>Passes devices' calls straight to the coordinator, with any faults, and counts the bytes of models and updates that a network would carry.</summary>
-internal sealed class SimulatedLink(DeviceFront coordinator, Func<string, Update, CancellationToken, Task<Update>> tamper) : IDeviceApi
+internal sealed class SimulatedLink(
+    DeviceFront coordinator,
+    Func<string, Update, CancellationToken, Task<Update>> tamper
+) : IDeviceApi
 {
     private long _bytesUp;
     private long _bytesDown;
@@ -24,9 +27,11 @@ internal sealed class SimulatedLink(DeviceFront coordinator, Func<string, Update
 
     public RoundGate? Gate { get; set; }
 
-    public Task EnrolAsync(Credential invite, Enrolment enrolment, CancellationToken cancellation) => coordinator.EnrolAsync(invite, enrolment);
+    public Task EnrolAsync(Credential invite, Enrolment enrolment, CancellationToken cancellation) =>
+        coordinator.EnrolAsync(invite, enrolment);
 
-    public Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation) => coordinator.GetJobAsync(device);
+    public Task<JobDescription> GetJobAsync(Credential device, CancellationToken cancellation) =>
+        coordinator.GetJobAsync(device);
 
     public async Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation)
     {
@@ -47,7 +52,8 @@ internal sealed class SimulatedLink(DeviceFront coordinator, Func<string, Update
         return file;
     }
 
-    public Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation) => coordinator.GetGroupAsync(device, round, stage);
+    public Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage, CancellationToken cancellation) =>
+        coordinator.GetGroupAsync(device, round, stage);
 
     public async Task SendAsync(Credential device, Update update, CancellationToken cancellation)
     {

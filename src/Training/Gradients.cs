@@ -9,7 +9,13 @@ namespace FedOcr.Training;
 internal static class Gradients
 {
     /// <summary>The loss of some stickers at the model's weights, and the gradient that training follows.</summary>
-    public static (float Loss, float[] Gradient) Of(ITrainer trainer, Model model, IEnumerable<Sticker> stickers, Recipe recipe, SeededRandom random)
+    public static (float Loss, float[] Gradient) Of(
+        ITrainer trainer,
+        Model model,
+        IEnumerable<Sticker> stickers,
+        Recipe recipe,
+        SeededRandom random
+    )
     {
         Loss lesson = TaskTraining.Of(model.Spec.Task).LossOn(model.Spec, stickers, recipe, random);
         var (loss, gradient) = trainer.Gradient(model.Weights, lesson);

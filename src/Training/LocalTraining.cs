@@ -10,7 +10,13 @@ namespace FedOcr.Training;
 internal sealed record LocalTraining(Recipe Recipe, int Steps, float LearningRate, float Proximal)
 {
     /// <summary>Returns the trained weights minus the model's, and the mean loss.</summary>
-    public (float[] Delta, float Loss) Run(ITrainer trainer, Model model, IReadOnlyList<Sticker> stickers, SeededRandom random, CancellationToken cancellation)
+    public (float[] Delta, float Loss) Run(
+        ITrainer trainer,
+        Model model,
+        IReadOnlyList<Sticker> stickers,
+        SeededRandom random,
+        CancellationToken cancellation
+    )
     {
         float[] delta = new float[model.Weights.Length];
         Model local = model with { Weights = [.. model.Weights] };

@@ -26,7 +26,8 @@ internal static class WebServers
         {
             await server.StartAsync(cancellation);
         }
-        catch (Exception e) when (e is IOException or SocketException or InvalidOperationException or AddressInUseException)
+        catch (Exception e)
+            when (e is IOException or SocketException or InvalidOperationException or AddressInUseException)
         {
             await server.StopAsync(CancellationToken.None);
             throw new InputException($"cannot listen: {e.Message.TrimEnd('.')}. Choose another address or port.", e);

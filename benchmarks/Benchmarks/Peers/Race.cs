@@ -26,13 +26,19 @@ internal static class Race
     {
         string[] engines = entry.Detector is null ? ["FedOcr", "PP-OCRv5", "Tesseract"] : ["FedOcr", "PP-OCRv5"];
         Process[] children = Array.ConvertAll(engines, engine => Process.Start(
-            new ProcessStartInfo(Environment.ProcessPath!, ["engine", engine, entry.Labels, entry.Model, .. new[] { entry.Detector }.OfType<string>()])
-            {
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                Environment = { ["OMP_THREAD_LIMIT"] = "1" },
-            })!);
-        static string Answer(Process child) => child.StandardOutput.ReadLine() ?? throw new InputException("a reader did not run. Its own message is above.");
+                new ProcessStartInfo(
+                    Environment.ProcessPath!,
+                    ["engine", engine, entry.Labels, entry.Model, .. new[] { entry.Detector }.OfType<string>()]
+                )
+                {
+                    RedirectStandardInput = true,
+                    RedirectStandardOutput = true,
+                    Environment = { ["OMP_THREAD_LIMIT"] = "1" },
+                }
+            )!);
+        static string Answer(Process child) =>
+            child.StandardOutput.ReadLine()
+            ?? throw new InputException("a reader did not run. Its own message is above.");
         static string Turn(Process child)
         {
             child.StandardInput.WriteLine();
@@ -47,21 +53,33 @@ internal static class Race
 
         Result[] results = Array.ConvertAll(children, child => JsonSerializer.Deserialize<Result>(Turn(child))!);
         Array.ForEach(children, child => child.Dispose());
-        Console.WriteLine("| Reader | Lines right | Characters right | Time for an image | Peak memory | Model |\n|---|---|---|---|---|---|");
+        Console.WriteLine(
+            "| Reader | Lines right | Characters right | Time for an image | Peak memory | Model |\n|---|---|---|---|---|---|"
+        );
         foreach (var (engine, result) in engines.Zip(results))
         {
-            string Ratio(Func<Result, double> figure) => result == results[0] ? "" : $" ({figure(result) / figure(results[0]):0.#}×)";
+            string Ratio(Func<Result, double> figure) =>
+                result == results[0] ? "" : $" ({figure(result) / figure(results[0]):0.#}×)";
             Console.WriteLine(
-                $"| {engine} | {100 * result.Lines:F1}% | {100 * result.Characters:F1}% | {result.Milliseconds:F2} ms{Ratio(r => r.Milliseconds)} " +
-                $"| {result.Memory / 1e6:F0} MB{Ratio(r => r.Memory)} | {result.ModelBytes / 1e6:F2} MB{Ratio(r => r.ModelBytes)} |");
+                $"| {engine} | {100 * result.Lines:F1}% | {100 * result.Characters:F1}% | {result.Milliseconds:F2} ms{Ratio(r => r.Milliseconds)} "
+                    + $"| {result.Memory / 1e6:F0} MB{Ratio(r => r.Memory)} | {result.ModelBytes / 1e6:F2} MB{Ratio(r => r.ModelBytes)} |"
+            );
         }
     }
 
     public static void RunOne(string name, Entry entry)
     {
-        LabelRow[] rows = [.. LabelSet.Read(entry.Labels, Console.Error.WriteLine).Rows.Select(row => row.Lines().First())];
+        LabelRow[] rows =
+        [
+            .. LabelSet.Read(entry.Labels, Console.Error.WriteLine).Rows.Select(row => row.Lines().First()),
+        ];
         string alphabet = string.Concat(rows.SelectMany(row => row.Text).Distinct());
-        Engine engine = name switch { "FedOcr" => Ours(entry), "PP-OCRv5" => Paddle.Open(wholePhotos: entry.Detector is not null), _ => Tesseract.Open(alphabet) };
+        Engine engine = name switch
+        {
+            "FedOcr" => Ours(entry),
+            "PP-OCRv5" => Paddle.Open(wholePhotos: entry.Detector is not null),
+            _ => Tesseract.Open(alphabet),
+        };
         byte[][] images = Array.ConvertAll(rows, row => File.ReadAllBytes(row.ImagePath));
         Dictionary<byte[], string[]> readings = [];
         Timing.WarmUp(images, image => readings[image] = [.. engine.Read(image)]);
@@ -70,16 +88,39 @@ internal static class Race
         {
             AwaitTurn();
             byte[][] some = images[(slice * images.Length / Slices)..((slice + 1) * images.Length / Slices)];
-            milliseconds += Timing.MedianPass(some, image => readings[image] = [.. engine.Read(image)], ShortestTurn) / images.Length;
+            milliseconds +=
+                Timing.MedianPass(some, image => readings[image] = [.. engine.Read(image)], ShortestTurn)
+                / images.Length;
         }
 
         AwaitTurn();
 
         // Every reader gets the same help: case and characters that no label has are dropped, and its best line counts.
-        string Tidied(string text) => string.Concat(text.Select(character => alphabet.Contains(character) ? character : char.ToUpperInvariant(character)).Where(alphabet.Contains));
-        var card = new Scorecard([.. rows.Zip(images, (row, image) => readings[image].Append("").Select(text => ScoredLine.Of(row, new Reading(Tidied(text), 1))).MinBy(line => line.Edits)!)]);
+        string Tidied(string text) =>
+            string.Concat(
+                text.Select(character => alphabet.Contains(character) ? character : char.ToUpperInvariant(character))
+                    .Where(alphabet.Contains)
+            );
+        var card = new Scorecard([
+            .. rows.Zip(images, (row, image) =>
+                readings[image]
+                    .Append("")
+                    .Select(text => ScoredLine.Of(row, new Reading(Tidied(text), 1)))
+                    .MinBy(line => line.Edits)!
+            ),
+        ]);
         using var self = Process.GetCurrentProcess();
-        Console.WriteLine(JsonSerializer.Serialize(new Result(card.LineAccuracy, card.CharAccuracy, milliseconds, self.PeakWorkingSet64, engine.ModelFiles.Sum(file => new FileInfo(file).Length))));
+        Console.WriteLine(
+            JsonSerializer.Serialize(
+                new Result(
+                    card.LineAccuracy,
+                    card.CharAccuracy,
+                    milliseconds,
+                    self.PeakWorkingSet64,
+                    engine.ModelFiles.Sum(file => new FileInfo(file).Length)
+                )
+            )
+        );
         engine.Close();
     }
 
@@ -92,7 +133,11 @@ internal static class Race
     private static Engine Ours(Entry entry)
     {
         var reader = PhotoReader.Load(entry.Model, new PhotoOptions { Detector = entry.Detector });
-        return new Engine(image => reader.Read(image).Select(line => line.Text), new[] { entry.Model, entry.Detector }.OfType<string>(), reader.Dispose);
+        return new Engine(
+            image => reader.Read(image).Select(line => line.Text),
+            new[] { entry.Model, entry.Detector }.OfType<string>(),
+            reader.Dispose
+        );
     }
 
     private sealed record Result(double Lines, double Characters, double Milliseconds, long Memory, long ModelBytes);

@@ -15,13 +15,25 @@ internal static class Tesseract
     public static Engine Open(string alphabet)
     {
         nint api = Directory.Exists(Models) ? TessBaseAPICreate() : 0;
-        if (api == 0 || TessBaseAPIInit3(api, Utf8(Models), Utf8("eng")) != 0 || TessBaseAPISetVariable(api, Utf8("tessedit_char_whitelist"), Utf8(alphabet + alphabet.ToLowerInvariant())) == 0)
+        if (
+            api == 0
+            || TessBaseAPIInit3(api, Utf8(Models), Utf8("eng")) != 0
+            || TessBaseAPISetVariable(
+                api,
+                Utf8("tessedit_char_whitelist"),
+                Utf8(alphabet + alphabet.ToLowerInvariant())
+            ) == 0
+        )
         {
             throw new InputException("Tesseract does not load. Install Debian's tesseract-ocr package.");
         }
 
         TessBaseAPISetPageSegMode(api, SingleLine);
-        return new Engine(image => [Read(api, image)], [Path.Combine(Models, "eng.traineddata")], () => TessBaseAPIDelete(api));
+        return new Engine(
+            image => [Read(api, image)],
+            [Path.Combine(Models, "eng.traineddata")],
+            () => TessBaseAPIDelete(api)
+        );
     }
 
     private static string Read(nint api, byte[] image)

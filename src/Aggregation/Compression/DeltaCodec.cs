@@ -8,10 +8,13 @@ internal class DeltaCodec
     public bool IsExact => GetType() == typeof(DeltaCodec);
 
     public static DeltaCodec For((bool Quantised, double? TopShare) compression) =>
-        compression.TopShare is double share ? new TopKCodec(share) : compression.Quantised ? new Int8Codec() : new DeltaCodec();
+        compression.TopShare is double share ? new TopKCodec(share)
+        : compression.Quantised ? new Int8Codec()
+        : new DeltaCodec();
 
     public virtual byte[] Encode(ReadOnlySpan<float> delta) => MemoryMarshal.AsBytes(delta).ToArray();
 
     /// <summary>Null if the bytes are not a delta of that many weights.</summary>
-    public virtual float[]? Decode(ReadOnlySpan<byte> bytes, int weights) => bytes.Length == weights * sizeof(float) ? MemoryMarshal.Cast<byte, float>(bytes).ToArray() : null;
+    public virtual float[]? Decode(ReadOnlySpan<byte> bytes, int weights) =>
+        bytes.Length == weights * sizeof(float) ? MemoryMarshal.Cast<byte, float>(bytes).ToArray() : null;
 }

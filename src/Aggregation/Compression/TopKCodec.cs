@@ -10,7 +10,14 @@ internal sealed class TopKCodec(double share) : DeltaCodec
     public override byte[] Encode(ReadOnlySpan<float> delta)
     {
         float[] all = delta.ToArray();
-        int[] kept = [.. Enumerable.Range(0, all.Length).OrderByDescending(i => Math.Abs(all[i])).Take((int)Math.Ceiling(share * all.Length)).Order()];
+        int[] kept =
+        [
+            .. Enumerable
+                .Range(0, all.Length)
+                .OrderByDescending(i => Math.Abs(all[i]))
+                .Take((int)Math.Ceiling(share * all.Length))
+                .Order(),
+        ];
         byte[] present = new byte[(all.Length + 7) / 8];
         Array.ForEach(kept, i => present[i / 8] |= (byte)(1 << (i % 8)));
         return [.. present, .. _values.Encode(Array.ConvertAll(kept, i => all[i]))];

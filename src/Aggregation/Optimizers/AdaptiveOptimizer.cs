@@ -8,7 +8,13 @@ internal abstract class AdaptiveOptimizer(float momentum) : ServerOptimizer
 
     public override int MemoryPerWeight => 2;
 
-    public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate)
+    public override void Apply(
+        Span<float> weights,
+        ReadOnlySpan<float> delta,
+        Span<float> memory,
+        int count,
+        float rate
+    )
     {
         Span<float> mean = memory[..weights.Length];
         Span<float> square = memory[weights.Length..];

@@ -7,6 +7,11 @@ internal sealed class FedAvg : ServerOptimizer
 {
     public override int MemoryPerWeight => 0;
 
-    public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate) =>
-        TensorPrimitives.MultiplyAdd(delta, rate, weights, weights);
+    public override void Apply(
+        Span<float> weights,
+        ReadOnlySpan<float> delta,
+        Span<float> memory,
+        int count,
+        float rate
+    ) => TensorPrimitives.MultiplyAdd(delta, rate, weights, weights);
 }

@@ -18,7 +18,13 @@ internal sealed class FedMuon(float momentum, IReadOnlyList<MatrixRange> matrice
 
     public override int MemoryPerWeight => _adam.MemoryPerWeight;
 
-    public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate)
+    public override void Apply(
+        Span<float> weights,
+        ReadOnlySpan<float> delta,
+        Span<float> memory,
+        int count,
+        float rate
+    )
     {
         float[] before = weights.ToArray();
         _adam.Apply(weights, delta, memory, count, rate);
@@ -28,7 +34,12 @@ internal sealed class FedMuon(float momentum, IReadOnlyList<MatrixRange> matrice
             float[] lookAhead = new float[rows * columns];
             TensorPrimitives.Lerp(delta[range], memory[range], momentum, lookAhead);
             float[] direction = Orthogonalization.Apply(lookAhead, rows, columns);
-            TensorPrimitives.MultiplyAdd(direction, rate * TypicalStep * MathF.Sqrt(Math.Max(rows, columns)), before.AsSpan(range), weights[range]);
+            TensorPrimitives.MultiplyAdd(
+                direction,
+                rate * TypicalStep * MathF.Sqrt(Math.Max(rows, columns)),
+                before.AsSpan(range),
+                weights[range]
+            );
         }
     }
 }

@@ -48,7 +48,12 @@ internal static class Orthogonalization
             {
                 for (int k = 0; k < inner; k++)
                 {
-                    TensorPrimitives.MultiplyAdd(right.AsSpan(k * columns, columns), left[(row * inner) + k], product.AsSpan(row * columns, columns), product.AsSpan(row * columns, columns));
+                    TensorPrimitives.MultiplyAdd(
+                        right.AsSpan(k * columns, columns),
+                        left[(row * inner) + k],
+                        product.AsSpan(row * columns, columns),
+                        product.AsSpan(row * columns, columns)
+                    );
                 }
             }
 
@@ -61,7 +66,12 @@ internal static class Orthogonalization
             for (int column = 0; column < columns; column += lanes)
             {
                 var (top, first) = (Math.Min(row, rows - BlockRows), Math.Min(column, columns - lanes));
-                MultiplyBlock(left.AsSpan(top * inner, BlockRows * inner), right.AsSpan(first), columns, product.AsSpan((top * columns) + first));
+                MultiplyBlock(
+                    left.AsSpan(top * inner, BlockRows * inner),
+                    right.AsSpan(first),
+                    columns,
+                    product.AsSpan((top * columns) + first)
+                );
             }
         }
 
@@ -69,15 +79,31 @@ internal static class Orthogonalization
     }
 
     // Four independent sums share each load, and keep the processor from waiting on one chain of additions.
-    private static void MultiplyBlock(ReadOnlySpan<float> left, ReadOnlySpan<float> right, int columns, Span<float> product)
+    private static void MultiplyBlock(
+        ReadOnlySpan<float> left,
+        ReadOnlySpan<float> right,
+        int columns,
+        Span<float> product
+    )
     {
         int inner = left.Length / BlockRows;
-        ReadOnlySpan<float> first = left[..inner], second = left.Slice(inner, inner), third = left.Slice(2 * inner, inner), fourth = left.Slice(3 * inner, inner);
-        Vector<float> a = default, b = default, c = default, d = default;
+        ReadOnlySpan<float> first = left[..inner],
+            second = left.Slice(inner, inner),
+            third = left.Slice(2 * inner, inner),
+            fourth = left.Slice(3 * inner, inner);
+        Vector<float> a = default,
+            b = default,
+            c = default,
+            d = default;
         for (int k = 0; k < first.Length; k++)
         {
             var values = Vector.LoadUnsafe(in right[k * columns]);
-            (a, b, c, d) = (a + (values * first[k]), b + (values * second[k]), c + (values * third[k]), d + (values * fourth[k]));
+            (a, b, c, d) = (
+                a + (values * first[k]),
+                b + (values * second[k]),
+                c + (values * third[k]),
+                d + (values * fourth[k])
+            );
         }
 
         a.CopyTo(product);

@@ -13,5 +13,11 @@ public abstract class ServerOptimizer
     /// <param name="memory"><see cref="MemoryPerWeight"/> numbers for each weight. They start as zeros.</param>
     /// <param name="count">How many steps there have been, including this one.</param>
     /// <param name="rate">The job's server learning rate, after its schedule.</param>
-    public abstract void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate);
+    public abstract void Apply(
+        Span<float> weights,
+        ReadOnlySpan<float> delta,
+        Span<float> memory,
+        int count,
+        float rate
+    );
 }

@@ -6,7 +6,12 @@ namespace FedOcr.Aggregation.Optimizers;
 internal sealed record Strategy(ServerOptimizer Optimizer, Schedule Schedule, float WeightDecay)
 {
     /// <summary>Leaves its arguments as they were. <paramref name="time"/> is the place in the schedule, from 1.</summary>
-    public (float[] Weights, OptimizerState State) Apply(float[] weights, ReadOnlySpan<float> delta, OptimizerState state, int time)
+    public (float[] Weights, OptimizerState State) Apply(
+        float[] weights,
+        ReadOnlySpan<float> delta,
+        OptimizerState state,
+        int time
+    )
     {
         float rate = Schedule.At(time);
         float[] next = new float[weights.Length];

@@ -7,12 +7,20 @@ namespace FedOcr.Aggregation.Privacy;
 internal static class SecretRandom
 {
     /// <summary>Takes each item independently, which is what the accountant assumes.</summary>
-    public static T[] PoissonSample<T>(IReadOnlyCollection<T> items, double rate) => [.. items.Zip(Uniform(items.Count)).Where(pair => pair.Second <= rate).Select(pair => pair.First)];
+    public static T[] PoissonSample<T>(IReadOnlyCollection<T> items, double rate) =>
+        [.. items.Zip(Uniform(items.Count)).Where(pair => pair.Second <= rate).Select(pair => pair.First)];
 
     public static double[] WithNoise(double[] values, double deviation)
     {
         double[] uniform = Uniform(2 * values.Length);
-        return [.. values.Select((value, i) => value + (deviation * Math.Sqrt(-2 * Math.Log(uniform[2 * i])) * Math.Cos(Math.Tau * uniform[(2 * i) + 1])))];
+        return
+        [
+            .. values.Select(
+                (value, i) =>
+                    value
+                    + (deviation * Math.Sqrt(-2 * Math.Log(uniform[2 * i])) * Math.Cos(Math.Tau * uniform[(2 * i) + 1]))
+            ),
+        ];
     }
 
     // Above 0 and up to 1.

@@ -9,7 +9,12 @@ internal static class MultiKrum
     {
         // The guarantee needs more than twice as many deltas as attackers, and two more.
         int left = Math.Clamp(attackers, 0, Math.Max(0, (deltas.Count - 3) / 2));
-        double Remoteness(float[] delta) => deltas.Select(other => Math.Pow(TensorPrimitives.Distance(delta, other), 2)).Order().Take(deltas.Count - left - 1).Sum();
+        double Remoteness(float[] delta) =>
+            deltas
+                .Select(other => Math.Pow(TensorPrimitives.Distance(delta, other), 2))
+                .Order()
+                .Take(deltas.Count - left - 1)
+                .Sum();
 
         var kept = new WeightedSum(deltas[0].Length);
         foreach (float[] delta in deltas.OrderBy(Remoteness).SkipLast(left))

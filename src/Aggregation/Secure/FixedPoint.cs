@@ -22,7 +22,8 @@ internal sealed class FixedPoint
         double factor = Weights[member] * _scale;
         for (int i = 0; i < whole.Length; i++)
         {
-            whole[i] = (uint)double.ConvertToIntegerNative<int>(Math.Round(double.ClampNative(delta[i], -_bound, _bound) * factor));
+            whole[i] = (uint)
+                double.ConvertToIntegerNative<int>(Math.Round(double.ClampNative(delta[i], -_bound, _bound) * factor));
         }
 
         return whole;

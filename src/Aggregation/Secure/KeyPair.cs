@@ -18,7 +18,8 @@ internal sealed class KeyPair : IDisposable
         (Secret, Public) = (parameters.D!, [.. parameters.Q.X!, .. parameters.Q.Y!]);
     }
 
-    public KeyPair(byte[] secret, byte[] publicKey) => (_key, Secret, Public) = (ECDiffieHellman.Create(Parameters(publicKey, secret)), secret, publicKey);
+    public KeyPair(byte[] secret, byte[] publicKey) =>
+        (_key, Secret, Public) = (ECDiffieHellman.Create(Parameters(publicKey, secret)), secret, publicKey);
 
     public byte[] Secret { get; }
 
@@ -38,9 +39,15 @@ internal sealed class KeyPair : IDisposable
 
     public void Dispose() => _key.Dispose();
 
-    private static ECParameters Parameters(byte[] publicKey, byte[]? secret) => publicKey.Length == PublicBytes
-        ? new ECParameters { Curve = ECCurve.NamedCurves.nistP256, Q = new ECPoint { X = publicKey[..SecretBytes], Y = publicKey[SecretBytes..] }, D = secret }
-        : throw new CryptographicException("A public key has the wrong length.");
+    private static ECParameters Parameters(byte[] publicKey, byte[]? secret) =>
+        publicKey.Length == PublicBytes
+            ? new ECParameters
+            {
+                Curve = ECCurve.NamedCurves.nistP256,
+                Q = new ECPoint { X = publicKey[..SecretBytes], Y = publicKey[SecretBytes..] },
+                D = secret,
+            }
+            : throw new CryptographicException("A public key has the wrong length.");
 
     // Handing over the bare point has it imported and checked once. Going through a key object does both twice.
     private sealed class PeerKey(ECParameters point) : ECDiffieHellmanPublicKey

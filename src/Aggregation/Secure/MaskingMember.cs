@@ -32,13 +32,19 @@ internal sealed class MaskingMember(KeyPair channel) : IDisposable
         Place = Array.FindIndex(group, member => member.MaskKey.SequenceEqual(_mask.Public));
         Advance(1, Place >= 0 && group.Length >= Masks.Threshold(group.Length) && group.Length < 256);
         _group = group;
-        return [.. Shamir.Split([.. _mask.Secret, .. _seed], group.Length, Masks.Threshold(group.Length)).Zip(group, Seal)];
+        return
+        [
+            .. Shamir.Split([.. _mask.Secret, .. _seed], group.Length, Masks.Threshold(group.Length)).Zip(group, Seal),
+        ];
     }
 
     /// <summary>Hides the vector, in place, under our own mask and one for each member whose box arrived.</summary>
     public void Mask(uint[] vector, byte[]?[] boxes)
     {
-        Advance(2, boxes.Length == _group.Length && boxes.Count(box => box is not null) >= Masks.Threshold(_group.Length));
+        Advance(
+            2,
+            boxes.Length == _group.Length && boxes.Count(box => box is not null) >= Masks.Threshold(_group.Length)
+        );
         _shares = [.. boxes.Zip(_group, (box, sender) => box is null ? null : Open(box, sender))];
         Masks.Apply(vector, _seed, subtract: false);
         foreach (int peer in Enumerable.Range(0, _group.Length).Where(peer => peer != Place && boxes[peer] is not null))
@@ -50,8 +56,16 @@ internal sealed class MaskingMember(KeyPair channel) : IDisposable
     /// <summary>Gives the seed's share for a member whose vector arrived, and the key's share for one that left. Both would unmask it, so this works once.</summary>
     public byte[][] Reveal(bool[] arrived)
     {
-        Advance(3, arrived.Length == _shares.Length && arrived.Zip(_shares).Count(member => member.First && member.Second is not null) >= Masks.Threshold(_group.Length) && arrived[Place]);
-        return [.. _shares.Zip(arrived, (shares, present) => shares is null ? [] : present ? shares[KeyPair.SecretBytes..] : shares[..KeyPair.SecretBytes])];
+        Advance(
+            3,
+            arrived.Length == _shares.Length
+                && arrived.Zip(_shares).Count(member => member.First && member.Second is not null)
+                    >= Masks.Threshold(_group.Length)
+                && arrived[Place]
+        );
+        return [.. _shares.Zip(arrived, (shares, present) => shares is null ? []
+                : present ? shares[KeyPair.SecretBytes..]
+                : shares[..KeyPair.SecretBytes])];
     }
 
     public void Dispose() => _mask.Dispose();
@@ -69,16 +83,36 @@ internal sealed class MaskingMember(KeyPair channel) : IDisposable
     private byte[] Seal(byte[] shares, GroupMember receiver)
     {
         byte[] box = RandomNumberGenerator.GetBytes(NonceBytes + TagBytes + shares.Length);
-        using var cipher = new AesGcm(channel.KeyWith(receiver.ChannelKey, [.. _mask.Public, .. receiver.MaskKey]), TagBytes);
-        cipher.Encrypt(box.AsSpan(0, NonceBytes), shares, box.AsSpan(NonceBytes + TagBytes), box.AsSpan(NonceBytes, TagBytes));
+        using var cipher = new AesGcm(
+            channel.KeyWith(receiver.ChannelKey, [.. _mask.Public, .. receiver.MaskKey]),
+            TagBytes
+        );
+        cipher.Encrypt(
+            box.AsSpan(0, NonceBytes),
+            shares,
+            box.AsSpan(NonceBytes + TagBytes),
+            box.AsSpan(NonceBytes, TagBytes)
+        );
         return box;
     }
 
     private byte[] Open(byte[] box, GroupMember sender)
     {
-        byte[] shares = new byte[box.Length == NonceBytes + TagBytes + (2 * KeyPair.SecretBytes) ? 2 * KeyPair.SecretBytes : throw new CryptographicException("A box has the wrong length.")];
-        using var cipher = new AesGcm(channel.KeyWith(sender.ChannelKey, [.. sender.MaskKey, .. _mask.Public]), TagBytes);
-        cipher.Decrypt(box.AsSpan(0, NonceBytes), box.AsSpan(NonceBytes + TagBytes), box.AsSpan(NonceBytes, TagBytes), shares);
+        byte[] shares = new byte[
+            box.Length == NonceBytes + TagBytes + (2 * KeyPair.SecretBytes)
+                ? 2 * KeyPair.SecretBytes
+                : throw new CryptographicException("A box has the wrong length.")
+        ];
+        using var cipher = new AesGcm(
+            channel.KeyWith(sender.ChannelKey, [.. sender.MaskKey, .. _mask.Public]),
+            TagBytes
+        );
+        cipher.Decrypt(
+            box.AsSpan(0, NonceBytes),
+            box.AsSpan(NonceBytes + TagBytes),
+            box.AsSpan(NonceBytes, TagBytes),
+            shares
+        );
         return shares;
     }
 }

@@ -33,5 +33,6 @@ internal static class Masks
     }
 
     /// <summary>Of two members, the earlier adds their shared mask and the later subtracts it.</summary>
-    public static void ApplyPairwise(Span<uint> vector, KeyPair own, int ownPlace, byte[] peer, int peerPlace) => Apply(vector, own.KeyWith(peer, "mask"u8), subtract: ownPlace > peerPlace);
+    public static void ApplyPairwise(Span<uint> vector, KeyPair own, int ownPlace, byte[] peer, int peerPlace) =>
+        Apply(vector, own.KeyWith(peer, "mask"u8), subtract: ownPlace > peerPlace);
 }

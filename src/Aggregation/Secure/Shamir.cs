@@ -7,20 +7,29 @@ internal static class Shamir
 {
     public static byte[][] Split(byte[] secret, int holders, int threshold)
     {
-        byte[][] coefficients = [.. Enumerable.Range(1, threshold - 1).Select(_ => RandomNumberGenerator.GetBytes(secret.Length)), secret];
-        return [.. Enumerable.Range(1, holders).Select(x =>
-        {
-            byte[] share = new byte[secret.Length];
-            foreach (byte[] coefficient in coefficients)
-            {
-                for (int i = 0; i < share.Length; i++)
+        byte[][] coefficients =
+        [
+            .. Enumerable.Range(1, threshold - 1).Select(_ => RandomNumberGenerator.GetBytes(secret.Length)),
+            secret,
+        ];
+        return
+        [
+            .. Enumerable
+                .Range(1, holders)
+                .Select(x =>
                 {
-                    share[i] = (byte)(Multiply(share[i], x) ^ coefficient[i]);
-                }
-            }
+                    byte[] share = new byte[secret.Length];
+                    foreach (byte[] coefficient in coefficients)
+                    {
+                        for (int i = 0; i < share.Length; i++)
+                        {
+                            share[i] = (byte)(Multiply(share[i], x) ^ coefficient[i]);
+                        }
+                    }
 
-            return share;
-        })];
+                    return share;
+                }),
+        ];
     }
 
     /// <summary>Gives the secret from at least the threshold's number of shares, and noise from fewer.</summary>
@@ -30,7 +39,10 @@ internal static class Shamir
         foreach (var (holder, share) in shares)
         {
             int[] others = [.. shares.Where(other => other.Holder != holder).Select(other => other.Holder + 1)];
-            int lagrange = Multiply(others.Aggregate(1, Multiply), Inverse(others.Aggregate(1, (product, x) => Multiply(product, x ^ (holder + 1)))));
+            int lagrange = Multiply(
+                others.Aggregate(1, Multiply),
+                Inverse(others.Aggregate(1, (product, x) => Multiply(product, x ^ (holder + 1))))
+            );
             for (int i = 0; i < secret.Length; i++)
             {
                 secret[i] ^= (byte)Multiply(share[i], lagrange);
@@ -53,5 +65,6 @@ internal static class Shamir
     }
 
     // a^254, as the product of a^2, a^4, … a^128.
-    private static int Inverse(int a) => Enumerable.Range(0, 7).Aggregate(1, (product, _) => Multiply(product, a = Multiply(a, a)));
+    private static int Inverse(int a) =>
+        Enumerable.Range(0, 7).Aggregate(1, (product, _) => Multiply(product, a = Multiply(a, a)));
 }

@@ -9,13 +9,20 @@ internal static class Unmasking
     /// <param name="sum">The sum of the masked vectors that arrived.</param>
     /// <param name="members">For each member: its public mask key, whether it sent shares, and whether its vector arrived.</param>
     /// <param name="revealed">For each member, what it revealed, or null.</param>
-    public static bool TryUnmask(uint[] sum, (byte[] MaskKey, bool Shared, bool Arrived)[] members, byte[][]?[] revealed)
+    public static bool TryUnmask(
+        uint[] sum,
+        (byte[] MaskKey, bool Shared, bool Arrived)[] members,
+        byte[][]?[] revealed
+    )
     {
         int threshold = Masks.Threshold(members.Length);
         foreach (var (place, member) in members.Index().Where(member => member.Item.Shared))
         {
-            var shares = revealed.Select((given, holder) => (Holder: holder, Share: given?.ElementAtOrDefault(place) ?? []))
-                .Where(given => given.Share.Length == KeyPair.SecretBytes).Take(threshold).ToArray();
+            var shares = revealed
+                .Select((given, holder) => (Holder: holder, Share: given?.ElementAtOrDefault(place) ?? []))
+                .Where(given => given.Share.Length == KeyPair.SecretBytes)
+                .Take(threshold)
+                .ToArray();
             if (shares.Length < threshold)
             {
                 return false;

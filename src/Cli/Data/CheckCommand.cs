@@ -14,15 +14,27 @@ namespace FedOcr.Cli.Data;
 internal sealed class CheckCommand : Command
 {
     private readonly Argument<string> _labels = new("LABELS") { Description = "A label file or folder." };
-    private readonly Option<string?> _test = Flags.Optional("--test", "Test labels, to check too and to compare for overlap.");
-    private readonly OutputOption _sheet = new("--sheet", "Where to write the contact sheet. Default: contact-sheet.png.") { Default = ContactSheet.DefaultFileName };
+    private readonly Option<string?> _test = Flags.Optional(
+        "--test",
+        "Test labels, to check too and to compare for overlap."
+    );
+    private readonly OutputOption _sheet = new(
+        "--sheet",
+        "Where to write the contact sheet. Default: contact-sheet.png."
+    )
+    {
+        Default = ContactSheet.DefaultFileName,
+    };
     private readonly Option<bool> _json = Flags.Json();
     private readonly Option<string?> _images = Flags.Images();
     private readonly JobFlags _job = new();
     private readonly Terminal _terminal;
 
     public CheckCommand(Terminal terminal)
-        : base("check", "List every problem in labelled stickers, and draw a contact sheet. Exits with 2 if a row cannot be used.")
+        : base(
+            "check",
+            "List every problem in labelled stickers, and draw a contact sheet. Exits with 2 if a row cannot be used."
+        )
     {
         _terminal = terminal;
         Add(_labels);
@@ -35,7 +47,9 @@ internal sealed class CheckCommand : Command
         var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images));
         ModelSpec spec = _job.Read(given, _terminal, job => job.WithShapeOf(labels)).Spec();
         var training = StickerSet.Load(labels, spec, cancellation);
-        StickerSet test = given.GetValue(_test) is { } path ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn, given.GetValue(_images)), spec, cancellation) : new StickerSet("", [], []);
+        StickerSet test = given.GetValue(_test) is { } path
+            ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn, given.GetValue(_images)), spec, cancellation)
+            : new StickerSet("", [], []);
         var report = new
         {
             Rows = training.Stickers.Count + training.Problems.Count,
@@ -43,13 +57,20 @@ internal sealed class CheckCommand : Command
             Clients = training.Stickers.Select(sticker => sticker.Label.Client).OfType<string>().Distinct().Count(),
             Alphabet = spec.Classes?.ToString() ?? "",
             Problems = (string[])[.. training.Problems, .. test.Problems],
-            Warnings = (string[])[.. Duplicates.Within(training.Stickers), .. Duplicates.Within(test.Stickers), .. Duplicates.Between(training.Stickers, test.Stickers)],
+            Warnings = (string[])
+                [
+                    .. Duplicates.Within(training.Stickers),
+                    .. Duplicates.Within(test.Stickers),
+                    .. Duplicates.Between(training.Stickers, test.Stickers),
+                ],
             Sheet = TryDrawSheet(_sheet.PathIn(given)!, training.Stickers),
         };
         _terminal.PrintResult(given.GetValue(_json), report, () =>
         {
             Array.ForEach([.. report.Problems, .. report.Warnings], _terminal.Print);
-            _terminal.Print($"{report.Usable} of {report.Rows} rows are usable, from {report.Clients} named clients. Problems: {report.Problems.Length}. Warnings: {report.Warnings.Length}. Alphabet: {report.Alphabet}");
+            _terminal.Print(
+                $"{report.Usable} of {report.Rows} rows are usable, from {report.Clients} named clients. Problems: {report.Problems.Length}. Warnings: {report.Warnings.Length}. Alphabet: {report.Alphabet}"
+            );
         });
 
         return report.Problems.Length == 0 ? FedOcrCommand.Success : FedOcrCommand.UsersMistake;

@@ -7,13 +7,35 @@ namespace FedOcr.Cli.Data;
 
 internal sealed class ComposeCommand : Command
 {
-    private readonly Argument<string> _glyphs = new("GLYPHS") { Description = "An IDX file of images, or a folder with a folder for each character." };
-    private readonly Option<string?> _labels = Flags.Optional("--labels", "The IDX file of labels. Default: the images' name with labels-idx1 for images-idx3.");
-    private readonly Option<string?> _alphabet = Flags.Optional("--alphabet", "The character of each IDX label, in order. Default: 0123456789.");
-    private readonly Option<string?> _writers = Flags.Optional("--writers", "A table with a writer column and a row for each glyph.");
-    private readonly Option<int?> _clients = Flags.Number("--clients", "Deal the writers to this many clients. Default with --writers: one each.", 1, 100_000);
+    private readonly Argument<string> _glyphs = new("GLYPHS")
+    {
+        Description = "An IDX file of images, or a folder with a folder for each character.",
+    };
+    private readonly Option<string?> _labels = Flags.Optional(
+        "--labels",
+        "The IDX file of labels. Default: the images' name with labels-idx1 for images-idx3."
+    );
+    private readonly Option<string?> _alphabet = Flags.Optional(
+        "--alphabet",
+        "The character of each IDX label, in order. Default: 0123456789."
+    );
+    private readonly Option<string?> _writers = Flags.Optional(
+        "--writers",
+        "A table with a writer column and a row for each glyph."
+    );
+    private readonly Option<int?> _clients = Flags.Number(
+        "--clients",
+        "Deal the writers to this many clients. Default with --writers: one each.",
+        1,
+        100_000
+    );
     private readonly Option<(int, int)?> _length = Flags.Length("Characters in a sticker. Default: 8.");
-    private readonly Option<int?> _spacing = Flags.Number("--spacing", "The widest random gap after a glyph, in pixels. Default: 0.", 0, 256);
+    private readonly Option<int?> _spacing = Flags.Number(
+        "--spacing",
+        "The widest random gap after a glyph, in pixels. Default: 0.",
+        0,
+        256
+    );
     private readonly StickerOutput _output;
     private readonly Terminal _terminal;
 
@@ -26,16 +48,23 @@ internal sealed class ComposeCommand : Command
         SetAction(RunAsync);
     }
 
-    private static string LabelsBeside(string images) => images.Contains("images-idx3", StringComparison.Ordinal)
-        ? images.Replace("images-idx3", "labels-idx1", StringComparison.Ordinal)
-        : throw new InputException($"{images}: this is not a folder, so it is taken for IDX images. Give their labels with --labels.");
+    private static string LabelsBeside(string images) =>
+        images.Contains("images-idx3", StringComparison.Ordinal)
+            ? images.Replace("images-idx3", "labels-idx1", StringComparison.Ordinal)
+            : throw new InputException(
+                $"{images}: this is not a folder, so it is taken for IDX images. Give their labels with --labels."
+            );
 
     private Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
         string source = given.GetRequiredValue(_glyphs);
         List<GlyphImage> glyphs = Directory.Exists(source)
             ? GlyphSet.FromFolders(source)
-            : GlyphSet.FromIdx(source, given.GetValue(_labels) ?? LabelsBeside(source), given.GetValue(_alphabet) ?? SynthOptions.Digits);
+            : GlyphSet.FromIdx(
+                source,
+                given.GetValue(_labels) ?? LabelsBeside(source),
+                given.GetValue(_alphabet) ?? SynthOptions.Digits
+            );
         int? clients = given.GetValue(_clients);
         if (given.GetValue(_writers) is { } table)
         {
@@ -43,7 +72,13 @@ internal sealed class ComposeCommand : Command
             clients ??= glyphs.DistinctBy(glyph => glyph.Writer).Count();
         }
 
-        var composer = new Composer(glyphs, given.GetValue(_length) ?? (8, 8), given.GetValue(_spacing) ?? 0, clients, _output.Seed(given));
+        var composer = new Composer(
+            glyphs,
+            given.GetValue(_length) ?? (8, 8),
+            given.GetValue(_spacing) ?? 0,
+            clients,
+            _output.Seed(given)
+        );
         return _output.WriteStickersAsync(given, composer.Make, hasClients: clients is not null, cancellation);
     }
 }

@@ -10,11 +10,30 @@ namespace FedOcr.Cli.Fleet;
 
 internal sealed class CoordinatorCommand : Command
 {
-    private readonly Option<string> _state = Flags.Required("--state", "The folder for the admin token and, without Redis, for jobs and models.");
-    private readonly Option<string?> _advertise = Flags.Optional("--advertise", "With Redis: this machine's address or name, at which the other silos reach it. Default: 127.0.0.1.");
-    private readonly Option<int?> _siloPort = Flags.Number("--silo-port", "With Redis: the port for other silos. Default: any free one.", 1, 65535);
-    private readonly Option<int?> _gatewayPort = Flags.Number("--gateway-port", "With Redis: the port for gateways, or 0 for none. Default: any free one.", 0, 65535);
-    private readonly Option<bool> _onlyToken = new("--only-token") { Description = "With Redis: make this folder's admin token the only valid one." };
+    private readonly Option<string> _state = Flags.Required(
+        "--state",
+        "The folder for the admin token and, without Redis, for jobs and models."
+    );
+    private readonly Option<string?> _advertise = Flags.Optional(
+        "--advertise",
+        "With Redis: this machine's address or name, at which the other silos reach it. Default: 127.0.0.1."
+    );
+    private readonly Option<int?> _siloPort = Flags.Number(
+        "--silo-port",
+        "With Redis: the port for other silos. Default: any free one.",
+        1,
+        65535
+    );
+    private readonly Option<int?> _gatewayPort = Flags.Number(
+        "--gateway-port",
+        "With Redis: the port for gateways, or 0 for none. Default: any free one.",
+        0,
+        65535
+    );
+    private readonly Option<bool> _onlyToken = new("--only-token")
+    {
+        Description = "With Redis: make this folder's admin token the only valid one.",
+    };
     private readonly ServerFlags _server;
 
     public CoordinatorCommand(Terminal terminal)
@@ -28,7 +47,9 @@ internal sealed class CoordinatorCommand : Command
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
         FrontSettings front = _server.Front(given);
-        ClusterSettings? cluster = await _server.ClusterAsync(given) is { } found ? await WithEndpointsAsync(found, given, cancellation) : null;
+        ClusterSettings? cluster = await _server.ClusterAsync(given) is { } found
+            ? await WithEndpointsAsync(found, given, cancellation)
+            : null;
         using var state = new StateFolder(given.GetRequiredValue(_state));
         string token = state.ReadOrCreateToken();
         await _server.ServeAsync(
@@ -48,26 +69,44 @@ internal sealed class CoordinatorCommand : Command
                 builder.Services.AddAdminToken(token, alone: cluster is null || given.GetValue(_onlyToken));
             },
             $"with the admin token in {state.TokenPath}",
-            cancellation);
+            cancellation
+        );
     }
 
-    private async Task<ClusterSettings> WithEndpointsAsync(ClusterSettings cluster, ParseResult given, CancellationToken cancellation)
+    private async Task<ClusterSettings> WithEndpointsAsync(
+        ClusterSettings cluster,
+        ParseResult given,
+        CancellationToken cancellation
+    )
     {
         string name = given.GetValue(_advertise) ?? "127.0.0.1";
         try
         {
-            IPAddress address = (await Dns.GetHostAddressesAsync(name, cancellation)).MinBy(candidate => candidate.AddressFamily)!;
+            IPAddress address = (await Dns.GetHostAddressesAsync(name, cancellation)).MinBy(candidate =>
+                candidate.AddressFamily
+            )!;
             if (!IPAddress.IsLoopback(address) && cluster.Tls is null && !_server.AllowsInsecure(given))
             {
-                throw new InputException($"--advertise is {name}, where anyone who can connect could act as admin. Give --cluster-cert and --cluster-ca, or add --allow-insecure.");
+                throw new InputException(
+                    $"--advertise is {name}, where anyone who can connect could act as admin. Give --cluster-cert and --cluster-ca, or add --allow-insecure."
+                );
             }
 
-            using TcpListener first = new(address, 0), second = new(address, 0);
-            return cluster with { Address = address, SiloPort = given.GetValue(_siloPort) ?? FreePort(first), GatewayPort = given.GetValue(_gatewayPort) ?? FreePort(second) };
+            using TcpListener first = new(address, 0),
+                second = new(address, 0);
+            return cluster with
+            {
+                Address = address,
+                SiloPort = given.GetValue(_siloPort) ?? FreePort(first),
+                GatewayPort = given.GetValue(_gatewayPort) ?? FreePort(second),
+            };
         }
         catch (Exception e) when (e is SocketException or ArgumentException)
         {
-            throw new InputException($"--advertise is '{name}', which is not an address of this machine. Give one that the other silos can reach.", e);
+            throw new InputException(
+                $"--advertise is '{name}', which is not an address of this machine. Give one that the other silos can reach.",
+                e
+            );
         }
     }
 

@@ -9,15 +9,46 @@ namespace FedOcr.Cli.Fleet;
 
 internal sealed class NodeCommand : Command
 {
-    private readonly Option<string?> _data = Flags.Optional("--data", "This site's labelled stickers. A node with an inbox can start with none.");
-    private readonly Option<string> _state = Flags.Required("--state", "The folder for the node's credential and the production model.");
-    private readonly Option<string?> _invite = Flags.Optional("--invite", "The one-time code from `device invite`. Needed on the first start only. Default: FEDOCR_INVITE.");
-    private readonly Option<bool> _secure = new("--secure-aggregation") { Description = "Refuse a job that does not use secure aggregation." };
-    private readonly Option<string?> _inbox = Flags.Optional("--inbox", "Read each image that arrives in this folder, also offline and after the job.");
-    private readonly OutputOption _results = new("--results", "The JSON Lines file for the inbox's readings. Default: readings.jsonl in the state folder.");
-    private readonly Option<double?> _reviewBelow = Flags.Number("--min-confidence", "Queue readings less sure than this for review. Default: 0.8.", 0.0, 1);
-    private readonly Option<int?> _reviewPort = Flags.Number("--review-port", "The review page's port on loopback, or 0 for any free one. Default: 5090.", 0, 65535);
-    private readonly Option<string?> _recognizer = Flags.Optional("--recognizer", "If the job trains a detector or a direction model: the recognizer for the inbox. Default: starter.");
+    private readonly Option<string?> _data = Flags.Optional(
+        "--data",
+        "This site's labelled stickers. A node with an inbox can start with none."
+    );
+    private readonly Option<string> _state = Flags.Required(
+        "--state",
+        "The folder for the node's credential and the production model."
+    );
+    private readonly Option<string?> _invite = Flags.Optional(
+        "--invite",
+        "The one-time code from `device invite`. Needed on the first start only. Default: FEDOCR_INVITE."
+    );
+    private readonly Option<bool> _secure = new("--secure-aggregation")
+    {
+        Description = "Refuse a job that does not use secure aggregation.",
+    };
+    private readonly Option<string?> _inbox = Flags.Optional(
+        "--inbox",
+        "Read each image that arrives in this folder, also offline and after the job."
+    );
+    private readonly OutputOption _results = new(
+        "--results",
+        "The JSON Lines file for the inbox's readings. Default: readings.jsonl in the state folder."
+    );
+    private readonly Option<double?> _reviewBelow = Flags.Number(
+        "--min-confidence",
+        "Queue readings less sure than this for review. Default: 0.8.",
+        0.0,
+        1
+    );
+    private readonly Option<int?> _reviewPort = Flags.Number(
+        "--review-port",
+        "The review page's port on loopback, or 0 for any free one. Default: 5090.",
+        0,
+        65535
+    );
+    private readonly Option<string?> _recognizer = Flags.Optional(
+        "--recognizer",
+        "If the job trains a detector or a direction model: the recognizer for the inbox. Default: starter."
+    );
     private readonly Option<string?> _images = Flags.Images();
     private readonly PhotoFlags _photo = new();
     private readonly ConnectionFlags _connection = new();
@@ -28,7 +59,17 @@ internal sealed class NodeCommand : Command
         : base("node", "Take part in a job with this site's data, until the job completes.")
     {
         _terminal = terminal;
-        this.Declare([_data, _images, _state, _invite, _secure, .. _connection.Options, _inbox, .. InboxOnly, .. _telemetry.Options]);
+        this.Declare([
+            _data,
+            _images,
+            _state,
+            _invite,
+            _secure,
+            .. _connection.Options,
+            _inbox,
+            .. InboxOnly,
+            .. _telemetry.Options,
+        ]);
         SetAction(RunAsync);
     }
 
@@ -56,10 +97,18 @@ internal sealed class NodeCommand : Command
     private NodeOptions Read(ParseResult given)
     {
         string state = given.GetRequiredValue(_state);
-        InboxOptions? inbox = given.GetValue(_inbox) is { } folder
-            ? new InboxOptions(
-                folder, given.GetValue(_results) ?? Path.Combine(state, "readings.jsonl"), given.GetValue(_reviewBelow) ?? 0.8, given.GetValue(_reviewPort) ?? 5090, _photo.Read(given), given.GetValue(_recognizer))
-            : Array.Find(InboxOnly, option => given.GetResult(option) is not null) is { } stray ? throw new InputException($"{stray.Name} applies to an inbox. Add --inbox, or leave it out.")
+        InboxOptions? inbox =
+            given.GetValue(_inbox) is { } folder
+                ? new InboxOptions(
+                    folder,
+                    given.GetValue(_results) ?? Path.Combine(state, "readings.jsonl"),
+                    given.GetValue(_reviewBelow) ?? 0.8,
+                    given.GetValue(_reviewPort) ?? 5090,
+                    _photo.Read(given),
+                    given.GetValue(_recognizer)
+                )
+            : Array.Find(InboxOnly, option => given.GetResult(option) is not null) is { } stray
+                ? throw new InputException($"{stray.Name} applies to an inbox. Add --inbox, or leave it out.")
             : null;
         var (urls, authorities) = _connection.Read(given);
         return new NodeOptions
@@ -68,7 +117,14 @@ internal sealed class NodeCommand : Command
             Authorities = authorities,
             StateFolder = state,
             Invite = given.ValueOrVariable(_invite, "FEDOCR_INVITE"),
-            DataPath = given.GetValue(_data) ?? (inbox is null ? throw new InputException("--data is missing. Give this site's labelled stickers, or an --inbox to collect them from.") : null),
+            DataPath = given.GetValue(_data)
+                ?? (
+                    inbox is null
+                        ? throw new InputException(
+                            "--data is missing. Give this site's labelled stickers, or an --inbox to collect them from."
+                        )
+                        : null
+                ),
             ImageFolder = given.GetValue(_images),
             RequiresSecureAggregation = given.GetValue(_secure),
             Inbox = inbox,

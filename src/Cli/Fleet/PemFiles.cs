@@ -19,7 +19,9 @@ internal static class PemFiles
             certificates.Clear();
         }
 
-        return certificates.Count > 0 ? certificates : throw new InputException($"{path}: it holds no readable certificate. Give a PEM file.");
+        return certificates.Count > 0
+            ? certificates
+            : throw new InputException($"{path}: it holds no readable certificate. Give a PEM file.");
     }
 
     /// <summary>The key may be in the certificate's own file.</summary>
@@ -33,7 +35,10 @@ internal static class PemFiles
         }
         catch (Exception e) when (e is CryptographicException or ArgumentException)
         {
-            throw new InputException($"{certificatePath} and {keyPath ?? "its key"} are not a certificate and its key. Give both as PEM, without a passphrase.", e);
+            throw new InputException(
+                $"{certificatePath} and {keyPath ?? "its key"} are not a certificate and its key. Give both as PEM, without a passphrase.",
+                e
+            );
         }
     }
 

@@ -7,18 +7,20 @@ namespace FedOcr.Cli.Fleet;
 /// <summary>Commands for looking after a coordinator itself.</summary>
 internal static class StateCommands
 {
-    public static Command Backup(Terminal terminal) => OnFolder("backup", "Copy a lone coordinator's state to one file, also while it runs.", (state, file) =>
-    {
-        OutputOption.EnsureNameFits("FILE", file, OutputKind.Other);
-        state.BackUp(file);
-        terminal.Note($"Wrote {file}.");
-    });
+    public static Command Backup(Terminal terminal) =>
+        OnFolder("backup", "Copy a lone coordinator's state to one file, also while it runs.", (state, file) =>
+        {
+            OutputOption.EnsureNameFits("FILE", file, OutputKind.Other);
+            state.BackUp(file);
+            terminal.Note($"Wrote {file}.");
+        });
 
-    public static Command Restore(Terminal terminal) => OnFolder("restore", "Fill a new state folder from a backup.", (state, file) =>
-    {
-        state.Restore(file);
-        terminal.Note("Restored. Start the coordinator on this folder; it writes a new admin token.");
-    });
+    public static Command Restore(Terminal terminal) =>
+        OnFolder("restore", "Fill a new state folder from a backup.", (state, file) =>
+        {
+            state.Restore(file);
+            terminal.Note("Restored. Start the coordinator on this folder; it writes a new admin token.");
+        });
 
     public static Command Audit(Terminal terminal)
     {
@@ -26,15 +28,23 @@ internal static class StateCommands
         return new AdminCommand("audit", "Show what admins have done.", async (given, admin) =>
         {
             AuditEntry[] entries = await admin.ReadAuditAsync(given.GetValue(count) ?? 100);
-            terminal.PrintResult(given.GetValue(json), entries, () => terminal.PrintTable(
-                ["Time", "Action", "Status", "Token", "From"], entries.Select(entry => new[] { $"{entry.Time:u}", entry.Action, $"{entry.Status}", entry.Token, entry.Address })));
-        })
-        { count, json };
+            terminal.PrintResult(given.GetValue(json), entries, () =>
+                terminal.PrintTable(
+                    ["Time", "Action", "Status", "Token", "From"],
+                    entries.Select(entry =>
+                        new[] { $"{entry.Time:u}", entry.Action, $"{entry.Status}", entry.Token, entry.Address }
+                    )
+                )
+            );
+        }) { count, json };
     }
 
     private static Command OnFolder(string name, string description, Action<StateFolder, string> run)
     {
-        var (file, folder) = (new Argument<string>("FILE") { Description = "The backup." }, Flags.Required("--state", "The coordinator's state folder."));
+        var (file, folder) = (
+            new Argument<string>("FILE") { Description = "The backup." },
+            Flags.Required("--state", "The coordinator's state folder.")
+        );
         var command = new Command(name, description) { file, folder };
         command.SetAction(given =>
         {

@@ -20,10 +20,19 @@ internal enum LogFormat
 /// <summary>How a long-running command logs, and where its metrics and traces go. Both are off until asked for.</summary>
 internal sealed class TelemetryFlags
 {
-    private readonly Option<string?> _metrics = Flags.Optional("--metrics", "Serve Prometheus metrics at this address, such as http://127.0.0.1:9464.");
-    private readonly Option<string?> _otlp = Flags.Optional("--otlp", "Send traces of rounds to this OTLP/HTTP collector, such as http://127.0.0.1:4318. Default: OTEL_EXPORTER_OTLP_ENDPOINT.");
+    private readonly Option<string?> _metrics = Flags.Optional(
+        "--metrics",
+        "Serve Prometheus metrics at this address, such as http://127.0.0.1:9464."
+    );
+    private readonly Option<string?> _otlp = Flags.Optional(
+        "--otlp",
+        "Send traces of rounds to this OTLP/HTTP collector, such as http://127.0.0.1:4318. Default: OTEL_EXPORTER_OTLP_ENDPOINT."
+    );
     private readonly Option<LogFormat?> _format = Flags.Choice<LogFormat>("--log-format", "Default: text.");
-    private readonly Option<bool> _insecure = new("--allow-insecure") { Description = "Allow listening beyond loopback without TLS, as on a private network behind a proxy." };
+    private readonly Option<bool> _insecure = new("--allow-insecure")
+    {
+        Description = "Allow listening beyond loopback without TLS, as on a private network behind a proxy.",
+    };
 
     public Option[] Options => [_metrics, _otlp, _format, _insecure];
 
@@ -32,13 +41,15 @@ internal sealed class TelemetryFlags
     /// <summary>One line for each event of ours, on standard error. A failure to start is reported by the command, without a stack trace.</summary>
     public void ConfigureLogging(ParseResult given, ILoggingBuilder logging)
     {
-        logging.SetMinimumLevel(LogLevel.Error)
+        logging
+            .SetMinimumLevel(LogLevel.Error)
             .AddFilter("FedOcr", LogLevel.Information)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
-        _ = given.GetValue(_format) == LogFormat.Json
-            ? logging.AddJsonConsole(format => (format.UseUtcTimestamp, format.TimestampFormat) = (true, "O"))
-            : logging.AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat) = (true, "HH:mm:ss "));
+        _ =
+            given.GetValue(_format) == LogFormat.Json
+                ? logging.AddJsonConsole(format => (format.UseUtcTimestamp, format.TimestampFormat) = (true, "O"))
+                : logging.AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat) = (true, "HH:mm:ss "));
     }
 
     /// <summary>Metrics have a port of their own, so that a scraper needs no admin token and a device cannot reach them.</summary>
@@ -54,8 +65,12 @@ internal sealed class TelemetryFlags
         {
             running.Metrics = Flags.ListeningAddress(url) switch
             {
-                not { Scheme: "http" } => throw new InputException($"--metrics is '{url}'. Give an http address with no path, such as http://127.0.0.1:9464."),
-                { IsLoopback: false } when !AllowsInsecure(given) => throw new InputException($"--metrics is '{url}', where anyone who can connect could read them. Use loopback, or add --allow-insecure."),
+                not { Scheme: "http" } => throw new InputException(
+                    $"--metrics is '{url}'. Give an http address with no path, such as http://127.0.0.1:9464."
+                ),
+                { IsLoopback: false } when !AllowsInsecure(given) => throw new InputException(
+                    $"--metrics is '{url}', where anyone who can connect could read them. Use loopback, or add --allow-insecure."
+                ),
                 _ => BuildMetricsServer(url),
             };
             await WebServers.ListenAsync(running.Metrics, cancellation);
@@ -66,23 +81,37 @@ internal sealed class TelemetryFlags
     }
 
     private static TracerProvider StartTraces(string collector, bool followsVariables) =>
-        Uri.TryCreate($"{collector.TrimEnd('/')}/v1/traces", UriKind.Absolute, out Uri? endpoint) && endpoint.Scheme is "http" or "https"
-            ? OpenTelemetry.Sdk.CreateTracerProviderBuilder().ConfigureResource(resource => resource.AddService("fedocr")).AddSource("FedOcr.*").AddOtlpExporter(exporter =>
-            {
-                if (!followsVariables)
+        Uri.TryCreate($"{collector.TrimEnd('/')}/v1/traces", UriKind.Absolute, out Uri? endpoint)
+        && endpoint.Scheme is "http" or "https"
+            ? OpenTelemetry
+                .Sdk.CreateTracerProviderBuilder()
+                .ConfigureResource(resource => resource.AddService("fedocr"))
+                .AddSource("FedOcr.*")
+                .AddOtlpExporter(exporter =>
                 {
-                    (exporter.Protocol, exporter.Endpoint) = (OtlpExportProtocol.HttpProtobuf, endpoint);
-                }
-            }).Build()
-            : throw new InputException($"the OTLP collector is '{collector}'. Give --otlp an address such as http://127.0.0.1:4318.");
+                    if (!followsVariables)
+                    {
+                        (exporter.Protocol, exporter.Endpoint) = (OtlpExportProtocol.HttpProtobuf, endpoint);
+                    }
+                })
+                .Build()
+            : throw new InputException(
+                $"the OTLP collector is '{collector}'. Give --otlp an address such as http://127.0.0.1:4318."
+            );
 
     private static WebApplication BuildMetricsServer(string url)
     {
         WebApplicationBuilder builder = WebServers.CreateBuilder(url);
-        builder.Services.AddOpenTelemetry().WithMetrics(metrics => metrics
-            .AddMeter("FedOcr.*", "Microsoft.Orleans", "System.Runtime")
-            .AddView(PrometheusNames.For)
-            .AddPrometheusExporter(exporter => (exporter.ScopeInfoEnabled, exporter.TargetInfoEnabled) = (false, false)));
+        builder
+            .Services.AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter("FedOcr.*", "Microsoft.Orleans", "System.Runtime")
+                    .AddView(PrometheusNames.For)
+                    .AddPrometheusExporter(exporter =>
+                        (exporter.ScopeInfoEnabled, exporter.TargetInfoEnabled) = (false, false)
+                    )
+            );
         WebApplication server = builder.Build();
         server.MapPrometheusScrapingEndpoint();
         return server;

@@ -12,10 +12,24 @@ namespace FedOcr.Cli.Reading;
 
 internal sealed class EvalCommand : Command
 {
-    private readonly Argument<string> _labels = new("LABELS") { Description = "Labelled images that the model was not trained on." };
-    private readonly Option<bool> _countSpaces = new("--count-spaces") { Description = "Score spaces like any other character." };
-    private readonly Option<bool> _skipBad = new("--skip-bad") { Description = "Leave out rows that cannot be loaded, instead of stopping." };
-    private readonly Option<float?> _fgsm = Flags.Number("--fgsm", "First disturb each pixel adversarially, by this share of the grey range.", 0f, 1);
+    private readonly Argument<string> _labels = new("LABELS")
+    {
+        Description = "Labelled images that the model was not trained on.",
+    };
+    private readonly Option<bool> _countSpaces = new("--count-spaces")
+    {
+        Description = "Score spaces like any other character.",
+    };
+    private readonly Option<bool> _skipBad = new("--skip-bad")
+    {
+        Description = "Leave out rows that cannot be loaded, instead of stopping.",
+    };
+    private readonly Option<float?> _fgsm = Flags.Number(
+        "--fgsm",
+        "First disturb each pixel adversarially, by this share of the grey range.",
+        0f,
+        1
+    );
     private readonly Option<string?> _images = Flags.Images();
     private readonly ReadFlags _flags = new();
     private readonly Terminal _terminal;
@@ -30,7 +44,12 @@ internal sealed class EvalCommand : Command
         SetAction(RunAsync);
     }
 
-    private static async Task<Sticker[]> DisturbAsync(Model model, IReadOnlyList<Sticker> stickers, float epsilon, CancellationToken cancellation)
+    private static async Task<Sticker[]> DisturbAsync(
+        Model model,
+        IReadOnlyList<Sticker> stickers,
+        float epsilon,
+        CancellationToken cancellation
+    )
     {
         using var workers = new TrainingWorkers(Environment.ProcessorCount);
         Task<Sticker> DisturbOneAsync(Sticker sticker) =>
@@ -41,8 +60,12 @@ internal sealed class EvalCommand : Command
 
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        ScoreSheet sheet = _flags.Photo.AreGiven(given) ? ScorePhotos(given, cancellation) : await ScoreModelAsync(given, cancellation);
-        _terminal.PrintResult(given.GetValue(_flags.Json), sheet.Fields, () => sheet.Tables.ForEach(table => _terminal.PrintTable(table.Header, table.Rows)));
+        ScoreSheet sheet = _flags.Photo.AreGiven(given)
+            ? ScorePhotos(given, cancellation)
+            : await ScoreModelAsync(given, cancellation);
+        _terminal.PrintResult(given.GetValue(_flags.Json), sheet.Fields, () =>
+            sheet.Tables.ForEach(table => _terminal.PrintTable(table.Header, table.Rows))
+        );
     }
 
     /// <summary>Scores one model on the examples of its own task.</summary>
@@ -53,7 +76,9 @@ internal sealed class EvalCommand : Command
         Model model = disturbance is null ? ModelFile.Load(path) : ModelFile.LoadWeights(path, Fgsm.Task);
 
         var loaded = StickerSet.LoadForScoring(ReadLabels(given), model.Spec, cancellation);
-        IReadOnlyList<Sticker> stickers = given.GetValue(_skipBad) ? loaded.SkippingProblems(_terminal.Warn) : loaded.Complete();
+        IReadOnlyList<Sticker> stickers = given.GetValue(_skipBad)
+            ? loaded.SkippingProblems(_terminal.Warn)
+            : loaded.Complete();
         if (disturbance is float epsilon)
         {
             stickers = await DisturbAsync(model, stickers, epsilon, cancellation);
@@ -77,12 +102,16 @@ internal sealed class EvalCommand : Command
         var photos = PhotoScores.Of(reader, labels, given.GetValue(_countSpaces), skipping, cancellation);
         if (photos.Lines.Lines.Count == 0)
         {
-            throw new InputException($"{labels.Source}: no row with a labelled line could be loaded, so there is nothing to score. Correct the rows above.");
+            throw new InputException(
+                $"{labels.Source}: no row with a labelled line could be loaded, so there is nothing to score. Correct the rows above."
+            );
         }
 
         return ScoreSheet.OfPhotos(photos, given.GetValue(_flags.MinConfidence) ?? 0);
     }
 
     private LabelSet ReadLabels(ParseResult given) =>
-        LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images)).EnsureSomethingToScore();
+        LabelSet
+            .Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images))
+            .EnsureSomethingToScore();
 }

@@ -29,28 +29,41 @@ internal static class ModelCommands
                 Preparation = spec.Preparation.Description,
                 ModelFile.FormatVersion,
             };
-            terminal.PrintResult(given.GetValue(json), info, () => terminal.Print($"""
-                Architecture  {info.Architecture}
-                Weights       {info.Weights} ({info.ZeroWeights} are zero)
-                Alphabet      {info.Alphabet}
-                Length        {(info.Slots is null ? "any" : $"up to {info.Slots}")}
-                Pattern       {info.Pattern ?? "none"}
-                Decoder       {info.Decoder.ToString().ToLowerInvariant()}
-                Preparation   {info.Preparation}
-                Format        {info.FormatVersion}
-                """));
+            terminal.PrintResult(given.GetValue(json), info, () => terminal.Print(
+                    $"""
+                    Architecture  {info.Architecture}
+                    Weights       {info.Weights} ({info.ZeroWeights} are zero)
+                    Alphabet      {info.Alphabet}
+                    Length        {(info.Slots is null ? "any" : $"up to {info.Slots}")}
+                    Pattern       {info.Pattern ?? "none"}
+                    Decoder       {info.Decoder.ToString().ToLowerInvariant()}
+                    Preparation   {info.Preparation}
+                    Format        {info.FormatVersion}
+                    """
+                ));
         });
         return command;
     }
 
     public static Command Explain(Terminal terminal)
     {
-        var (file, image, output) = (Flags.ModelFile(), new Argument<string>("IMAGE") { Description = "A cropped line." }, new OutputOption("--out", "The PNG file to write. Default: explain.png.") { Default = "explain.png" });
-        var command = new Command("explain", "Draw heat maps of what a model computes for an image.") { file, image, output };
+        var (file, image, output) = (
+            Flags.ModelFile(),
+            new Argument<string>("IMAGE") { Description = "A cropped line." },
+            new OutputOption("--out", "The PNG file to write. Default: explain.png.") { Default = "explain.png" }
+        );
+        var command = new Command("explain", "Draw heat maps of what a model computes for an image.")
+        {
+            file,
+            image,
+            output,
+        };
         command.SetAction(given =>
         {
             Model model = ModelFile.LoadWeights(given.GetRequiredValue(file), Explanation.Task);
-            var (png, reading) = ImageDecoder.Load(given.GetRequiredValue(image), picture => Explanation.Draw(model, picture));
+            var (png, reading) = ImageDecoder.Load(given.GetRequiredValue(image), picture =>
+                Explanation.Draw(model, picture)
+            );
             string path = output.PathIn(given)!;
             UserFile.Write(path, png);
             terminal.Note($"Read '{reading.Text}', and wrote {path}.");
@@ -60,9 +73,20 @@ internal static class ModelCommands
 
     public static Command Export(Terminal terminal)
     {
-        var (file, output) = (Flags.ModelFile(), new OutputOption("--out", "The .onnx file to write.", OutputKind.Onnx) { Required = true });
-        var int8 = new Option<bool>("--int8") { Description = "Store the weights as int8, which makes the file a third of the size." };
-        var command = new Command("export", "Write a model as ONNX, with its alphabet and preparation.") { file, output, int8 };
+        var (file, output) = (
+            Flags.ModelFile(),
+            new OutputOption("--out", "The .onnx file to write.", OutputKind.Onnx) { Required = true }
+        );
+        var int8 = new Option<bool>("--int8")
+        {
+            Description = "Store the weights as int8, which makes the file a third of the size.",
+        };
+        var command = new Command("export", "Write a model as ONNX, with its alphabet and preparation.")
+        {
+            file,
+            output,
+            int8,
+        };
         command.SetAction(given =>
         {
             byte[] onnx = OnnxExport.Write(ModelFile.LoadWeights(given.GetRequiredValue(file)), given.GetValue(int8));
@@ -75,13 +99,20 @@ internal static class ModelCommands
     public static Command Prune(Terminal terminal)
     {
         var (file, output) = (Flags.ModelFile(), OutputOption.ForModel());
-        var sparsity = Flags.Number("--sparsity", "The share of each hidden layer to set to zero. Default: 0.2.", 0, 0.99);
+        var sparsity = Flags.Number(
+            "--sparsity",
+            "The share of each hidden layer to set to zero. Default: 0.2.",
+            0,
+            0.99
+        );
         var command = new Command("prune", "Set a model's smallest weights to zero.") { file, output, sparsity };
         command.SetAction(given =>
         {
             Model pruned = ModelFile.LoadWeights(given.GetRequiredValue(file)).Prune(given.GetValue(sparsity) ?? 0.2);
             terminal.SaveModel(pruned, output.PathIn(given)!);
-            terminal.Note($"Wrote {given.GetValue(output)}: {pruned.Weights.Count(weight => weight == 0)} of {pruned.Weights.Length} weights are zero.");
+            terminal.Note(
+                $"Wrote {given.GetValue(output)}: {pruned.Weights.Count(weight => weight == 0)} of {pruned.Weights.Length} weights are zero."
+            );
         });
         return command;
     }

@@ -9,14 +9,26 @@ namespace FedOcr.Cli.Reading;
 /// <summary>The options that say where in an image the text is.</summary>
 internal sealed class PhotoFlags
 {
-    private readonly Option<string?> _detector = Flags.Optional("--detector", "Find the lines in whole photos with this detector: a model file, or starter.");
-    private readonly Option<string?> _direction = Flags.Optional("--direction", "Turn lines upright with this model: a file, starter or none. Default: starter with a detector, else none.");
-    private readonly Option<int?> _side = Flags.Number("--photo-side", "Shrink photos to this many pixels for the detector; raise it for small text. Default: stored in the detector.", PhotoPreparation.LeastSide, PhotoPreparation.GreatestSide);
+    private readonly Option<string?> _detector = Flags.Optional(
+        "--detector",
+        "Find the lines in whole photos with this detector: a model file, or starter."
+    );
+    private readonly Option<string?> _direction = Flags.Optional(
+        "--direction",
+        "Turn lines upright with this model: a file, starter or none. Default: starter with a detector, else none."
+    );
+    private readonly Option<int?> _side = Flags.Number(
+        "--photo-side",
+        "Shrink photos to this many pixels for the detector; raise it for small text. Default: stored in the detector.",
+        PhotoPreparation.LeastSide,
+        PhotoPreparation.GreatestSide
+    );
     private readonly Option<ImmutableArray<PointF>?> _region = Flags.Parsed(
         "--region",
         "For a fixed camera: read only this box, as X,Y,WIDTH,HEIGHT, or these four corners, clockwise from where the text starts at the top.",
         "a box such as 40,80,200,50, or four corners such as 40,80,240,90,238,140,38,130",
-        ParseRegion);
+        ParseRegion
+    );
 
     public Option[] Options => [_detector, _region, _direction, _side];
 
@@ -24,10 +36,18 @@ internal sealed class PhotoFlags
     public bool AreGiven(ParseResult given) => Array.Exists(Options, option => given.GetResult(option) is not null);
 
     public PhotoOptions Read(ParseResult given) =>
-        new() { Detector = given.GetValue(_detector), Direction = given.GetValue(_direction), PhotoSide = given.GetValue(_side), Region = given.GetValue(_region) };
+        new()
+        {
+            Detector = given.GetValue(_detector),
+            Direction = given.GetValue(_direction),
+            PhotoSide = given.GetValue(_side),
+            Region = given.GetValue(_region),
+        };
 
     private static ImmutableArray<PointF>? ParseRegion(string text) =>
-        Array.ConvertAll(text.Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries), part => float.TryParse(part, out float number) ? number : float.NaN) switch
+        Array.ConvertAll(text.Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries), part =>
+            float.TryParse(part, out float number) ? number : float.NaN
+        ) switch
         {
             var numbers when !numbers.All(float.IsFinite) => null,
             [var x, var y, > 0 and var width, > 0 and var height] => [new(x, y), new(x + width, y + height)],

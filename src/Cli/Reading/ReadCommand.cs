@@ -12,8 +12,15 @@ internal sealed class ReadCommand : Command
 {
     private const int Chunk = 512;
 
-    private readonly Argument<string[]> _images = new("IMAGE") { Description = "Images, or folders of them.", Arity = ArgumentArity.OneOrMore };
-    private readonly OutputOption _draw = new("--draw", "Write the annotated photo to this .png or .jpg file, or several photos into this folder.");
+    private readonly Argument<string[]> _images = new("IMAGE")
+    {
+        Description = "Images, or folders of them.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+    private readonly OutputOption _draw = new(
+        "--draw",
+        "Write the annotated photo to this .png or .jpg file, or several photos into this folder."
+    );
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly ReadFlags _flags = new();
     private readonly Terminal _terminal;
@@ -32,11 +39,19 @@ internal sealed class ReadCommand : Command
     private int Run(ParseResult given, CancellationToken cancellation)
     {
         using PhotoReader reader = _flags.OpenReader(given);
-        IEnumerable<string> files = given.GetRequiredValue(_images).Select(Expand).ToArray().SelectMany(images => images);
+        IEnumerable<string> files = given
+            .GetRequiredValue(_images)
+            .Select(Expand)
+            .ToArray()
+            .SelectMany(images => images);
         Drawings? drawings = given.GetValue(_draw) is { } target ? new Drawings(target, [.. files]) : null;
         double minConfidence = given.GetValue(_flags.MinConfidence) ?? 0;
         bool json = given.GetValue(_flags.Json);
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = given.GetValue(_threads) ?? Environment.ProcessorCount, CancellationToken = cancellation };
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = given.GetValue(_threads) ?? Environment.ProcessorCount,
+            CancellationToken = cancellation,
+        };
         var (printed, failed) = (false, false);
         foreach (string[] chunk in files.Chunk(Chunk))
         {
@@ -61,18 +76,29 @@ internal sealed class ReadCommand : Command
             var text = new StringBuilder();
             foreach (string line in lines.SelectMany(ofImage => ofImage ?? []))
             {
-                text.Append(!json ? "" : printed ? ",\n" : "[\n").Append(line).Append(json ? "" : "\n");
+                text.Append(
+                        !json ? ""
+                        : printed ? ",\n"
+                        : "[\n"
+                    )
+                    .Append(line)
+                    .Append(json ? "" : "\n");
                 printed = true;
             }
 
             _terminal.Out.Write(text.ToString());
         }
 
-        _terminal.Out.Write(!json ? "" : printed ? "\n]\n" : "[]\n");
+        _terminal.Out.Write(
+            !json ? ""
+            : printed ? "\n]\n"
+            : "[]\n"
+        );
         return failed ? FedOcrCommand.UsersMistake : FedOcrCommand.Success;
     }
 
-    private static IEnumerable<string> Expand(string path) => !Directory.Exists(path) ? [path]
+    private static IEnumerable<string> Expand(string path) =>
+        !Directory.Exists(path) ? [path]
         : ImageFormats.ImagesIn(path) is var images && images.Any() ? images
         : throw new InputException($"{path}: there are no images in this folder. Give {ImageFormats.Names} files.");
 
@@ -82,10 +108,16 @@ internal sealed class ReadCommand : Command
         double confidence = line.Reading.Confidence;
         string text = confidence < minConfidence ? "" : line.Reading.Text;
         string[]? points = line.Points?.Select(point => $"{point[0]},{point[1]}").ToArray();
-        static string Quoted(string value) => $"\"{JsonEncodedText.Encode(value, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
-        return !json ? Terminal.Plain($"{file}\t{text}\t{confidence:F3}{(points is null ? "" : "\t" + string.Join(' ', points))}") : string.Concat(
-            $"{{\"file\": {Quoted(file)}, \"text\": {Quoted(text)}, \"confidence\": {confidence:0.####}",
-            points is null ? "" : $", \"points\": [[{string.Join("], [", points)}]]",
-            confidence < minConfidence ? ", \"abstained\": true}" : "}");
+        static string Quoted(string value) =>
+            $"\"{JsonEncodedText.Encode(value, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+        return !json
+            ? Terminal.Plain(
+                $"{file}\t{text}\t{confidence:F3}{(points is null ? "" : "\t" + string.Join(' ', points))}"
+            )
+            : string.Concat(
+                $"{{\"file\": {Quoted(file)}, \"text\": {Quoted(text)}, \"confidence\": {confidence:0.####}",
+                points is null ? "" : $", \"points\": [[{string.Join("], [", points)}]]",
+                confidence < minConfidence ? ", \"abstained\": true}" : "}"
+            );
     }
 }

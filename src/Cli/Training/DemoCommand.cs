@@ -17,8 +17,16 @@ internal sealed class DemoCommand : Command
     private const int StickersPerSite = 200;
 
     private readonly Option<int?> _rounds = Flags.Number("--rounds", "Default: 100.", 1, 10_000);
-    private readonly Option<bool> _serve = new("--serve") { Description = "Show the run in the dashboard, and keep that up until Ctrl-C." };
-    private readonly Option<int?> _port = Flags.Number("--port", "The dashboard's port on loopback, or 0 for any free one. Default: 5080.", 0, 65535);
+    private readonly Option<bool> _serve = new("--serve")
+    {
+        Description = "Show the run in the dashboard, and keep that up until Ctrl-C.",
+    };
+    private readonly Option<int?> _port = Flags.Number(
+        "--port",
+        "The dashboard's port on loopback, or 0 for any free one. Default: 5080.",
+        0,
+        65535
+    );
     private readonly Terminal _terminal;
 
     public DemoCommand(Terminal terminal)
@@ -31,14 +39,28 @@ internal sealed class DemoCommand : Command
 
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        var job = new JobSettings { Alphabet = SynthOptions.Digits, Rounds = given.GetValue(_rounds) ?? 100, ServerLearningRate = 0.01 };
+        var job = new JobSettings
+        {
+            Alphabet = SynthOptions.Digits,
+            Rounds = given.GetValue(_rounds) ?? 100,
+            ServerLearningRate = 0.01,
+        };
         Preparation preparation = job.Spec().Preparation;
         IReadOnlyList<Site> sites = DemoSites.Make(preparation, StickersPerSite, seed: 1);
         IReadOnlyList<Site> unseen = DemoSites.Make(preparation, StickersPerSite / 2, seed: 2);
-        _terminal.Print($"{sites.Count} synthetic sites each keep {StickersPerSite} stickers to themselves: {string.Join(", ", sites.Select(site => site.Name))}.");
+        _terminal.Print(
+            $"{sites.Count} synthetic sites each keep {StickersPerSite} stickers to themselves: {string.Join(", ", sites.Select(site => site.Name))}."
+        );
 
         using var workers = new TrainingWorkers(Environment.ProcessorCount);
-        var experiment = new Experiment(job.WithBudgetFor(sites), sites, [.. unseen.SelectMany(site => site.Stickers)], new Faults(), workers, _terminal);
+        var experiment = new Experiment(
+            job.WithBudgetFor(sites),
+            sites,
+            [.. unseen.SelectMany(site => site.Stickers)],
+            new Faults(),
+            workers,
+            _terminal
+        );
         if (given.GetValue(_serve))
         {
             await ServeAsync(experiment, given.GetValue(_port) ?? 5080, cancellation);
@@ -55,7 +77,9 @@ internal sealed class DemoCommand : Command
         foreach (var (name, stickers) in unseen)
         {
             var reading = recognizer.Read(stickers[0].Image);
-            _terminal.Print($"\n{name}: read {reading.Text} ({Terminal.Percent(reading.Confidence)} sure), labelled {stickers[0].Text}\n{Sketch(stickers[0].Image, preparation)}");
+            _terminal.Print(
+                $"\n{name}: read {reading.Text} ({Terminal.Percent(reading.Confidence)} sure), labelled {stickers[0].Text}\n{Sketch(stickers[0].Image, preparation)}"
+            );
         }
     }
 
@@ -64,11 +88,19 @@ internal sealed class DemoCommand : Command
         DirectoryInfo state = Directory.CreateTempSubdirectory("fedocr-demo-");
         try
         {
-            await using LocalCoordinator coordinator = await LocalCoordinator.StartAsync(state.FullName, new Uri($"http://127.0.0.1:{port}"), cancellation: cancellation);
+            await using LocalCoordinator coordinator = await LocalCoordinator.StartAsync(
+                state.FullName,
+                new Uri($"http://127.0.0.1:{port}"),
+                cancellation: cancellation
+            );
             _terminal.Print($"Open {coordinator.Url}#token={coordinator.AdminToken}");
 
             // Slowed to a pace that one can watch, with more validation lines for steadier curves.
-            var watched = experiment with { Job = experiment.Job with { Name = "demo", ValidationShare = 0.2 }, Faults = new Faults(Slow: 1, SlowSeconds: 0.5) };
+            var watched = experiment with
+            {
+                Job = experiment.Job with { Name = "demo", ValidationShare = 0.2 },
+                Faults = new Faults(Slow: 1, SlowSeconds: 0.5),
+            };
             await watched.FederateOnAsync(coordinator.Services, cancellation);
             if (!cancellation.IsCancellationRequested)
             {
@@ -89,7 +121,17 @@ internal sealed class DemoCommand : Command
         GrayImage small = Resampler.Resize(image, Math.Min(78, image.Width * Height / image.Height), Height);
         InputPlane plane = (preparation with { Height = Height }).Prepare(small);
         int Ink(int x, int y) => plane.Values[(y * plane.Width) + preparation.Margin + x] > 0.6f ? 1 : 0;
-        return string.Join('\n', Enumerable.Range(0, Height / 2).Select(row =>
-            string.Concat(Enumerable.Range(0, small.Width).Select(x => " ▀▄█"[Ink(x, 2 * row) + (2 * Ink(x, (2 * row) + 1))]))));
+        return string.Join(
+            '\n',
+            Enumerable
+                .Range(0, Height / 2)
+                .Select(row =>
+                    string.Concat(
+                        Enumerable
+                            .Range(0, small.Width)
+                            .Select(x => " ▀▄█"[Ink(x, 2 * row) + (2 * Ink(x, (2 * row) + 1))])
+                    )
+                )
+        );
     }
 }

@@ -12,7 +12,14 @@ using FedOcr.Training;
 namespace FedOcr.Cli.Training;
 
 /// <summary>The steps that <c>simulate</c>, <c>sweep</c> and <c>demo</c> share, each shown as it runs.</summary>
-internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IReadOnlyList<Sticker> Test, Faults Faults, TrainingWorkers Workers, Terminal Terminal)
+internal sealed record Experiment(
+    JobSettings Job,
+    IReadOnlyList<Site> Sites,
+    IReadOnlyList<Sticker> Test,
+    Faults Faults,
+    TrainingWorkers Workers,
+    Terminal Terminal
+)
 {
     public ProgressFile? Progress { get; init; }
 
@@ -22,7 +29,8 @@ internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IR
 
     public byte[] Fingerprint() => RunFingerprint.Of(Job, Sites, $"{Faults}");
 
-    public Task<FederationResult> FederateAsync(CancellationToken cancellation) => TrackAsync(federation => federation.RunAsync(cancellation));
+    public Task<FederationResult> FederateAsync(CancellationToken cancellation) =>
+        TrackAsync(federation => federation.RunAsync(cancellation));
 
     public Task<FederationResult> FederateOnAsync(IServiceProvider coordinator, CancellationToken cancellation) =>
         TrackAsync(federation => federation.RunOnAsync(coordinator, cancellation));
@@ -31,12 +39,16 @@ internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IR
     {
         if (Test.Count == 0)
         {
-            throw new Inference.InputException($"{need} needs lines to score on, and the sites have no validation lines. Give --test.");
+            throw new Inference.InputException(
+                $"{need} needs lines to score on, and the sites have no validation lines. Give --test."
+            );
         }
     }
 
     public Task<Comparison> CompareAsync(CancellationToken cancellation) =>
-        Terminal.TrackAsync("baseline step", progress => Comparison.RunAsync(Job, Sites, Test, Workers, (done, total) => progress(done, total), cancellation));
+        Terminal.TrackAsync("baseline step", progress =>
+            Comparison.RunAsync(Job, Sites, Test, Workers, (done, total) => progress(done, total), cancellation)
+        );
 
     public void PrintTable(Scorecard federated, Comparison? baselines)
     {
@@ -52,26 +64,35 @@ internal sealed record Experiment(JobSettings Job, IReadOnlyList<Site> Sites, IR
         if (baselines is not null)
         {
             var alone = baselines.Alone.Select(site => site.Scores);
-            rows.AddRange(Row("pooled in one place", baselines.Pooled), Row("a site alone, mean", alone), Row("a site alone, best", alone.MaxBy(card => card.LineAccuracy)!));
+            rows.AddRange(
+                Row("pooled in one place", baselines.Pooled),
+                Row("a site alone, mean", alone),
+                Row("a site alone, best", alone.MaxBy(card => card.LineAccuracy)!)
+            );
         }
 
         Terminal.PrintTable(["Training", .. header], rows);
     }
 
-    private static string Detail(JobStatus status) => $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}";
+    private static string Detail(JobStatus status) =>
+        $"loss {status.Loss:F2}  validation {Terminal.Percent(status.Scores?.LineAccuracy)}";
 
     private async Task<FederationResult> TrackAsync(Func<Federation, Task<FederationResult>> run)
     {
-        FederationResult result = await Terminal.TrackAsync("round", show => run(new Federation(Job, Sites, Workers)
-        {
-            Faults = Faults,
-            Progress = Progress,
-            Resumed = Resumed,
-            Report = status => show(status.Round, status.Rounds, Detail(status)),
-        }));
+        FederationResult result = await Terminal.TrackAsync("round", show => run(
+                new Federation(Job, Sites, Workers)
+                {
+                    Faults = Faults,
+                    Progress = Progress,
+                    Resumed = Resumed,
+                    Report = status => show(status.Round, status.Rounds, Detail(status)),
+                }
+            ));
         if (result.Status.Warning is not null)
         {
-            Terminal.Warn("no round has trained the model, so it is still the starting one. No site had examples, or too few sent an update.");
+            Terminal.Warn(
+                "no round has trained the model, so it is still the starting one. No site had examples, or too few sent an update."
+            );
         }
 
         return result;

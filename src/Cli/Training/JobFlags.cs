@@ -13,9 +13,18 @@ internal sealed class JobFlags
 {
     private readonly Option<string?> _job = Flags.Optional("--job", "A job file with further settings.");
     private readonly Option<string?> _model = Flags.Optional("--model", ModelChoices());
-    private readonly Option<string?> _alphabet = Flags.Optional("--alphabet", "The characters to read. Default: those in the labels.");
-    private readonly Option<string?> _pattern = Flags.Optional("--pattern", "A regular expression that every reading must fit. It is stored in the model.");
-    private readonly Option<bool?> _retinex = new("--retinex") { Description = "Have the model even out the lighting of its images. Default: true for a detector, else false." };
+    private readonly Option<string?> _alphabet = Flags.Optional(
+        "--alphabet",
+        "The characters to read. Default: those in the labels."
+    );
+    private readonly Option<string?> _pattern = Flags.Optional(
+        "--pattern",
+        "A regular expression that every reading must fit. It is stored in the model."
+    );
+    private readonly Option<bool?> _retinex = new("--retinex")
+    {
+        Description = "Have the model even out the lighting of its images. Default: true for a detector, else false.",
+    };
     private readonly Option<long?> _seed = Flags.Seed();
 
     public Option[] Options => [_job, _model, _alphabet, _pattern, _retinex, _seed];
@@ -39,14 +48,17 @@ internal sealed class JobFlags
         JobSettings job = path is null ? new JobSettings() : Load(path, terminal);
         try
         {
-            job = complete(job with
-            {
-                Model = given.GetValue(_model) ?? job.Model,
-                Alphabet = given.GetValue(_alphabet) ?? job.Alphabet,
-                Pattern = given.GetValue(_pattern) ?? job.Pattern,
-                Retinex = given.GetValue(_retinex) ?? job.Retinex,
-                Seed = given.GetValue(_seed) ?? job.Seed,
-            }).WithVisibleAlphabet();
+            job = complete(
+                    job with
+                    {
+                        Model = given.GetValue(_model) ?? job.Model,
+                        Alphabet = given.GetValue(_alphabet) ?? job.Alphabet,
+                        Pattern = given.GetValue(_pattern) ?? job.Pattern,
+                        Retinex = given.GetValue(_retinex) ?? job.Retinex,
+                        Seed = given.GetValue(_seed) ?? job.Seed,
+                    }
+                )
+                .WithVisibleAlphabet();
             _ = job.Spec();
             return job;
         }

@@ -6,10 +6,11 @@ namespace FedOcr.Cli.Training;
 /// <summary><c>--resume</c>, and what a command says about its saved progress.</summary>
 internal sealed class ResumeFlag(Terminal terminal)
 {
-    public Option<bool> Option { get; } = new("--resume")
-    {
-        Description = "Go on from the progress that an unfinished run with the same flags saved beside --out.",
-    };
+    public Option<bool> Option { get; } =
+        new("--resume")
+        {
+            Description = "Go on from the progress that an unfinished run with the same flags saved beside --out.",
+        };
 
     public ProgressFile FileFor(string output, byte[] fingerprint) =>
         new(ProgressFile.Beside(output), fingerprint, TimeProvider.System, terminal.Warn);
@@ -32,7 +33,9 @@ internal sealed class ResumeFlag(Terminal terminal)
         }
         else if (progress.Exists)
         {
-            terminal.Warn($"{progress.Path} holds an unfinished run, which this one will replace. To go on with that, add --resume.");
+            terminal.Warn(
+                $"{progress.Path} holds an unfinished run, which this one will replace. To go on with that, add --resume."
+            );
         }
 
         return null;

@@ -14,8 +14,14 @@ namespace FedOcr.Cli.Training;
 internal sealed class SimulateCommand : Command
 {
     private readonly OutputOption _out = OutputOption.ForModel();
-    private readonly Option<bool> _compare = new("--compare") { Description = "Also train pooled, and each site alone, on the same budget." };
-    private readonly OutputOption _report = new("--report", "Write one self-contained HTML page on the run. It implies --compare, and holds pictures of misread lines.");
+    private readonly Option<bool> _compare = new("--compare")
+    {
+        Description = "Also train pooled, and each site alone, on the same budget.",
+    };
+    private readonly OutputOption _report = new(
+        "--report",
+        "Write one self-contained HTML page on the run. It implies --compare, and holds pictures of misread lines."
+    );
     private readonly Option<bool> _json = Flags.Json();
     private readonly ExperimentFlags _flags;
     private readonly ResumeFlag _resume;
@@ -48,11 +54,15 @@ internal sealed class SimulateCommand : Command
 
         ProgressFile progress = _resume.FileFor(output, experiment.Fingerprint());
         SavedFederation? resumed = _resume.Read<SavedFederation>(given, progress, saved => $"round {saved.Rounds}");
-        FederationResult result = await (experiment with { Progress = progress, Resumed = resumed }).FederateAsync(cancellation);
+        FederationResult result = await (experiment with { Progress = progress, Resumed = resumed }).FederateAsync(
+            cancellation
+        );
         _terminal.SaveModel(result.Model, output);
         if (cancellation.IsCancellationRequested)
         {
-            _terminal.Note($"Interrupted after round {result.Status.Round}. The model so far is in {output}. Add --resume to go on.");
+            _terminal.Note(
+                $"Interrupted after round {result.Status.Round}. The model so far is in {output}. Add --resume to go on."
+            );
             return FedOcrCommand.Failure;
         }
 
@@ -62,29 +72,49 @@ internal sealed class SimulateCommand : Command
         string scoredOn = _flags.HasTestSet(given) ? "test" : "validation";
         if (report is not null)
         {
-            UserFile.Write(report, new Report(experiment.Job, experiment.Sites, experiment.Test, scoredOn, result, scores!, baselines!).ToHtml());
+            UserFile.Write(
+                report,
+                new Report(
+                    experiment.Job,
+                    experiment.Sites,
+                    experiment.Test,
+                    scoredOn,
+                    result,
+                    scores!,
+                    baselines!
+                ).ToHtml()
+            );
             _terminal.Note($"Wrote {report}.");
         }
 
         progress.Delete();
         if (given.GetValue(_json))
         {
-            JsonObject summary = Terminal.ToJson(new
-            {
-                Model = output,
-                Clients = experiment.Sites.Count,
-                result.Status.Rounds,
-                Seconds = Math.Round(clock.Elapsed.TotalSeconds, 1),
-                result.BytesUp,
-                result.BytesDown,
-                result.Status.EpsilonSpent,
-                ScoredOn = scoredOn,
-                Lines = experiment.Test.Count,
-                scores?.LineAccuracy,
-                scores?.CharAccuracy,
-                Pooled = baselines is null ? null : new { baselines.Pooled.LineAccuracy, baselines.Pooled.CharAccuracy },
-                Alone = baselines?.Alone.Select(site => new { Client = site.Site, site.Scores.LineAccuracy, site.Scores.CharAccuracy }),
-            });
+            JsonObject summary = Terminal.ToJson(
+                new
+                {
+                    Model = output,
+                    Clients = experiment.Sites.Count,
+                    result.Status.Rounds,
+                    Seconds = Math.Round(clock.Elapsed.TotalSeconds, 1),
+                    result.BytesUp,
+                    result.BytesDown,
+                    result.Status.EpsilonSpent,
+                    ScoredOn = scoredOn,
+                    Lines = experiment.Test.Count,
+                    scores?.LineAccuracy,
+                    scores?.CharAccuracy,
+                    Pooled = baselines is null
+                        ? null
+                        : new { baselines.Pooled.LineAccuracy, baselines.Pooled.CharAccuracy },
+                    Alone = baselines?.Alone.Select(site => new
+                    {
+                        Client = site.Site,
+                        site.Scores.LineAccuracy,
+                        site.Scores.CharAccuracy,
+                    }),
+                }
+            );
             foreach (Figure figure in scores is null ? [] : experiment.Data.Headline(scores))
             {
                 summary[figure.Field] = figure.Share;

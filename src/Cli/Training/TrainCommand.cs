@@ -20,9 +20,20 @@ internal sealed class TrainCommand : Command
 
     private readonly Option<string> _data = Flags.Required("--data", "The labelled stickers.");
     private readonly OutputOption _out = OutputOption.ForModel();
-    private readonly Option<string?> _init = Flags.Optional("--init", "A model file to personalise, starter (the default), or none for random weights.");
-    private readonly Option<int?> _steps = Flags.Number("--steps", "Default: follows the amount of data.", 1, 1_000_000);
-    private readonly Option<PinShare?> _pin = Flags.Choice<PinShare>("--pin", "Train on character boxes, with this share of the gaps.");
+    private readonly Option<string?> _init = Flags.Optional(
+        "--init",
+        "A model file to personalise, starter (the default), or none for random weights."
+    );
+    private readonly Option<int?> _steps = Flags.Number(
+        "--steps",
+        "Default: follows the amount of data.",
+        1,
+        1_000_000
+    );
+    private readonly Option<PinShare?> _pin = Flags.Choice<PinShare>(
+        "--pin",
+        "Train on character boxes, with this share of the gaps."
+    );
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly Option<string?> _images = Flags.Images();
     private readonly JobFlags _job = new();
@@ -47,28 +58,49 @@ internal sealed class TrainCommand : Command
         var labels = LabelSet.Read(given.GetRequiredValue(_data), _terminal.Warn, given.GetValue(_images));
         string? init = given.GetValue(_init);
         Model? shared = init is null or Starter.Keyword or Starter.None ? null : ModelFile.LoadWeights(init);
-        JobSettings job = _job.Read(given, _terminal, settings => Complete(settings, given, labels, shared) with
-        {
-            Pin = given.GetValue(_pin) ?? settings.Pin,
-            Init = init switch { Starter.None => StartingWeights.None, Starter.Keyword => StartingWeights.Starter, _ => settings.Init },
-        });
+        JobSettings job = _job.Read(given, _terminal, settings =>
+            Complete(settings, given, labels, shared) with
+            {
+                Pin = given.GetValue(_pin) ?? settings.Pin,
+                Init = init switch
+                {
+                    Starter.None => StartingWeights.None,
+                    Starter.Keyword => StartingWeights.Starter,
+                    _ => settings.Init,
+                },
+            }
+        );
 
         Model model = shared is null ? job.StartingModel() : Starter.Adapt(shared, job.Spec(), job.Seed);
-        IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, model.Spec, cancellation).SkippingProblems(_terminal.Warn);
+        IReadOnlyList<Sticker> stickers = StickerSet
+            .Load(labels, model.Spec, cancellation)
+            .SkippingProblems(_terminal.Warn);
         int steps = given.GetValue(_steps) ?? job.PooledSteps(stickers.Count);
         _terminal.Note($"Training {model.Spec.Kind.Name} on {stickers.Count} stickers for {steps} steps.");
 
         string start = ModelPointer.HashOf(ModelFile.ToBytes(model));
-        ProgressFile progress = _resume.FileFor(output, RunFingerprint.Of(job, [new Site("all", stickers)], $"{steps} steps from {start}"));
+        ProgressFile progress = _resume.FileFor(
+            output,
+            RunFingerprint.Of(job, [new Site("all", stickers)], $"{steps} steps from {start}")
+        );
         PooledTraining training = PooledTraining.For(job, steps) with
         {
             Progress = progress,
             Resumed = _resume.Read<SavedTraining>(given, progress, saved => $"step {saved.Steps}"),
         };
 
-        using var workers = new TrainingWorkers(Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount));
+        using var workers = new TrainingWorkers(
+            Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount)
+        );
         model = await _terminal.TrackAsync("step", show =>
-            training.RunAsync(model, stickers, workers, (step, loss) => show(step, steps, $"loss {loss:F2}"), cancellation));
+            training.RunAsync(
+                model,
+                stickers,
+                workers,
+                (step, loss) => show(step, steps, $"loss {loss:F2}"),
+                cancellation
+            )
+        );
         _terminal.SaveModel(model, output);
         if (cancellation.IsCancellationRequested)
         {
@@ -84,14 +116,18 @@ internal sealed class TrainCommand : Command
     // A personalised model still reads everything that the shared one could.
     private JobSettings Complete(JobSettings job, ParseResult given, LabelSet labels, Model? shared)
     {
-        JobSettings own = (shared is null || _job.NamesModel(given) ? job : job with { Model = shared.Spec.Kind.Name }).WithShapeOf(labels);
-        return shared is null ? own : own with
-        {
-            Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Classes,
-            MaxLength = job.MaxLength ?? Math.Max(own.MaxLength ?? 1, shared.Spec.Slots ?? 0),
-            Pattern = job.Pattern ?? shared.Spec.Pattern?.Source,
-            Retinex = job.Retinex ?? shared.Spec.Preparation.UsesRetinex,
-            ServerLearningRate = job.ServerLearningRate ?? PersonalisingRate,
-        };
+        JobSettings own = (
+            shared is null || _job.NamesModel(given) ? job : job with { Model = shared.Spec.Kind.Name }
+        ).WithShapeOf(labels);
+        return shared is null
+            ? own
+            : own with
+            {
+                Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Classes,
+                MaxLength = job.MaxLength ?? Math.Max(own.MaxLength ?? 1, shared.Spec.Slots ?? 0),
+                Pattern = job.Pattern ?? shared.Spec.Pattern?.Source,
+                Retinex = job.Retinex ?? shared.Spec.Preparation.UsesRetinex,
+                ServerLearningRate = job.ServerLearningRate ?? PersonalisingRate,
+            };
     }
 }

@@ -21,7 +21,8 @@ internal sealed class FolderLock : IDisposable
                 e is IOException && File.Exists(path)
                     ? $"{folder}: another {owner} is using this state folder. Stop it, or give this one a folder of its own."
                     : $"'{folder}' cannot be used as a state folder. {e.Message}",
-                e);
+                e
+            );
         }
     }
 

@@ -19,7 +19,9 @@ internal static class PlannedOutputs
             string file = RealPath.Of(path);
             if (!flagsByFile.TryAdd(file, flag))
             {
-                throw new OverwriteException($"{flagsByFile[file]} and {flag} both name {path}. Give each a file of its own.");
+                throw new OverwriteException(
+                    $"{flagsByFile[file]} and {flag} both name {path}. Give each a file of its own."
+                );
             }
         }
 
@@ -29,9 +31,15 @@ internal static class PlannedOutputs
 
     public static void EnsureNotAmong(string input)
     {
-        if (FlagsByFile.Value is { } outputs && File.Exists(input) && outputs.TryGetValue(RealPath.Of(input), out string? flag))
+        if (
+            FlagsByFile.Value is { } outputs
+            && File.Exists(input)
+            && outputs.TryGetValue(RealPath.Of(input), out string? flag)
+        )
         {
-            throw new OverwriteException($"{flag} would overwrite {input}, which this command reads. Give {flag} another name.");
+            throw new OverwriteException(
+                $"{flag} would overwrite {input}, which this command reads. Give {flag} another name."
+            );
         }
     }
 }

@@ -12,7 +12,9 @@ internal static class TextFile
         byte[] bytes = UserFile.Read(path, kind, maxBytes);
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] or [0x1F, 0x8B, ..])
         {
-            throw new InputException($"{path}: this is a workbook or an archive, not text. Unpack it, or save it as CSV.");
+            throw new InputException(
+                $"{path}: this is a workbook or an archive, not text. Unpack it, or save it as CSV."
+            );
         }
 
         Encoding encoding = bytes switch
@@ -33,9 +35,14 @@ internal static class TextFile
         if (reader.CurrentEncoding.CodePage == 1252)
         {
             // Accented letters that are valid UTF-8 show a damaged or merged file, which no code page reads rightly.
-            if (Encoding.UTF8.GetString(bytes) is var mixed && mixed.Any(character => character is > '\u007f' and not '\uFFFD'))
+            if (
+                Encoding.UTF8.GetString(bytes) is var mixed
+                && mixed.Any(character => character is > '\u007f' and not '\uFFFD')
+            )
             {
-                throw new InputException($"{path} line {mixed.TakeWhile(character => character != '\uFFFD').Count(character => character == '\n') + 1}: this line is not UTF-8, and others are. Retype it, and save the file as UTF-8.");
+                throw new InputException(
+                    $"{path} line {mixed.TakeWhile(character => character != '\uFFFD').Count(character => character == '\n') + 1}: this line is not UTF-8, and others are. Retype it, and save the file as UTF-8."
+                );
             }
 
             warn($"{path}: not UTF-8, so it is read as Windows-1252. If letters come out wrong, save it as UTF-8.");

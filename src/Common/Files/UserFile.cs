@@ -24,7 +24,9 @@ internal static class UserFile
 
             if (stream.Length > maxBytes)
             {
-                throw new InputException($"{path}: the {kind} is larger than the limit of {maxBytes >> 20} MB. Use a smaller one.");
+                throw new InputException(
+                    $"{path}: the {kind} is larger than the limit of {maxBytes >> 20} MB. Use a smaller one."
+                );
             }
 
             byte[] bytes = new byte[stream.Length];
@@ -71,7 +73,12 @@ internal static class UserFile
     /// <summary>Adds whole lines in one write. A line that a crash left unfinished is closed first, so that it spoils no other.</summary>
     public static void AppendLines(string path, IEnumerable<string> lines)
     {
-        using var file = new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.ReadWrite | FileShare.Delete);
+        using var file = new FileStream(
+            path,
+            FileMode.OpenOrCreate,
+            FileAccess.ReadWrite,
+            FileShare.ReadWrite | FileShare.Delete
+        );
         file.Position = Math.Max(0, file.Length - 1);
         string start = file.ReadByte() is -1 or '\n' ? "" : "\n";
         file.Write(Encoding.UTF8.GetBytes(start + string.Concat(lines.Select(line => line + "\n"))));
@@ -116,7 +123,10 @@ internal static class UserFile
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path}: cannot be written. {e.Message.Replace(draft, path, StringComparison.Ordinal)}", e);
+            throw new InputException(
+                $"{path}: cannot be written. {e.Message.Replace(draft, path, StringComparison.Ordinal)}",
+                e
+            );
         }
         finally
         {

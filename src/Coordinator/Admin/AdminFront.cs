@@ -15,7 +15,11 @@ internal sealed class AdminFront(IGrainFactory grains)
 
     public async Task<JobStatus> CreateJobAsync(JobSettings job)
     {
-        string name = job.Name ?? throw new RefusalException(Refusal.Invalid, "'name' is missing. Give the job one, as in \"name\": \"meters\".");
+        string name = job.Name
+            ?? throw new RefusalException(
+                Refusal.Invalid,
+                "'name' is missing. Give the job one, as in \"name\": \"meters\"."
+            );
         job = job.WithVisibleAlphabet().WithDefaults().Validated();
         byte[] model = ModelFile.ToBytes(job.StartingModel());
 
@@ -25,9 +29,14 @@ internal sealed class AdminFront(IGrainFactory grains)
     }
 
     public async Task<JobStatus[]> ListJobsAsync() =>
-        [.. (await Task.WhenAll((await grains.JobList().ListAsync()).Select(name => Job(name).FindStatusAsync()))).OfType<JobStatus>()];
+        [
+            .. (
+                await Task.WhenAll((await grains.JobList().ListAsync()).Select(name => Job(name).FindStatusAsync()))
+            ).OfType<JobStatus>(),
+        ];
 
-    public async Task<JobStatus> GetStatusAsync(string job) => await Job(job).FindStatusAsync() ?? throw JobGrain.Missing(job);
+    public async Task<JobStatus> GetStatusAsync(string job) =>
+        await Job(job).FindStatusAsync() ?? throw JobGrain.Missing(job);
 
     public Task<JobStatus> OrderAsync(string job, JobOrder order) => Job(job).ObeyAsync(order);
 
@@ -48,14 +57,22 @@ internal sealed class AdminFront(IGrainFactory grains)
         return status;
     }
 
-    public async Task<DeviceStatus[]> ListDevicesAsync(string job) => (await FindDevicesAsync(job, "", remarked: false, 0, int.MaxValue)).Devices;
+    public async Task<DeviceStatus[]> ListDevicesAsync(string job) =>
+        (await FindDevicesAsync(job, "", remarked: false, 0, int.MaxValue)).Devices;
 
     /// <summary>Searches the lists of names, so that only the devices on the page are loaded.</summary>
     public async Task<DevicePage> FindDevicesAsync(string job, string search, bool remarked, int skip, int take)
     {
         await GetStatusAsync(job);
-        IEnumerable<INameListGrain> lists = remarked ? [grains.RemarkedDevices(job)] : Enumerable.Range(0, GrainKeys.DeviceLists).Select(list => grains.DeviceList(job, list));
-        string[] names = [.. (await Task.WhenAll(lists.Select(list => list.ListAsync()))).SelectMany(list => list).Where(name => name.Contains(search.Trim(), StringComparison.OrdinalIgnoreCase))];
+        IEnumerable<INameListGrain> lists = remarked
+            ? [grains.RemarkedDevices(job)]
+            : Enumerable.Range(0, GrainKeys.DeviceLists).Select(list => grains.DeviceList(job, list));
+        string[] names =
+        [
+            .. (await Task.WhenAll(lists.Select(list => list.ListAsync())))
+                .SelectMany(list => list)
+                .Where(name => name.Contains(search.Trim(), StringComparison.OrdinalIgnoreCase)),
+        ];
         List<DeviceStatus?> devices = [];
         foreach (string[] some in names.Order(StringComparer.Ordinal).Skip(skip).Take(take).Chunk(DevicesAtOnce))
         {
@@ -69,7 +86,8 @@ internal sealed class AdminFront(IGrainFactory grains)
 
     public Task<JobStatus> RollBackAsync(string job) => Job(job).RollBackAsync();
 
-    public Task<ModelVersion[]> ListVersionsAsync(string job, int count, int? from = null) => Job(job).ListVersionsAsync(count, from);
+    public Task<ModelVersion[]> ListVersionsAsync(string job, int count, int? from = null) =>
+        Job(job).ListVersionsAsync(count, from);
 
     public Task<ModelVersion[]> GetHistoryAsync(string job) => Job(job).GetHistoryAsync();
 

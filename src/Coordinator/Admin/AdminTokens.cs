@@ -9,10 +9,15 @@ internal static class AdminTokens
 {
     /// <summary>Registers the token after the silo has started and before the front listens. With <paramref name="alone"/>, every other token stops working.</summary>
     public static void AddAdminToken(this IServiceCollection services, string token, bool alone) =>
-        services.AddHostedService(provider => new Registration(provider.GetRequiredService<IGrainFactory>(), HashOf(token), alone));
+        services.AddHostedService(provider => new Registration(
+            provider.GetRequiredService<IGrainFactory>(),
+            HashOf(token),
+            alone
+        ));
 
     public static async Task<bool> IsAdminTokenAsync(this IGrainFactory grains, string token) =>
-        token.Length > 0 && (await grains.AdminTokenHashes().ListAsync()).Any(hash => Secrets.Match(token, Convert.FromHexString(hash)));
+        token.Length > 0
+        && (await grains.AdminTokenHashes().ListAsync()).Any(hash => Secrets.Match(token, Convert.FromHexString(hash)));
 
     public static string HashOf(string token) => Convert.ToHexStringLower(Secrets.Hash(token));
 
@@ -26,7 +31,11 @@ internal static class AdminTokens
                 try
                 {
                     INameListGrain hashes = grains.AdminTokenHashes();
-                    await (alone && !(await hashes.ListAsync()).SequenceEqual([hash]) ? hashes.ReplaceAsync([hash]) : hashes.AddAsync(hash));
+                    await (
+                        alone && !(await hashes.ListAsync()).SequenceEqual([hash])
+                            ? hashes.ReplaceAsync([hash])
+                            : hashes.AddAsync(hash)
+                    );
                     return;
                 }
                 catch (Exception e) when (e is OrleansException or TimeoutException && attemptsLeft > 0)

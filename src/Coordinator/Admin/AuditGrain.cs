@@ -28,7 +28,11 @@ internal sealed class AuditGrain(RecordStore store, CoordinatorOptions options) 
     {
         long number = await CountAsync();
         _count = null;
-        await store.WriteAsync(KeyOf(number), new AuditEntry(options.Clock.GetUtcNow(), action, token, address), tag: null);
+        await store.WriteAsync(
+            KeyOf(number),
+            new AuditEntry(options.Clock.GetUtcNow(), action, token, address),
+            tag: null
+        );
         _count = number + 1;
         return number;
     }
@@ -42,7 +46,16 @@ internal sealed class AuditGrain(RecordStore store, CoordinatorOptions options) 
     public async Task<AuditEntry[]> ReadAsync(int count)
     {
         long total = await CountAsync();
-        return [.. (await Task.WhenAll(Enumerable.Range(1, (int)Math.Min(count, total)).Select(back => store.ReadAsync(KeyOf(total - back))))).Select(read => read.Value!)];
+        return
+        [
+            .. (
+                await Task.WhenAll(
+                    Enumerable
+                        .Range(1, (int)Math.Min(count, total))
+                        .Select(back => store.ReadAsync(KeyOf(total - back)))
+                )
+            ).Select(read => read.Value!),
+        ];
     }
 
     public Task ProbeAsync() => store.ReadAsync(KeyOf(0));

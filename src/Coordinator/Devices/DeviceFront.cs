@@ -9,9 +9,13 @@ namespace FedOcr.Coordinator.Devices;
 /// <summary>Authenticates each call from a device and routes it to the grains. It holds no state.</summary>
 internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metrics)
 {
-    public Task EnrolAsync(Credential invite, Enrolment enrolment) => Credential.IsSecret(enrolment.Secret)
-        ? grains.Device(invite.Job, invite.Device).EnrolAsync(invite.Secret, enrolment.Secret)
-        : throw new RefusalException(Refusal.Invalid, "a device's secret must be 48 lower-case hexadecimal digits.");
+    public Task EnrolAsync(Credential invite, Enrolment enrolment) =>
+        Credential.IsSecret(enrolment.Secret)
+            ? grains.Device(invite.Job, invite.Device).EnrolAsync(invite.Secret, enrolment.Secret)
+            : throw new RefusalException(
+                Refusal.Invalid,
+                "a device's secret must be 48 lower-case hexadecimal digits."
+            );
 
     public async Task<JobDescription> GetJobAsync(Credential device)
     {
@@ -36,7 +40,11 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
     }
 
     public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage) =>
-        Wire.Decode<Peer[]>(await AskShardAsync(device, await AuthenticateAsync(device), shard => shard.TryGetGroupAsync(device.Device, round, stage)) ?? throw UpdateRules.NotOpen(round));
+        Wire.Decode<Peer[]>(
+            await AskShardAsync(device, await AuthenticateAsync(device), shard =>
+                shard.TryGetGroupAsync(device.Device, round, stage)
+            ) ?? throw UpdateRules.NotOpen(round)
+        );
 
     /// <summary>A stranger is turned away before its large body is received.</summary>
     public async Task SendAsync(Credential device, Func<Task<byte[]>> receive)
@@ -47,20 +55,26 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         var update = Wire.Decode<Update>(sent.Message);
         try
         {
-            int round = await AskShardAsync(device, number, shard => shard.TrySubmitAsync(sent)) ?? throw UpdateRules.NotOpen(update.Round);
-            await (update is { Validation.Lines: > 0 } or { Loss: > 0 }
-                ? grains.Device(device.Job, device.Device).NoteScoresAsync(update.Validation, update.Loss)
-                : Task.CompletedTask);
+            int round = await AskShardAsync(device, number, shard => shard.TrySubmitAsync(sent))
+                ?? throw UpdateRules.NotOpen(update.Round);
+            await (
+                update is { Validation.Lines: > 0 } or { Loss: > 0 }
+                    ? grains.Device(device.Job, device.Device).NoteScoresAsync(update.Validation, update.Loss)
+                    : Task.CompletedTask
+            );
             await grains.Job(device.Job).ReportAsync(device.Device, round, update.Stage);
         }
         catch (RefusalException e) when (e.Reason == Refusal.Invalid)
         {
-            await grains.Device(device.Job, device.Device).RemarkAsync($"round {update.Round}: refused, as {e.Message}");
+            await grains
+                .Device(device.Job, device.Device)
+                .RemarkAsync($"round {update.Round}: refused, as {e.Message}");
             throw;
         }
     }
 
-    private Task<int> AuthenticateAsync(Credential device) => grains.Device(device.Job, device.Device).AuthenticateAsync(device.Secret);
+    private Task<int> AuthenticateAsync(Credential device) =>
+        grains.Device(device.Job, device.Device).AuthenticateAsync(device.Secret);
 
     // A shard with no open round has lost its memory, or is between two. Once the job has spoken, its answer is final.
     private async Task<T> AskShardAsync<T>(Credential device, int number, Func<IAggregatorGrain, Task<T>> ask)

@@ -40,7 +40,8 @@ internal sealed record DeviceRecord(
     [property: Key(3)] bool InviteUsed,
     [property: Key(4)] byte[]? SecretHash,
     [property: Key(5)] int Remarks = 0,
-    [property: Key(6)] string? LastRemark = null);
+    [property: Key(6)] string? LastRemark = null
+);
 
 [GrainType("device")]
 internal sealed class DeviceGrain : Grain, IDeviceGrain
@@ -67,7 +68,17 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
     {
         var invite = new Credential(Names[0], Names[1], Credential.NewSecret());
         DateTimeOffset expires = _clock.GetUtcNow() + InviteLifetime;
-        await _record.SaveAsync(new DeviceRecord(shard, Secrets.Hash(invite.Secret), expires, InviteUsed: false, _record.Value?.SecretHash, _record.Value?.Remarks ?? 0, _record.Value?.LastRemark));
+        await _record.SaveAsync(
+            new DeviceRecord(
+                shard,
+                Secrets.Hash(invite.Secret),
+                expires,
+                InviteUsed: false,
+                _record.Value?.SecretHash,
+                _record.Value?.Remarks ?? 0,
+                _record.Value?.LastRemark
+            )
+        );
         return new Invite(invite.ToToken(), expires);
     }
 
@@ -83,27 +94,58 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
             // The same device may ask again, if our answer was lost or it was restarted.
             if (!Secrets.Match(deviceSecret, device.SecretHash))
             {
-                throw Refused("the invite has already been used. Start the node with the state folder it enrolled with, or ask for a new invite.");
+                throw Refused(
+                    "the invite has already been used. Start the node with the state folder it enrolled with, or ask for a new invite."
+                );
             }
 
             return;
         }
 
-        await _record.SaveAsync(_clock.GetUtcNow() < device.InviteExpires
-            ? device with { InviteUsed = true, SecretHash = Secrets.Hash(deviceSecret) }
-            : throw Refused("the invite has expired. Ask for a new one."));
+        await _record.SaveAsync(
+            _clock.GetUtcNow() < device.InviteExpires
+                ? device with
+                {
+                    InviteUsed = true,
+                    SecretHash = Secrets.Hash(deviceSecret),
+                }
+                : throw Refused("the invite has expired. Ask for a new one.")
+        );
     }
 
     public async Task<DeviceStatus> RevokeAsync()
     {
-        await _record.SaveAsync(_record.Value is { } device
-            ? device with { InviteHash = null, SecretHash = null }
-            : throw new RefusalException(Refusal.NotFound, $"job '{Names[0]}' has no device called '{Names[1]}'. `fedocr device list` shows its devices."));
+        await _record.SaveAsync(
+            _record.Value is { } device
+                ? device with
+                {
+                    InviteHash = null,
+                    SecretHash = null,
+                }
+                : throw new RefusalException(
+                    Refusal.NotFound,
+                    $"job '{Names[0]}' has no device called '{Names[1]}'. `fedocr device list` shows its devices."
+                )
+        );
         return (await FindStatusAsync())!;
     }
 
-    public Task<DeviceStatus?> FindStatusAsync() => Task.FromResult(_record.Value is not { } device ? null
-        : new DeviceStatus(Names[1], device.SecretHash is not null ? DeviceState.Enrolled : device.InviteHash is not null ? DeviceState.Invited : DeviceState.Revoked, _lastSeen, device.Remarks, device.LastRemark, _validation, _loss));
+    public Task<DeviceStatus?> FindStatusAsync() =>
+        Task.FromResult(
+            _record.Value is not { } device
+                ? null
+                : new DeviceStatus(
+                    Names[1],
+                    device.SecretHash is not null ? DeviceState.Enrolled
+                        : device.InviteHash is not null ? DeviceState.Invited
+                        : DeviceState.Revoked,
+                    _lastSeen,
+                    device.Remarks,
+                    device.LastRemark,
+                    _validation,
+                    _loss
+                )
+        );
 
     public async Task RemarkAsync(string remark)
     {

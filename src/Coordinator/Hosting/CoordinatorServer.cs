@@ -14,7 +14,12 @@ namespace FedOcr.Coordinator.Hosting;
 /// <param name="Certificate">For https addresses.</param>
 /// <param name="Chain">The certificates between that one and its root.</param>
 /// <param name="CallsPerSecond">The most that one network address may make.</param>
-internal sealed record FrontSettings(string Urls, X509Certificate2? Certificate = null, X509Certificate2Collection? Chain = null, int CallsPerSecond = 5000);
+internal sealed record FrontSettings(
+    string Urls,
+    X509Certificate2? Certificate = null,
+    X509Certificate2Collection? Chain = null,
+    int CallsPerSecond = 5000
+);
 
 /// <summary>The HTTP front as a web server, before a silo or a cluster client.</summary>
 internal static class CoordinatorServer
@@ -25,15 +30,21 @@ internal static class CoordinatorServer
     public static WebApplication Build(FrontSettings front, Action<IHostApplicationBuilder> addGrains)
     {
         WebApplicationBuilder builder = WebServers.CreateBuilder(front.Urls);
-        builder.WebHost.UseKestrelHttpsConfiguration()
+        builder
+            .WebHost.UseKestrelHttpsConfiguration()
             .UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes)
             .ConfigureKestrel(kestrel =>
             {
                 kestrel.Limits.MaxRequestBodySize = Wire.MaxBodyBytes;
                 kestrel.Limits.MaxRequestHeadersTotalSize = ConnectionBufferBytes / 2;
-                kestrel.ConfigureHttpsDefaults(https => (https.ServerCertificate, https.ServerCertificateChain) = (front.Certificate, front.Chain));
+                kestrel.ConfigureHttpsDefaults(https =>
+                    (https.ServerCertificate, https.ServerCertificateChain) = (front.Certificate, front.Chain)
+                );
             });
-        builder.Services.AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond)).AddApiDocument().AddSingleton<ProductionReaders>();
+        builder
+            .Services.AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond))
+            .AddApiDocument()
+            .AddSingleton<ProductionReaders>();
         addGrains(builder);
 
         WebApplication app = builder.Build();

@@ -29,30 +29,51 @@ internal static class OrleansSetup
 {
     private const string ClusterName = "fedocr";
 
-    public static void AddLoneSilo(this IHostApplicationBuilder builder, IGrainStorage storage, CoordinatorOptions options)
+    public static void AddLoneSilo(
+        this IHostApplicationBuilder builder,
+        IGrainStorage storage,
+        CoordinatorOptions options
+    )
     {
         AddFronts(builder).AddSingleton(options).AddSingleton(new RecordStore(storage));
 
         // No call within one process gets lost, so a timeout could only break a run that was suspended or slow.
         builder.Services.Configure<SiloMessagingOptions>(messaging => messaging.ResponseTimeout = TimeSpan.FromDays(7));
-        builder.UseOrleans(silo => silo.UseLocalhostClustering().UseInMemoryReminderService().Configure<EndpointOptions>(endpoints =>
-        {
-            // No gateway, since its clients could call any grain. A lone silo never dials itself, so any free port will do.
-            endpoints.GatewayPort = 0;
-            endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0);
-        }));
+        builder.UseOrleans(silo =>
+            silo.UseLocalhostClustering()
+                .UseInMemoryReminderService()
+                .Configure<EndpointOptions>(endpoints =>
+                {
+                    // No gateway, since its clients could call any grain. A lone silo never dials itself, so any free port will do.
+                    endpoints.GatewayPort = 0;
+                    endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0);
+                })
+        );
         builder.Services.AddHostedService<JobWaker>();
     }
 
-    public static void AddClusterSilo(this IHostApplicationBuilder builder, ClusterSettings cluster, CoordinatorOptions options)
+    public static void AddClusterSilo(
+        this IHostApplicationBuilder builder,
+        ClusterSettings cluster,
+        CoordinatorOptions options
+    )
     {
-        AddFronts(builder).AddSingleton(options)
-            .AddSingleton(services => new RecordStore(services.GetRequiredKeyedService<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME)));
+        AddFronts(builder)
+            .AddSingleton(options)
+            .AddSingleton(services => new RecordStore(
+                services.GetRequiredKeyedService<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME)
+            ));
         builder.UseOrleans(silo =>
         {
             silo.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
                 .UseRedisReminderService(redis => redis.ConfigurationOptions = cluster.Redis)
-                .AddRedisGrainStorageAsDefault(redis => (redis.ConfigurationOptions, redis.DeleteStateOnClear, redis.GrainStorageSerializer) = (cluster.Redis, true, new StoredBytes.Serializer()))
+                .AddRedisGrainStorageAsDefault(redis =>
+                    (redis.ConfigurationOptions, redis.DeleteStateOnClear, redis.GrainStorageSerializer) = (
+                        cluster.Redis,
+                        true,
+                        new StoredBytes.Serializer()
+                    )
+                )
                 .ConfigureEndpoints(cluster.Address, cluster.SiloPort, cluster.GatewayPort)
                 .Configure<ClusterMembershipOptions>(membership =>
                 {
@@ -73,16 +94,20 @@ internal static class OrleansSetup
         AddFronts(builder).AddSingleton(new CoordinatorOptions());
         builder.UseOrleansClient(client =>
         {
-            client.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
+            client
+                .UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
                 .Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
-
                 // A client is not told when the silo behind a call has died. It finds out by this timeout.
-                .Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = Jobs.WaitingRoom.LongestWait + TimeSpan.FromSeconds(3))
-                .UseConnectionRetryFilter(async (_, cancellation) =>
-                {
-                    await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
-                    return true;
-                });
+                .Configure<ClientMessagingOptions>(messaging =>
+                    messaging.ResponseTimeout = Jobs.WaitingRoom.LongestWait + TimeSpan.FromSeconds(3)
+                )
+                .UseConnectionRetryFilter(
+                    async (_, cancellation) =>
+                    {
+                        await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
+                        return true;
+                    }
+                );
             if (cluster.Tls is { } tls)
             {
                 client.UseTls(tls.Certificate, tls.Configure);
@@ -90,13 +115,22 @@ internal static class OrleansSetup
         });
     }
 
-    private static IServiceCollection AddFronts(IHostApplicationBuilder builder) => builder.Services
-        .AddMetrics()
-        .AddSingleton<CoordinatorMetrics>()
-        .AddSingleton<DeviceFront>()
-        .AddSingleton<AdminFront>()
-        .AddSerializer(serializer => serializer.AddJsonSerializer(type => type.Assembly == typeof(Json).Assembly && !type.IsArray && !type.IsAssignableTo(typeof(Exception)), Json.Options))
-        .Configure<ExceptionSerializationOptions>(exceptions => exceptions.SupportedNamespacePrefixes.Add("FedOcr"))
-        .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName)
-        .Configure<SiloOptions>(silo => silo.SiloName = $"{Environment.MachineName}:{Environment.ProcessId}");
+    private static IServiceCollection AddFronts(IHostApplicationBuilder builder) =>
+        builder
+            .Services.AddMetrics()
+            .AddSingleton<CoordinatorMetrics>()
+            .AddSingleton<DeviceFront>()
+            .AddSingleton<AdminFront>()
+            .AddSerializer(serializer =>
+                serializer.AddJsonSerializer(
+                    type =>
+                        type.Assembly == typeof(Json).Assembly
+                        && !type.IsArray
+                        && !type.IsAssignableTo(typeof(Exception)),
+                    Json.Options
+                )
+            )
+            .Configure<ExceptionSerializationOptions>(exceptions => exceptions.SupportedNamespacePrefixes.Add("FedOcr"))
+            .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName)
+            .Configure<SiloOptions>(silo => silo.SiloName = $"{Environment.MachineName}:{Environment.ProcessId}");
 }

@@ -27,7 +27,9 @@ internal sealed class StateFolder(string path) : IDisposable
 
         return TextFile.Read(TokenPath, "admin token", 1 << 20, _ => { }).Trim() is { Length: >= ShortestToken } token
             ? token
-            : throw new InputException($"{TokenPath}: the token has fewer than {ShortestToken} characters. Delete the file to get a new one.");
+            : throw new InputException(
+                $"{TokenPath}: the token has fewer than {ShortestToken} characters. Delete the file to get a new one."
+            );
     }
 
     /// <summary>Holds the folder for this process.</summary>
@@ -42,7 +44,9 @@ internal sealed class StateFolder(string path) : IDisposable
         string[] ownFiles = [TokenPath, DatabasePath, $"{DatabasePath}-wal", $"{DatabasePath}-shm"];
         if (file.Length > 0 && ownFiles.Select(RealPath.Of).Contains(RealPath.Of(file), RealPath.Comparer))
         {
-            throw new InputException($"{file} is part of the state that is being backed up. Give the backup another name.");
+            throw new InputException(
+                $"{file} is part of the state that is being backed up. Give the backup another name."
+            );
         }
 
         SqliteBackup.Copy(DatabasePath, file);
@@ -51,9 +55,14 @@ internal sealed class StateFolder(string path) : IDisposable
     public void Restore(string file)
     {
         _lock ??= new FolderLock(path, "coordinator");
-        SqliteBackup.Copy(file, Directory.EnumerateFiles(path, "coordinator.db*").Any()
-            ? throw new InputException($"{path}: it already holds a coordinator's state. Restore into a new folder.")
-            : DatabasePath);
+        SqliteBackup.Copy(
+            file,
+            Directory.EnumerateFiles(path, "coordinator.db*").Any()
+                ? throw new InputException(
+                    $"{path}: it already holds a coordinator's state. Restore into a new folder."
+                )
+                : DatabasePath
+        );
     }
 
     public void Dispose()

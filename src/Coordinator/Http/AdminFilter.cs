@@ -19,17 +19,29 @@ internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
         string token = request.BearerToken();
         if (!await grains.IsAdminTokenAsync(token))
         {
-            throw new RefusalException(Refusal.Unauthorized, "the admin token is missing or wrong. It is in admin.token, in a coordinator's state folder.");
+            throw new RefusalException(
+                Refusal.Unauthorized,
+                "the admin token is missing or wrong. It is in admin.token, in a coordinator's state folder."
+            );
         }
 
-        if (HttpMethods.IsGet(request.Method) || context.HttpContext.GetEndpoint()?.Metadata.GetMetadata<ChangesNothing>() is not null)
+        if (
+            HttpMethods.IsGet(request.Method)
+            || context.HttpContext.GetEndpoint()?.Metadata.GetMetadata<ChangesNothing>() is not null
+        )
         {
             object? found = await next(context);
             return found is byte[] file ? Results.Bytes(file) : Results.Json(found, Json.Options);
         }
 
         string action = $"{request.Method} {request.Path.Value}{request.QueryString}";
-        long entry = await grains.Audit().BeginAsync(action, AdminTokens.HashOf(token)[..TokenHashShown], $"{context.HttpContext.Connection.RemoteIpAddress}");
+        long entry = await grains
+            .Audit()
+            .BeginAsync(
+                action,
+                AdminTokens.HashOf(token)[..TokenHashShown],
+                $"{context.HttpContext.Connection.RemoteIpAddress}"
+            );
         object? reply;
         try
         {

@@ -21,11 +21,13 @@ internal static class DeviceRoutes
     {
         var metrics = app.Services.GetRequiredService<CoordinatorMetrics>();
         app.Lifetime.ApplicationStarted.Register(metrics.StartCountersAtZero);
-        app.UseWhen(IsFromDevice, devices => devices.Use(async (context, next) =>
-        {
-            await next(context);
-            metrics.AnsweredDevice(context.Response.StatusCode);
-        }));
+        app.UseWhen(IsFromDevice, devices => devices.Use(
+                async (context, next) =>
+                {
+                    await next(context);
+                    metrics.AnsweredDevice(context.Response.StatusCode);
+                }
+            ));
     }
 
     public static void MapDeviceRoutes(this IEndpointRouteBuilder all)
@@ -41,17 +43,27 @@ internal static class DeviceRoutes
 
     private static async Task<IResult> EnrolAsync(HttpRequest request, DeviceFront front)
     {
-        await front.EnrolAsync(CredentialOf(request), Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxSmallMessageBytes)));
+        await front.EnrolAsync(
+            CredentialOf(request),
+            Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxSmallMessageBytes))
+        );
         return Results.NoContent();
     }
 
     private static async Task<IResult> GetJobAsync(HttpRequest request, DeviceFront front) =>
         Message(await front.GetJobAsync(CredentialOf(request)));
 
-    private static async Task<IResult> AskForWorkAsync(HttpRequest request, DeviceFront front, IHostApplicationLifetime server, CancellationToken cancellation)
+    private static async Task<IResult> AskForWorkAsync(
+        HttpRequest request,
+        DeviceFront front,
+        IHostApplicationLifetime server,
+        CancellationToken cancellation
+    )
     {
         Credential device = CredentialOf(request);
-        WorkRequest asked = await request.ReadBodyAsync(MaxSmallMessageBytes) is { IsEmpty: false } body ? Wire.Decode<WorkRequest>(body) : new();
+        WorkRequest asked = await request.ReadBodyAsync(MaxSmallMessageBytes) is { IsEmpty: false } body
+            ? Wire.Decode<WorkRequest>(body)
+            : new();
 
         // A long poll must not hold up a shutdown.
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation, server.ApplicationStopping);
@@ -66,12 +78,15 @@ internal static class DeviceRoutes
 
     private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front)
     {
-        await front.SendAsync(CredentialOf(request), async () => (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray());
+        await front.SendAsync(CredentialOf(request), async () =>
+            (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray()
+        );
         return Results.NoContent();
     }
 
     private static Credential CredentialOf(HttpRequest request) =>
-        Credential.Parse(request.BearerToken()) ?? throw new RefusalException(Refusal.Unauthorized, "this call needs a device's credential as a bearer token.");
+        Credential.Parse(request.BearerToken())
+        ?? throw new RefusalException(Refusal.Unauthorized, "this call needs a device's credential as a bearer token.");
 
     private static IResult Message<T>(T message) => Results.Bytes(Wire.Encode(message), Wire.MediaType);
 }

@@ -8,13 +8,14 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>Answers every failure with problem details: 4xx if asking again is pointless, 503 if it may help.</summary>
 internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> log)
 {
-    public static int StatusOf(Exception failure) => failure switch
-    {
-        RefusalException refusal => (int)refusal.Reason,
-        InputException => StatusCodes.Status400BadRequest,
-        BadHttpRequestException bad => bad.StatusCode,
-        _ => StatusCodes.Status503ServiceUnavailable,
-    };
+    public static int StatusOf(Exception failure) =>
+        failure switch
+        {
+            RefusalException refusal => (int)refusal.Reason,
+            InputException => StatusCodes.Status400BadRequest,
+            BadHttpRequestException bad => bad.StatusCode,
+            _ => StatusCodes.Status503ServiceUnavailable,
+        };
 
     public async Task InvokeAsync(HttpContext context)
     {
@@ -31,7 +32,10 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
         catch (Exception e) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
             int status = StatusOf(e);
-            string detail = status == StatusCodes.Status503ServiceUnavailable ? "The coordinator could not finish the call. Try again." : e.Message;
+            string detail =
+                status == StatusCodes.Status503ServiceUnavailable
+                    ? "The coordinator could not finish the call. Try again."
+                    : e.Message;
             if (status == StatusCodes.Status503ServiceUnavailable && e is not OperationCanceledException)
             {
                 LogFailure(e.GetType().Name, e.Message);

@@ -20,11 +20,20 @@ internal static class RateLimits
         limits.RejectionStatusCode = StatusCodes.Status429TooManyRequests;
         limits.GlobalLimiter = PartitionedRateLimiter.CreateChained(
             PerSecond(callsPerSecondPerAddress, context => $"{context.Connection.RemoteIpAddress}"),
-            PerSecond(CallsPerSecondPerToken, context => Admin.AdminTokens.HashOf(context.Request.BearerToken())));
-        limits.AddConcurrencyLimiter(Transfers, turns => (turns.PermitLimit, turns.QueueLimit) = (TransfersAtOnce, TransfersWaiting));
+            PerSecond(CallsPerSecondPerToken, context => Admin.AdminTokens.HashOf(context.Request.BearerToken()))
+        );
+        limits.AddConcurrencyLimiter(Transfers, turns =>
+            (turns.PermitLimit, turns.QueueLimit) = (TransfersAtOnce, TransfersWaiting)
+        );
     }
 
     private static PartitionedRateLimiter<HttpContext> PerSecond(int calls, Func<HttpContext, string> caller) =>
-        PartitionedRateLimiter.Create<HttpContext, string>(context => RateLimitPartition.GetTokenBucketLimiter(
-            caller(context), _ => new TokenBucketRateLimiterOptions { TokenLimit = BurstSeconds * calls, TokensPerPeriod = calls, ReplenishmentPeriod = TimeSpan.FromSeconds(1) }));
+        PartitionedRateLimiter.Create<HttpContext, string>(context =>
+            RateLimitPartition.GetTokenBucketLimiter(caller(context), _ => new TokenBucketRateLimiterOptions
+            {
+                TokenLimit = BurstSeconds * calls,
+                TokensPerPeriod = calls,
+                ReplenishmentPeriod = TimeSpan.FromSeconds(1),
+            })
+        );
 }

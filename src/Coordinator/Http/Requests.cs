@@ -6,7 +6,10 @@ namespace FedOcr.Coordinator.Http;
 internal static class Requests
 {
     public static string BearerToken(this HttpRequest request) =>
-        request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var token] && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) ? token.Trim() : "";
+        request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var token]
+        && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
+            ? token.Trim()
+            : "";
 
     /// <summary>Memory grows with what arrives, never with what the sender announces.</summary>
     public static async Task<ReadOnlyMemory<byte>> ReadBodyAsync(this HttpRequest request, int maxBytes)

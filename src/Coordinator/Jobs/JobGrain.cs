@@ -33,7 +33,13 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     private ITimer? _ticks;
     private Task _lastTick = Task.CompletedTask;
 
-    public JobGrain(RecordStore store, CoordinatorOptions options, ILocalSiloDetails silo, CoordinatorMetrics metrics, ILogger<JobGrain> log)
+    public JobGrain(
+        RecordStore store,
+        CoordinatorOptions options,
+        ILocalSiloDetails silo,
+        CoordinatorMetrics metrics,
+        ILogger<JobGrain> log
+    )
     {
         _name = this.GetPrimaryKeyString();
         _stored = new(store, new("job", _name), this);
@@ -46,7 +52,8 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     private JobRun Run => _run ?? throw Missing(_name);
 
-    public static RefusalException Missing(string job) => new(Refusal.NotFound, $"there is no job called '{job}'. `fedocr job list` shows the jobs.");
+    public static RefusalException Missing(string job) =>
+        new(Refusal.NotFound, $"there is no job called '{job}'. `fedocr job list` shows the jobs.");
 
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
@@ -65,13 +72,18 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     {
         if (_stored.Value is not null)
         {
-            throw new RefusalException(Refusal.Conflict, $"a job called '{_name}' already exists. Choose another name.");
+            throw new RefusalException(
+                Refusal.Conflict,
+                $"a job called '{_name}' already exists. Choose another name."
+            );
         }
 
         try
         {
             // Only a silo knows its own optimisers, and a job that cannot run must not be stored.
-            JobFile.Parse(settings).StrategyFor(ModelFile.FromBytes(startingModel).Spec.Architecture, _options.Optimizers);
+            JobFile
+                .Parse(settings)
+                .StrategyFor(ModelFile.FromBytes(startingModel).Spec.Architecture, _options.Optimizers);
         }
         catch (InputException e)
         {
@@ -81,30 +93,47 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         // Devices' calls bring a job back at once after a crash. The reminder does it when none calls.
         await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
         ModelVersion start = await _versions.AddAsync(new ModelVersion(0, Parent: null, ""), startingModel);
-        await _stored.SaveAsync(new JobRecord(settings, start, Registry.StartingWith(start), OptimizerMemory: [], Roster: [], Closed: new Cohort(0, [])));
+        await _stored.SaveAsync(
+            new JobRecord(
+                settings,
+                start,
+                Registry.StartingWith(start),
+                OptimizerMemory: [],
+                Roster: [],
+                Closed: new Cohort(0, [])
+            )
+        );
         return await CommandAsync(StartAsync);
     }
 
     public Task<JobStatus?> FindStatusAsync() => Task.FromResult(_run?.Status(_silo));
 
     public async Task<JobDescription> DescribeAsync() =>
-        new(Run.Record.Settings, await Run.Shelf.ProductionFileAsync(), Run.State == JobState.Resting ? Run.Record.Closed.Round : null);
+        new(
+            Run.Record.Settings,
+            await Run.Shelf.ProductionFileAsync(),
+            Run.State == JobState.Resting ? Run.Record.Closed.Round : null
+        );
 
     public Task<int> GetShardAsync(string device) => Task.FromResult(Run.Shards.Of(device));
 
     public Task<JobStatus> ObeyAsync(JobOrder order) => CommandAsync(() => Run.ObeyAsync(order));
 
-    public Task<JobStatus> SetTestAsync(Immutable<byte[]> message) => CommandAsync(() => Run.Shelf.SetTestAsync(Wire.Decode<TestLine[]>(message.Value)));
+    public Task<JobStatus> SetTestAsync(Immutable<byte[]> message) =>
+        CommandAsync(() => Run.Shelf.SetTestAsync(Wire.Decode<TestLine[]>(message.Value)));
 
-    public Task<JobStatus> PromoteAsync(int? version, bool force) => CommandAsync(() => Run.Shelf.PromoteAsync(version, force));
+    public Task<JobStatus> PromoteAsync(int? version, bool force) =>
+        CommandAsync(() => Run.Shelf.PromoteAsync(version, force));
 
     public Task<JobStatus> RollBackAsync() => CommandAsync(() => Run.Shelf.RollBackAsync());
 
     public Task ExpelAsync(string device) => CommandAsync(() => Run.ExpelAsync(device));
 
-    public async Task<Immutable<byte[]>> GetModelAsync(int? version) => new(await (version is int number ? Run.Shelf.FileAsync(number) : Run.Shelf.ProductionFileAsync()));
+    public async Task<Immutable<byte[]>> GetModelAsync(int? version) =>
+        new(await (version is int number ? Run.Shelf.FileAsync(number) : Run.Shelf.ProductionFileAsync()));
 
-    public async Task<ModelVersion[]> ListVersionsAsync(int count, int? from) => await _versions.LineageAsync(await Run.Shelf.FindAsync(from ?? Run.Record.Latest.Version), count);
+    public async Task<ModelVersion[]> ListVersionsAsync(int count, int? from) =>
+        await _versions.LineageAsync(await Run.Shelf.FindAsync(from ?? Run.Record.Latest.Version), count);
 
     public Task<ModelVersion[]> GetHistoryAsync() => _history.UpToAsync(Run.Record.Latest);
 
@@ -185,17 +214,30 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         }
     }
 
-    private void ShowMetrics() => _metrics.Show(new JobSample(Run.Status(_silo), _watch.LastProgress, Run.DeadlineSeconds));
+    private void ShowMetrics() =>
+        _metrics.Show(new JobSample(Run.Status(_silo), _watch.LastProgress, Run.DeadlineSeconds));
 
     private async Task StartAsync()
     {
-        var run = new JobRun(_stored, ModelFile.FromBytes(await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer())), _versions, GrainFactory, _options, _watch);
+        var run = new JobRun(
+            _stored,
+            ModelFile.FromBytes(await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer())),
+            _versions,
+            GrainFactory,
+            _options,
+            _watch
+        );
         await run.RecoverAsync();
         _run = run;
         ShowMetrics();
 
         // A grain timer would follow Orleans' clock and not the injected one.
         IJobGrain self = this.AsReference<IJobGrain>();
-        _ticks = _options.Clock.CreateTimer(_ => (_lastTick = _lastTick.IsCompleted ? self.TickAsync() : _lastTick).Ignore(), null, TickPeriod, TickPeriod);
+        _ticks = _options.Clock.CreateTimer(
+            _ => (_lastTick = _lastTick.IsCompleted ? self.TickAsync() : _lastTick).Ignore(),
+            null,
+            TickPeriod,
+            TickPeriod
+        );
     }
 }

@@ -17,11 +17,15 @@ internal static class JobPlan
         var kind = ModelKind.Named(job.Model);
         if (job.Pin is not null && (kind.HasSlots || !kind.Task.ReadsText || job.Pattern is not null))
         {
-            throw new InputException("'pin' works only with fcn, fcn-large or crnn, and without a pattern. Remove one of the settings.");
+            throw new InputException(
+                "'pin' works only with fcn, fcn-large or crnn, and without a pattern. Remove one of the settings."
+            );
         }
 
-        return new ModelSpec(kind, job.Alphabet, job.MaxLength, job.Pattern) { Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp }
-            .Prepared(job.Retinex ?? kind.PrefersRetinex, job.PhotoSide);
+        return new ModelSpec(kind, job.Alphabet, job.MaxLength, job.Pattern)
+        {
+            Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp,
+        }.Prepared(job.Retinex ?? kind.PrefersRetinex, job.PhotoSide);
     }
 
     /// <summary>For a new job only: a stored one keeps the classes that it has.</summary>
@@ -32,21 +36,39 @@ internal static class JobPlan
         job.Init == StartingWeights.Starter ? Starter.For(job.Spec(), job.Seed) : Model.Untrained(job.Spec(), job.Seed);
 
     /// <summary>Takes settings with their defaults filled in.</summary>
-    public static Strategy StrategyFor(this JobSettings job, Architecture architecture, IReadOnlyDictionary<string, ServerOptimizer>? ownOptimizers = null)
+    public static Strategy StrategyFor(
+        this JobSettings job,
+        Architecture architecture,
+        IReadOnlyDictionary<string, ServerOptimizer>? ownOptimizers = null
+    )
     {
         float momentum = (float)job.ServerMomentum!.Value;
         ServerOptimizer optimizer = job.Strategy switch
         {
             _ when job.Optimizer is { } name => ownOptimizers?.GetValueOrDefault(name)
-                ?? throw new InputException($"'optimizer' is '{name}', which this coordinator does not have. Remove the setting, or run the program that adds it."),
+                ?? throw new InputException(
+                    $"'optimizer' is '{name}', which this coordinator does not have. Remove the setting, or run the program that adds it."
+                ),
             StrategyName.FedAvg or StrategyName.FedProx or StrategyName.FedBuff => new FedAvg(),
             StrategyName.FedAvgM => new FedAvgM(momentum),
             StrategyName.FedAdam => new FedAdam(momentum),
             StrategyName.FedYogi => new FedYogi(momentum),
             StrategyName.FedAdagrad => new FedAdagrad(momentum),
-            _ => new FedMuon(momentum, [.. architecture.HiddenMatrices().Select(matrix => new MatrixRange(matrix.Start, matrix.Rows, matrix.Columns))]),
+            _ => new FedMuon(
+                momentum,
+                [
+                    .. architecture
+                        .HiddenMatrices()
+                        .Select(matrix => new MatrixRange(matrix.Start, matrix.Rows, matrix.Columns)),
+                ]
+            ),
         };
-        var schedule = new Schedule(job.ServerLearningRate!.Value, job.Rounds!.Value, job.WarmupRounds!.Value, job.Schedule == ScheduleName.Cosine);
+        var schedule = new Schedule(
+            job.ServerLearningRate!.Value,
+            job.Rounds!.Value,
+            job.WarmupRounds!.Value,
+            job.Schedule == ScheduleName.Cosine
+        );
         return new Strategy(optimizer, schedule, (float)job.WeightDecay!.Value);
     }
 }

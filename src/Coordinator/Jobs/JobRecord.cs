@@ -8,7 +8,12 @@ namespace FedOcr.Coordinator.Jobs;
 /// <summary>The devices chosen for a round, in name order. The round after the last one only scores the final model.</summary>
 /// <remarks>Under secure aggregation, <paramref name="Stages"/> lists who entered each stage so far, and <paramref name="Devices"/> who is awaited in this one.</remarks>
 [MessagePackObject]
-internal sealed record Cohort([property: Key(0)] int Round, [property: Key(1)] string[] Devices, [property: Key(2)] bool OnlyScores = false, [property: Key(3)] string[][]? Stages = null)
+internal sealed record Cohort(
+    [property: Key(0)] int Round,
+    [property: Key(1)] string[] Devices,
+    [property: Key(2)] bool OnlyScores = false,
+    [property: Key(3)] string[][]? Stages = null
+)
 {
     [IgnoreMember]
     public Stage Stage => Stages.Current();
@@ -42,4 +47,5 @@ internal sealed record JobRecord(
     [property: Key(7)] int OptimizerSteps = 0,
     [property: Key(8)] Scores? Scores = null,
     [property: Key(9)] JobOrder Order = JobOrder.Resume,
-    [property: Key(10)] int CycleStart = 0);
+    [property: Key(10)] int CycleStart = 0
+);

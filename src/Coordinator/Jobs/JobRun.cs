@@ -29,7 +29,14 @@ internal sealed class JobRun
     private readonly RoundWatch _watch;
     private Model _model;
 
-    public JobRun(Durable<JobRecord> stored, Model latest, VersionStore versions, IGrainFactory grains, CoordinatorOptions options, RoundWatch watch)
+    public JobRun(
+        Durable<JobRecord> stored,
+        Model latest,
+        VersionStore versions,
+        IGrainFactory grains,
+        CoordinatorOptions options,
+        RoundWatch watch
+    )
     {
         (_stored, _model, _versions, _grains, _watch) = (stored, latest, versions, grains, watch);
         _job = JobFile.Parse(Record.Settings);
@@ -48,15 +55,16 @@ internal sealed class JobRun
 
     public ModelShelf Shelf { get; }
 
-    public JobState State => Record switch
-    {
-        { Order: JobOrder.Stop } => JobState.Stopped,
-        _ when Record.Closed.Round > LastRound && !_job.Continuous => JobState.Completed,
-        { Order: JobOrder.Pause } => JobState.Paused,
-        _ when Record.Closed.Round > LastRound => JobState.Resting,
-        { Open: null } when Scheduler.Roster.Count < DevicesNeeded => JobState.Waiting,
-        _ => JobState.Running,
-    };
+    public JobState State =>
+        Record switch
+        {
+            { Order: JobOrder.Stop } => JobState.Stopped,
+            _ when Record.Closed.Round > LastRound && !_job.Continuous => JobState.Completed,
+            { Order: JobOrder.Pause } => JobState.Paused,
+            _ when Record.Closed.Round > LastRound => JobState.Resting,
+            { Open: null } when Scheduler.Roster.Count < DevicesNeeded => JobState.Waiting,
+            _ => JobState.Running,
+        };
 
     public bool IsOver => State is JobState.Completed or JobState.Stopped;
 
@@ -65,19 +73,48 @@ internal sealed class JobRun
     private int LastRound => Record.CycleStart + _job.Rounds!.Value;
 
     // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
-    private int DevicesNeeded => Record.Closed.Round >= LastRound ? 0 : Scheduler.DevicesNeeded(Record.Closed.Round == 0 ? 0 : Math.Max(1, Record.Closed.Members.Length));
+    private int DevicesNeeded =>
+        Record.Closed.Round >= LastRound
+            ? 0
+            : Scheduler.DevicesNeeded(Record.Closed.Round == 0 ? 0 : Math.Max(1, Record.Closed.Members.Length));
 
-    public JobStatus Status(string silo) => new(
-        _job.Name!, State, Math.Min(Record.Closed.Round, LastRound), LastRound, _model.Spec.Kind.Name, Record.Latest.Version,
-        Record.Registry.Production.Version, Record.Registry.Pinned, Scheduler.Roster.Count, DevicesNeeded, Record.Latest.Loss, Record.Scores, silo,
-        _privacy?.SpentAfter(Math.Min(Record.Closed.Round, LastRound)),
-        _job.Epsilon, Record.Registry.Previous.Length > 0, _privacy is null && State == JobState.Running && Record.Open is { } open ? Scheduler.ProgressOf(open.Round) : null);
+    public JobStatus Status(string silo) =>
+        new(
+            _job.Name!,
+            State,
+            Math.Min(Record.Closed.Round, LastRound),
+            LastRound,
+            _model.Spec.Kind.Name,
+            Record.Latest.Version,
+            Record.Registry.Production.Version,
+            Record.Registry.Pinned,
+            Scheduler.Roster.Count,
+            DevicesNeeded,
+            Record.Latest.Loss,
+            Record.Scores,
+            silo,
+            _privacy?.SpentAfter(Math.Min(Record.Closed.Round, LastRound)),
+            _job.Epsilon,
+            Record.Registry.Previous.Length > 0,
+            _privacy is null && State == JobState.Running && Record.Open is { } open
+                ? Scheduler.ProgressOf(open.Round)
+                : null
+        );
 
-    public WorkKind KindOfWork(string device) => IsOver ? WorkKind.Finish
+    public WorkKind KindOfWork(string device) =>
+        IsOver ? WorkKind.Finish
         : State != JobState.Running || Record.Open is not { } open || !Scheduler.Awaits(device) ? WorkKind.Wait
-        : open.OnlyScores ? WorkKind.Score : WorkKind.Train;
+        : open.OnlyScores ? WorkKind.Score
+        : WorkKind.Train;
 
-    public Work WorkFor(string device) => new(KindOfWork(device), (Record.Open ?? Record.Closed).Round, Record.Latest.Pointer(), Record.Registry.Production, Record.Open?.Stage ?? default);
+    public Work WorkFor(string device) =>
+        new(
+            KindOfWork(device),
+            (Record.Open ?? Record.Closed).Round,
+            Record.Latest.Pointer(),
+            Record.Registry.Production,
+            Record.Open?.Stage ?? default
+        );
 
     public Task RecoverAsync()
     {
@@ -102,8 +139,17 @@ internal sealed class JobRun
             return;
         }
 
-        await _stored.SaveAsync(!IsOver ? Record with { Order = order }
-            : throw new RefusalException(Refusal.Conflict, $"job '{_job.Name}' is {State.ToString().ToLowerInvariant()}, which is final. Create a new job to train more."));
+        await _stored.SaveAsync(
+            !IsOver
+                ? Record with
+                {
+                    Order = order,
+                }
+                : throw new RefusalException(
+                    Refusal.Conflict,
+                    $"job '{_job.Name}' is {State.ToString().ToLowerInvariant()}, which is final. Create a new job to train more."
+                )
+        );
         Scheduler.RestartDeadline();
         _watch.NoteProgress();
         await (IsOver ? CleanUpAsync() : Task.CompletedTask);
@@ -111,7 +157,9 @@ internal sealed class JobRun
 
     /// <summary>Wakes a resting job, unless the data was already there when its last rounds began.</summary>
     public Task NoteNewDataAsync(int afterRound) =>
-        State == JobState.Resting && afterRound > Record.CycleStart && afterRound <= Record.Closed.Round ? _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round }) : Task.CompletedTask;
+        State == JobState.Resting && afterRound > Record.CycleStart && afterRound <= Record.Closed.Round
+            ? _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round })
+            : Task.CompletedTask;
 
     /// <summary>Takes a device out of the job, with any update that it has sent for the open round. A masked one cannot be taken out of its sum.</summary>
     public async Task ExpelAsync(string device)
@@ -122,7 +170,13 @@ internal sealed class JobRun
             await Shards.DiscardAsync(open with { Devices = [device] });
         }
 
-        await _stored.SaveAsync(Record with { Roster = [.. Scheduler.Roster], Open = Record.Open is { } round ? round with { Devices = [.. round.Devices.Except([device])] } : null });
+        await _stored.SaveAsync(
+            Record with
+            {
+                Roster = [.. Scheduler.Roster],
+                Open = Record.Open is { } round ? round with { Devices = [.. round.Devices.Except([device])] } : null,
+            }
+        );
         await AnnounceAsync();
     }
 
@@ -135,12 +189,14 @@ internal sealed class JobRun
         }
 
         _watch.NoteProgress();
-        await (Record.Open switch
-        {
-            null => OpenAsync(NextCohort(Record.Closed.Round + 1)),
-            { Stages: not null, Stage: < Stage.Reveal } open => OpenNextStageAsync(open),
-            { } open => CommitAsync(open),
-        });
+        await (
+            Record.Open switch
+            {
+                null => OpenAsync(NextCohort(Record.Closed.Round + 1)),
+                { Stages: not null, Stage: < Stage.Reveal } open => OpenNextStageAsync(open),
+                { } open => CommitAsync(open),
+            }
+        );
         return true;
     }
 
@@ -148,7 +204,10 @@ internal sealed class JobRun
     {
         _watch.NoteOpened();
         bool onlyScores = round > LastRound;
-        string[] devices = _privacy is null ? Scheduler.Choose(round) : onlyScores ? [] : _privacy.Choose(Scheduler.Roster);
+        string[] devices =
+            _privacy is null ? Scheduler.Choose(round)
+            : onlyScores ? []
+            : _privacy.Choose(Scheduler.Roster);
         return new Cohort(round, devices, onlyScores, _job.SecureAggregation && !onlyScores ? [devices] : null);
     }
 
@@ -169,7 +228,10 @@ internal sealed class JobRun
 
     private async Task CommitAsync(Cohort cohort)
     {
-        using Activity? trace = _watch.TraceRound(cohort.Round, _privacy is null ? cohort.Members.Length : _job.ClientsPerRound!.Value);
+        using Activity? trace = _watch.TraceRound(
+            cohort.Round,
+            _privacy is null ? cohort.Members.Length : _job.ClientsPerRound!.Value
+        );
         RoundSum sum = await RoundWatch.TraceAsync("aggregate", () => Shards.SumAsync(cohort));
         Array.ForEach(sum.Reported, Scheduler.Report);
         Scheduler.Close();
@@ -188,13 +250,29 @@ internal sealed class JobRun
         if (!cohort.OnlyScores && Step(sum, cohort.Round) is var (weights, optimizer))
         {
             model = model with { Weights = weights };
-            var made = new ModelVersion(cohort.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, _privacy is null ? sum.Loss / sum.Examples : null);
-            ModelVersion version = await RoundWatch.TraceAsync("test and store the model", () => Shelf.AddAsync(made, model));
+            var made = new ModelVersion(
+                cohort.Round,
+                next.Latest.Version,
+                "",
+                sum.Trained,
+                (long)sum.Examples,
+                _privacy is null ? sum.Loss / sum.Examples : null
+            );
+            ModelVersion version = await RoundWatch.TraceAsync("test and store the model", () =>
+                Shelf.AddAsync(made, model)
+            );
             next = next with { Latest = version, OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
             registry = registry.HasTestSet ? registry.Consider(version, Shelf.Gate) : registry;
         }
 
-        await _stored.SaveAsync(next with { Registry = cohort.Round - _job.KeepVersions is int expired and >= 0 ? registry.Retiring(expired, next.Latest.Version) : registry });
+        await _stored.SaveAsync(
+            next with
+            {
+                Registry = cohort.Round - _job.KeepVersions is int expired and >= 0
+                    ? registry.Retiring(expired, next.Latest.Version)
+                    : registry,
+            }
+        );
         _model = model;
         if (next.Latest.Version == cohort.Round)
         {
@@ -206,8 +284,19 @@ internal sealed class JobRun
         }
 
         await CleanUpAsync();
-        await Task.WhenAll(Norms.Outliers(sum.Lengths).Select(outlier => _grains.Device(_job.Name!, outlier.Device)
-            .RemarkAsync(FormattableString.Invariant($"round {cohort.Round}: its delta was {outlier.Ratio:F0} times as long as the median."))));
+        await Task.WhenAll(
+            Norms
+                .Outliers(sum.Lengths)
+                .Select(outlier =>
+                    _grains
+                        .Device(_job.Name!, outlier.Device)
+                        .RemarkAsync(
+                            FormattableString.Invariant(
+                                $"round {cohort.Round}: its delta was {outlier.Ratio:F0} times as long as the median."
+                            )
+                        )
+                )
+        );
     }
 
     private (float[] Weights, OptimizerState Optimizer)? Step(RoundSum sum, int round)
@@ -218,8 +307,15 @@ internal sealed class JobRun
         }
 
         // Finite deltas can still be large enough to overflow.
-        var (weights, optimizer) = _strategy.Apply(_model.Weights, sum.MeanDelta(), new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory), round - Record.CycleStart);
-        return TensorPrimitives.IsFiniteAll<float>(weights) && Array.TrueForAll(optimizer.Memory, float.IsFinite) ? (weights, optimizer) : null;
+        var (weights, optimizer) = _strategy.Apply(
+            _model.Weights,
+            sum.MeanDelta(),
+            new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory),
+            round - Record.CycleStart
+        );
+        return TensorPrimitives.IsFiniteAll<float>(weights) && Array.TrueForAll(optimizer.Memory, float.IsFinite)
+            ? (weights, optimizer)
+            : null;
     }
 
     private async Task CleanUpAsync()

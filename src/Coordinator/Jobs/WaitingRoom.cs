@@ -15,7 +15,9 @@ internal sealed class WaitingRoom(TimeProvider clock)
             call = _waiting[device] = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         }
 
-        await call.Task.WaitAsync(LongestWait, clock, cancellation).ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
+        await call
+            .Task.WaitAsync(LongestWait, clock, cancellation)
+            .ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Wake(Func<string, bool> which)

@@ -18,7 +18,15 @@ internal sealed class CoordinatorMetrics
     // Prometheus keeps the label "job" for itself.
     private const string JobLabel = "fedocr_job";
 
-    private static readonly Dictionary<int, string> Reasons = new() { [400] = "invalid", [401] = "unauthorized", [404] = "not_found", [409] = "late", [413] = "too_large", [429] = "rate_limited" };
+    private static readonly Dictionary<int, string> Reasons = new()
+    {
+        [400] = "invalid",
+        [401] = "unauthorized",
+        [404] = "not_found",
+        [409] = "late",
+        [413] = "too_large",
+        [429] = "rate_limited",
+    };
 
     private readonly ConcurrentDictionary<string, JobSample> _jobs = [];
     private readonly Counter<long> _rounds;
@@ -31,28 +39,64 @@ internal sealed class CoordinatorMetrics
     public CoordinatorMetrics(IMeterFactory meters, CoordinatorOptions options)
     {
         Meter meter = meters.Create(Name);
-        _rounds = meter.CreateCounter<long>("fedocr.rounds", null, "Training rounds that have closed, by whether they changed the model.");
+        _rounds = meter.CreateCounter<long>(
+            "fedocr.rounds",
+            null,
+            "Training rounds that have closed, by whether they changed the model."
+        );
         _refusals = meter.CreateCounter<long>("fedocr.refusals", null, "Calls from devices that were refused.");
-        _bytes = meter.CreateCounter<long>("fedocr.transfer", "By", "Updates received from devices, and models sent to them.");
-        _roundSeconds = meter.CreateHistogram<double>("fedocr.round.duration", "s", "From a round's opening to its commit.", advice: new() { HistogramBucketBoundaries = [0.1, 0.3, 1, 3, 10, 30, 60, 120, 300, 900, 3600] });
-        _participants = meter.CreateHistogram<long>("fedocr.round.participants", null, "Devices whose delta counted in a round.", advice: new() { HistogramBucketBoundaries = [0, 1, 3, 10, 30, 100, 1000, 10_000] });
-        _readingSeconds = meter.CreateHistogram<double>("fedocr.reading.duration", "s", "Decoding and reading one image.", advice: new() { HistogramBucketBoundaries = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5] });
+        _bytes = meter.CreateCounter<long>(
+            "fedocr.transfer",
+            "By",
+            "Updates received from devices, and models sent to them."
+        );
+        _roundSeconds = meter.CreateHistogram<double>(
+            "fedocr.round.duration",
+            "s",
+            "From a round's opening to its commit.",
+            advice: new() { HistogramBucketBoundaries = [0.1, 0.3, 1, 3, 10, 30, 60, 120, 300, 900, 3600] }
+        );
+        _participants = meter.CreateHistogram<long>(
+            "fedocr.round.participants",
+            null,
+            "Devices whose delta counted in a round.",
+            advice: new() { HistogramBucketBoundaries = [0, 1, 3, 10, 30, 100, 1000, 10_000] }
+        );
+        _readingSeconds = meter.CreateHistogram<double>(
+            "fedocr.reading.duration",
+            "s",
+            "Decoding and reading one image.",
+            advice: new() { HistogramBucketBoundaries = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5] }
+        );
 
-        void Gauge(string name, string? unit, string description, Func<JobSample, double?> value) => meter.CreateObservableGauge(
-            $"fedocr.job.{name}",
-            () => from job in _jobs.Values where value(job) is not null select new Measurement<double>(value(job)!.Value, Job(job.Status.Name)),
-            unit,
-            description);
-        Gauge("active", null, "1 while the job is running or waiting for devices.", job => job.Status.State is JobState.Running or JobState.Waiting ? 1 : 0);
+        void Gauge(string name, string? unit, string description, Func<JobSample, double?> value) =>
+            meter.CreateObservableGauge(
+                $"fedocr.job.{name}",
+                () =>
+                    from job in _jobs.Values
+                    where value(job) is not null
+                    select new Measurement<double>(value(job)!.Value, Job(job.Status.Name)),
+                unit,
+                description
+            );
+        Gauge("active", null, "1 while the job is running or waiting for devices.", job =>
+            job.Status.State is JobState.Running or JobState.Waiting ? 1 : 0
+        );
         Gauge("round", null, "How many rounds are over.", job => job.Status.Round);
         Gauge("planned_rounds", null, "How many rounds the job will have.", job => job.Status.Rounds);
-        Gauge("idle", "s", "Time since the job last moved on.", job => options.Clock.GetElapsedTime(job.LastProgress).TotalSeconds);
+        Gauge("idle", "s", "Time since the job last moved on.", job =>
+            options.Clock.GetElapsedTime(job.LastProgress).TotalSeconds
+        );
         Gauge("deadline", "s", "The job's round deadline.", job => job.DeadlineSeconds);
         Gauge("devices", null, "Devices that are there.", job => job.Status.Devices);
         Gauge("devices_needed", null, "Devices that the next round waits for.", job => job.Status.DevicesNeeded);
         Gauge("loss", null, "The latest training loss.", job => job.Status.Loss);
-        Gauge("line_accuracy_ratio", null, "The share of validation lines read exactly.", job => job.Status.Scores?.LineAccuracy);
-        Gauge("character_accuracy_ratio", null, "The share of validation characters read rightly.", job => job.Status.Scores?.CharAccuracy);
+        Gauge("line_accuracy_ratio", null, "The share of validation lines read exactly.", job =>
+            job.Status.Scores?.LineAccuracy
+        );
+        Gauge("character_accuracy_ratio", null, "The share of validation characters read rightly.", job =>
+            job.Status.Scores?.CharAccuracy
+        );
         Gauge("epsilon_spent", null, "The privacy spent so far.", job => job.Status.EpsilonSpent);
         Gauge("epsilon_budget", null, "The job's whole privacy budget.", job => job.Status.Epsilon);
     }
@@ -93,7 +137,8 @@ internal sealed class CoordinatorMetrics
         }
     }
 
-    public void Transferred(int bytes, bool upwards) => _bytes.Add(bytes, new KeyValuePair<string, object?>("direction", upwards ? "up" : "down"));
+    public void Transferred(int bytes, bool upwards) =>
+        _bytes.Add(bytes, new KeyValuePair<string, object?>("direction", upwards ? "up" : "down"));
 
     public void Read(TimeSpan took) => _readingSeconds.Record(took.TotalSeconds);
 

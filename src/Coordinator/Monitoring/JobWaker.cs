@@ -7,5 +7,6 @@ namespace FedOcr.Coordinator.Monitoring;
 internal sealed class JobWaker(AdminFront admin) : BackgroundService
 {
     // A job that cannot be loaded says so to whoever calls it.
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken) => await ((Task)admin.ListJobsAsync()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken) =>
+        await ((Task)admin.ListJobsAsync()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 }

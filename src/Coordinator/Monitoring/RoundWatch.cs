@@ -21,9 +21,16 @@ internal sealed partial class RoundWatch(string job, TimeProvider clock, Coordin
     {
         Activity.Current = null;
         DateTimeOffset opened = DateTimeOffset.UtcNow - clock.GetElapsedTime(_opened);
-        Activity? trace = Traces.StartActivity("round", ActivityKind.Internal, default(ActivityContext), startTime: opened);
+        Activity? trace = Traces.StartActivity(
+            "round",
+            ActivityKind.Internal,
+            default(ActivityContext),
+            startTime: opened
+        );
         trace?.SetTag("fedocr.job", job).SetTag("fedocr.round", round).SetTag("fedocr.chosen", chosen);
-        Traces.StartActivity("collect updates", ActivityKind.Internal, trace?.Context ?? default, startTime: opened)?.Dispose();
+        Traces
+            .StartActivity("collect updates", ActivityKind.Internal, trace?.Context ?? default, startTime: opened)
+            ?.Dispose();
         return trace;
     }
 
@@ -45,9 +52,15 @@ internal sealed partial class RoundWatch(string job, TimeProvider clock, Coordin
         LogUnchanged(job, round, reported, chosen, trained);
     }
 
-    [LoggerMessage(LogLevel.Information, "{Job}: round {Round} of {Rounds} committed with {Devices} devices, loss {Loss:F3}")]
+    [LoggerMessage(
+        LogLevel.Information,
+        "{Job}: round {Round} of {Rounds} committed with {Devices} devices, loss {Loss:F3}"
+    )]
     private partial void LogCommitted(string job, int round, int rounds, int devices, double? loss);
 
-    [LoggerMessage(LogLevel.Warning, "{Job}: round {Round} left the model unchanged: {Reported} of {Chosen} devices reported, {Trained} with a delta")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "{Job}: round {Round} left the model unchanged: {Reported} of {Chosen} devices reported, {Trained} with a delta"
+    )]
     private partial void LogUnchanged(string job, int round, int reported, int chosen, int trained);
 }

@@ -69,7 +69,10 @@ internal sealed class AggregatorGrain : Grain, IAggregatorGrain
         }
 
         var update = Wire.Decode<Update>(sent.Message);
-        if (!ticket.Admits(sent.Device, update.Round, update.Stage) || await _updates.WasCountedAsync(ticket, sent.Device, update.Round))
+        if (
+            !ticket.Admits(sent.Device, update.Round, update.Stage)
+            || await _updates.WasCountedAsync(ticket, sent.Device, update.Round)
+        )
         {
             throw UpdateRules.NotOpen(update.Round);
         }
@@ -82,8 +85,10 @@ internal sealed class AggregatorGrain : Grain, IAggregatorGrain
         return ticket.Round;
     }
 
-    public async Task<byte[]?> TryGetGroupAsync(string device, int round, Stage stage) => _ticket is not { } ticket ? null
-        : stage != Stage.Keys && ticket.Admits(device, round, stage) ? Wire.Encode(await SecureRoundOf(ticket).GroupOfAsync(device))
+    public async Task<byte[]?> TryGetGroupAsync(string device, int round, Stage stage) =>
+        _ticket is not { } ticket ? null
+        : stage != Stage.Keys && ticket.Admits(device, round, stage)
+            ? Wire.Encode(await SecureRoundOf(ticket).GroupOfAsync(device))
         : throw UpdateRules.NotOpen(round);
 
     public async Task<Dictionary<string, int>> SealAsync(RoundTicket ticket)

@@ -21,11 +21,18 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     public IReadOnlyCollection<string> Roster => _roster;
 
     /// <summary>Whether enough devices have reported, or the deadline has passed.</summary>
-    public bool IsRoundOver => _awaited.Count == 0 || (job.OutrunsStragglers() && _reported >= job.ClientsPerRound) || IsPastDeadline;
+    public bool IsRoundOver =>
+        _awaited.Count == 0 || (job.OutrunsStragglers() && _reported >= job.ClientsPerRound) || IsPastDeadline;
 
     private bool IsPastDeadline => clock.GetElapsedTime(_since).TotalSeconds >= job.DeadlineSeconds;
 
-    public RoundProgress ProgressOf(int round) => new(round, _reported + _awaited.Count, _reported, (int)Math.Ceiling(job.DeadlineSeconds - clock.GetElapsedTime(_since).TotalSeconds));
+    public RoundProgress ProgressOf(int round) =>
+        new(
+            round,
+            _reported + _awaited.Count,
+            _reported,
+            (int)Math.Ceiling(job.DeadlineSeconds - clock.GetElapsedTime(_since).TotalSeconds)
+        );
 
     public void Join(string device) => _roster.Add(device);
 
@@ -46,12 +53,22 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     /// and then makes do with a quorum.
     /// </summary>
     public int DevicesNeeded(int lastCohortSize) =>
-        lastCohortSize == 0 ? job.MinDevices!.Value : IsPastDeadline ? job.Quorum!.Value : Math.Clamp(lastCohortSize, job.Quorum!.Value, job.ClientsPerRound!.Value);
+        lastCohortSize == 0 ? job.MinDevices!.Value
+        : IsPastDeadline ? job.Quorum!.Value
+        : Math.Clamp(lastCohortSize, job.Quorum!.Value, job.ClientsPerRound!.Value);
 
     /// <summary>The devices for a round in name order. The choice depends on the seed, round and names alone.</summary>
     public string[] Choose(int round) =>
-        [.. _roster.OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits())
-            .Take(job.Strategy == StrategyName.FedBuff ? _roster.Count : (int)Math.Ceiling(Math.Round(job.ClientsPerRound!.Value * job.OverSelection, 6))).Order(StringComparer.Ordinal)];
+        [
+            .. _roster
+                .OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits())
+                .Take(
+                    job.Strategy == StrategyName.FedBuff
+                        ? _roster.Count
+                        : (int)Math.Ceiling(Math.Round(job.ClientsPerRound!.Value * job.OverSelection, 6))
+                )
+                .Order(StringComparer.Ordinal),
+        ];
 
     public void Open(IEnumerable<string> cohort)
     {

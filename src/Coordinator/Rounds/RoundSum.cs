@@ -15,13 +15,25 @@ namespace FedOcr.Coordinator.Rounds;
 /// <param name="Loss">The weighted sum of the losses.</param>
 /// <param name="Validation">The sum of the validation counts.</param>
 [GenerateSerializer, Immutable, Alias("round-sum")]
-internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Lengths, double[] Deltas, double Examples, double Loss, Tally Validation)
+internal sealed record RoundSum(
+    string[] Reported,
+    Dictionary<string, double> Lengths,
+    double[] Deltas,
+    double Examples,
+    double Loss,
+    Tally Validation
+)
 {
     public int Trained => Lengths.Count;
 
-    public Scores? Scores => Validation is { Lines: > 0, Characters: > 0 } tally
-        ? new Scores((double)tally.LinesRight / tally.Lines, (double)tally.CharactersRight / tally.Characters, tally.Lines)
-        : null;
+    public Scores? Scores =>
+        Validation is { Lines: > 0, Characters: > 0 } tally
+            ? new Scores(
+                (double)tally.LinesRight / tally.Lines,
+                (double)tally.CharactersRight / tally.Characters,
+                tally.Lines
+            )
+            : null;
 
     public float[] MeanDelta() => Array.ConvertAll(Deltas, sum => (float)(sum / Examples));
 
@@ -75,7 +87,14 @@ internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Le
         }
 
         public RoundSum Build() =>
-            new([.. _reported], _lengths, _deltas.Count == 0 ? _sum.Sum : Array.ConvertAll(RobustMean(), mean => mean * _sum.Weight), _sum.Weight, _loss, _validation);
+            new(
+                [.. _reported],
+                _lengths,
+                _deltas.Count == 0 ? _sum.Sum : Array.ConvertAll(RobustMean(), mean => mean * _sum.Weight),
+                _sum.Weight,
+                _loss,
+                _validation
+            );
 
         private float[] RobustMean()
         {
@@ -92,7 +111,12 @@ internal sealed record RoundSum(string[] Reported, Dictionary<string, double> Le
         {
             _reported.AddRange(reported);
             _loss += loss;
-            _validation = new(_validation.Lines + more.Lines, _validation.LinesRight + more.LinesRight, _validation.Characters + more.Characters, _validation.CharactersRight + more.CharactersRight);
+            _validation = new(
+                _validation.Lines + more.Lines,
+                _validation.LinesRight + more.LinesRight,
+                _validation.Characters + more.Characters,
+                _validation.CharactersRight + more.CharactersRight
+            );
         }
     }
 }

@@ -21,7 +21,9 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
         {
             string[] all = ticket.Stages![(int)Stage.Shares];
             int count = (all.Length + ticket.Job.GroupSize - 1) / ticket.Job.GroupSize;
-            return all.Index().GroupBy(device => device.Index % count, device => device.Item).Select(group => group.ToArray());
+            return all.Index()
+                .GroupBy(device => device.Index % count, device => device.Item)
+                .Select(group => group.ToArray());
         }
     }
 
@@ -32,7 +34,10 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
         foreach (string member in group)
         {
             Update keys = await MessageAsync(Stage.Keys, member);
-            byte[]? box = Passed(Stage.Shares, member) ? (await MessageAsync(Stage.Shares, member)).Parts!.ElementAtOrDefault(Array.IndexOf(group, device)) ?? [] : null;
+            byte[]? box = Passed(Stage.Shares, member)
+                ? (await MessageAsync(Stage.Shares, member)).Parts!.ElementAtOrDefault(Array.IndexOf(group, device))
+                    ?? []
+                : null;
             peers.Add(new Peer(keys.Examples, keys.Parts![0], keys.Parts[1], box, Passed(Stage.Input, member)));
         }
 
@@ -46,7 +51,11 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
         foreach (string[] group in Groups)
         {
             Peer[] peers = await GroupOfAsync(group[0]);
-            var scale = new FixedPoint([.. peers.Select(peer => peer.Examples)], ticket.Job.MaxWeightRatio, ticket.Job.DeltaBound());
+            var scale = new FixedPoint(
+                [.. peers.Select(peer => peer.Examples)],
+                ticket.Job.MaxWeightRatio,
+                ticket.Job.DeltaBound()
+            );
             var reports = new RoundSum.Builder(ticket.Job, ticket.Weights);
             uint[] sum = new uint[ticket.Weights];
             byte[][]?[] revealed = new byte[group.Length][][];
@@ -55,10 +64,20 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
                 Update input = await updates.ReadAsync(ticket.Round, Stage.Input, group[place]);
                 TensorPrimitives.Add(sum, MemoryMarshal.Cast<byte, uint>(input.Parts![0]), sum);
                 reports.AddMasked(group[place], input, scale.Weights[place]);
-                revealed[place] = revealers.Contains(group[place]) ? (await MessageAsync(Stage.Reveal, group[place])).Parts : null;
+                revealed[place] = revealers.Contains(group[place])
+                    ? (await MessageAsync(Stage.Reveal, group[place])).Parts
+                    : null;
             }
 
-            if (await Task.Run(() => Unmasking.TryUnmask(sum, [.. peers.Select(peer => (peer.MaskKey, peer.Box is not null, peer.Arrived))], revealed)))
+            if (
+                await Task.Run(() =>
+                    Unmasking.TryUnmask(
+                        sum,
+                        [.. peers.Select(peer => (peer.MaskKey, peer.Box is not null, peer.Arrived))],
+                        revealed
+                    )
+                )
+            )
             {
                 total.Add(reports.Build() with { Deltas = scale.Decode(sum) });
             }
@@ -67,8 +86,10 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
         return total.Build();
     }
 
-    private bool Passed(Stage stage, string device) => ticket.Stage > stage && ticket.Stages![(int)stage + 1].Contains(device);
+    private bool Passed(Stage stage, string device) =>
+        ticket.Stage > stage && ticket.Stages![(int)stage + 1].Contains(device);
 
     private async Task<Update> MessageAsync(Stage stage, string device) =>
-        _messages.GetValueOrDefault((ticket.Round, stage, device)) ?? (_messages[(ticket.Round, stage, device)] = await updates.ReadAsync(ticket.Round, stage, device));
+        _messages.GetValueOrDefault((ticket.Round, stage, device))
+        ?? (_messages[(ticket.Round, stage, device)] = await updates.ReadAsync(ticket.Round, stage, device));
 }

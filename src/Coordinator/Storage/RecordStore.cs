@@ -24,14 +24,20 @@ internal sealed class RecordStore(IGrainStorage storage)
         var state = new GrainState<StoredBytes>(new());
         await storage.ReadStateAsync(key.Kind, IdOf(key), state);
         return !state.RecordExists ? (null, state.ETag)
-            : state.State!.Bytes[0] == FormatVersion ? (MessagePackSerializer.Deserialize<T>(state.State.Bytes.AsMemory(1), Options), state.ETag)
-            : throw new InvalidDataException($"The stored {key.Kind} '{key.Name}' has format version {state.State.Bytes[0]}, and this FedOcr reads version {FormatVersion}. Upgrade FedOcr.");
+            : state.State!.Bytes[0] == FormatVersion
+                ? (MessagePackSerializer.Deserialize<T>(state.State.Bytes.AsMemory(1), Options), state.ETag)
+            : throw new InvalidDataException(
+                $"The stored {key.Kind} '{key.Name}' has format version {state.State.Bytes[0]}, and this FedOcr reads version {FormatVersion}. Upgrade FedOcr."
+            );
     }
 
     /// <summary>Returns the new tag once the record is durable. Fails if someone else has written it since <paramref name="tag"/>.</summary>
     public async Task<string?> WriteAsync<T>(RecordKey<T> key, T value, string? tag)
     {
-        var state = new GrainState<StoredBytes>(new() { Bytes = [FormatVersion, .. MessagePackSerializer.Serialize(value, Options)] }, tag);
+        var state = new GrainState<StoredBytes>(
+            new() { Bytes = [FormatVersion, .. MessagePackSerializer.Serialize(value, Options)] },
+            tag
+        );
         await storage.WriteStateAsync(key.Kind, IdOf(key), state);
         return state.ETag;
     }
@@ -39,7 +45,8 @@ internal sealed class RecordStore(IGrainStorage storage)
     public async Task ReplaceAsync<T>(RecordKey<T> key, T value)
         where T : class => await WriteAsync(key, value, (await ReadAsync(key)).Tag);
 
-    public Task DeleteAsync<T>(RecordKey<T> key, string? tag) => storage.ClearStateAsync(key.Kind, IdOf(key), new GrainState<StoredBytes>(new(), tag));
+    public Task DeleteAsync<T>(RecordKey<T> key, string? tag) =>
+        storage.ClearStateAsync(key.Kind, IdOf(key), new GrainState<StoredBytes>(new(), tag));
 
     private static GrainId IdOf<T>(RecordKey<T> key) => GrainId.Create(key.Kind, key.Name);
 }

@@ -22,7 +22,10 @@ internal static class RedisChecks
         }
         catch (ArgumentException e)
         {
-            throw new InputException("--redis cannot be understood. Give HOST:PORT, and then any options such as ,password=… or ,ssl=true.", e);
+            throw new InputException(
+                "--redis cannot be understood. Give HOST:PORT, and then any options such as ,password=… or ,ssl=true.",
+                e
+            );
         }
 
         try
@@ -40,11 +43,16 @@ internal static class RedisChecks
         }
         catch (Exception e) when (e is RedisServerException or RedisCommandException)
         {
-            warn("Redis does not show its settings. Make sure that it has appendonly yes, appendfsync always and maxmemory-policy noeviction.");
+            warn(
+                "Redis does not show its settings. Make sure that it has appendonly yes, appendfsync always and maxmemory-policy noeviction."
+            );
         }
         catch (Exception e) when (e is RedisConnectionException or ArgumentException)
         {
-            throw new InputException($"Redis at {string.Join(", ", options.EndPoints)} is out of reach or refuses the password. Start it, or correct --redis.", e);
+            throw new InputException(
+                $"Redis at {string.Join(", ", options.EndPoints)} is out of reach or refuses the password. Start it, or correct --redis.",
+                e
+            );
         }
 
         // From here on, an outage is something to sit out.

@@ -18,10 +18,22 @@ internal static class SqliteBackup
         string draft = $"{target}.{Guid.NewGuid():N}.tmp";
         try
         {
-            using (var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = source, Mode = SqliteOpenMode.ReadWrite, Pooling = false }.ToString()))
+            using (
+                var connection = new SqliteConnection(
+                    new SqliteConnectionStringBuilder
+                    {
+                        DataSource = source,
+                        Mode = SqliteOpenMode.ReadWrite,
+                        Pooling = false,
+                    }.ToString()
+                )
+            )
             {
                 connection.Open();
-                using var copy = new SqliteCommand("SELECT count(*) FROM records; VACUUM INTO $draft", connection) { Parameters = { new SqliteParameter("$draft", draft) } };
+                using var copy = new SqliteCommand("SELECT count(*) FROM records; VACUUM INTO $draft", connection)
+                {
+                    Parameters = { new SqliteParameter("$draft", draft) },
+                };
                 copy.ExecuteNonQuery();
             }
 

@@ -20,26 +20,36 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
     public SqliteGrainStorage(string path)
     {
-        _connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString());
+        _connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString()
+        );
         try
         {
             _connection.Open();
             if (Query("PRAGMA user_version") is [[long found and > SchemaVersion]])
             {
-                throw new InputException($"{path}: the state has format version {found}, and this FedOcr reads up to version {SchemaVersion}. Upgrade FedOcr.");
+                throw new InputException(
+                    $"{path}: the state has format version {found}, and this FedOcr reads up to version {SchemaVersion}. Upgrade FedOcr."
+                );
             }
 
             Query("PRAGMA journal_mode = WAL");
-            Query($"""
+            Query(
+                $"""
                 PRAGMA synchronous = FULL;
                 CREATE TABLE IF NOT EXISTS records (kind TEXT NOT NULL, name TEXT NOT NULL, tag INTEGER NOT NULL, value BLOB NOT NULL, PRIMARY KEY (kind, name));
                 PRAGMA user_version = {SchemaVersion};
-                """);
+                """
+            );
         }
         catch (Exception e) when (e is SqliteException or InputException)
         {
             _connection.Dispose();
-            throw e as InputException ?? new InputException($"{path}: the state cannot be opened ({e.Message}) Restore it from a backup, or use another folder.", e);
+            throw e as InputException
+                ?? new InputException(
+                    $"{path}: the state cannot be opened ({e.Message}) Restore it from a backup, or use another folder.",
+                    e
+                );
         }
 
         _worker = new Thread(Serve) { IsBackground = true, Name = "sqlite" };
@@ -48,7 +58,11 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
     public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        object[]? row = await QueryAsync("SELECT tag, value FROM records WHERE kind = ?1 AND name = ?2", stateName, grainId.Key.ToString());
+        object[]? row = await QueryAsync(
+            "SELECT tag, value FROM records WHERE kind = ?1 AND name = ?2",
+            stateName,
+            grainId.Key.ToString()
+        );
         Remember(grainState, row);
         if (row is not null)
         {
@@ -59,15 +73,31 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
         object[] values = [stateName, grainId.Key.ToString(), ((StoredBytes)(object)grainState.State!).Bytes];
-        Remember(grainState, await (grainState.ETag is null
-            ? QueryAsync("INSERT INTO records VALUES (?1, ?2, 1, ?3) ON CONFLICT DO NOTHING RETURNING tag", values)
-            : QueryAsync("UPDATE records SET tag = tag + 1, value = ?3 WHERE kind = ?1 AND name = ?2 AND tag = ?4 RETURNING tag", [.. values, grainState.ETag]))
-            ?? throw new InconsistentStateException($"{grainId} was changed by someone else."));
+        Remember(
+            grainState,
+            await (
+                grainState.ETag is null
+                    ? QueryAsync(
+                        "INSERT INTO records VALUES (?1, ?2, 1, ?3) ON CONFLICT DO NOTHING RETURNING tag",
+                        values
+                    )
+                    : QueryAsync(
+                        "UPDATE records SET tag = tag + 1, value = ?3 WHERE kind = ?1 AND name = ?2 AND tag = ?4 RETURNING tag",
+                        [.. values, grainState.ETag]
+                    )
+            )
+                ?? throw new InconsistentStateException($"{grainId} was changed by someone else.")
+        );
     }
 
     public async Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        await QueryAsync("DELETE FROM records WHERE kind = ?1 AND name = ?2 AND tag = ?3", stateName, grainId.Key.ToString(), grainState.ETag ?? "");
+        await QueryAsync(
+            "DELETE FROM records WHERE kind = ?1 AND name = ?2 AND tag = ?3",
+            stateName,
+            grainId.Key.ToString(),
+            grainState.ETag ?? ""
+        );
         Remember(grainState, null);
     }
 
@@ -80,7 +110,11 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
     /// <summary>Fills a store that is still empty.</summary>
     public Task ImportAsync(IEnumerable<StoredRecord> records) =>
-        Task.WhenAll(records.Select(record => QueryAsync("INSERT INTO records VALUES (?1, ?2, 1, ?3)", record.Kind, record.Name, record.Bytes)));
+        Task.WhenAll(
+            records.Select(record =>
+                QueryAsync("INSERT INTO records VALUES (?1, ?2, 1, ?3)", record.Kind, record.Name, record.Bytes)
+            )
+        );
 
     public void Dispose()
     {
@@ -90,9 +124,13 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
     }
 
     private static void Remember<T>(IGrainState<T> state, object[]? row) =>
-        (state.RecordExists, state.ETag) = (row is not null, row is null ? null : Convert.ToString(row[0], CultureInfo.InvariantCulture));
+        (state.RecordExists, state.ETag) = (
+            row is not null,
+            row is null ? null : Convert.ToString(row[0], CultureInfo.InvariantCulture)
+        );
 
-    private async Task<object[]?> QueryAsync(string sql, params object[] values) => (await QueryAllAsync(sql, values)).LastOrDefault();
+    private async Task<object[]?> QueryAsync(string sql, params object[] values) =>
+        (await QueryAllAsync(sql, values)).LastOrDefault();
 
     private Task<List<object[]>> QueryAllAsync(string sql, params object[] values)
     {
@@ -124,7 +162,9 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
             }
             catch (Exception e) when (e is SqliteException or InvalidOperationException)
             {
-                batch.ForEach(statement => statement.Result.SetException(new IOException($"The state cannot be stored: {e.Message}")));
+                batch.ForEach(statement =>
+                    statement.Result.SetException(new IOException($"The state cannot be stored: {e.Message}"))
+                );
             }
         }
     }

@@ -14,17 +14,26 @@ internal sealed record Gate(double MinAccuracy, double? MaxRegression)
     private const double StandardErrors = 3;
 
     /// <summary>Why the version does not pass, or null if it does.</summary>
-    public string? Objection(Registry registry, ModelVersion version) => ScoresOf(registry, version) switch
-    {
-        null => MinAccuracy > 0 || MaxRegression is not null || registry.HasTestSet || registry.Bar > 0 ? "it has not been scored" : null,
-        { LineAccuracy: var accuracy } when accuracy < MinAccuracy => FormattableString.Invariant($"it reads {100 * accuracy:F1}% of lines, and minAccuracy is {MinAccuracy}"),
-        var scores when Range(registry, scores).Most < registry.Bar - 1e-9 => FormattableString.Invariant($"it reads {100 * scores.LineAccuracy:F1}% of lines, clearly fewer than an earlier version"),
-        _ => null,
-    };
+    public string? Objection(Registry registry, ModelVersion version) =>
+        ScoresOf(registry, version) switch
+        {
+            null => MinAccuracy > 0 || MaxRegression is not null || registry.HasTestSet || registry.Bar > 0
+                ? "it has not been scored"
+                : null,
+            { LineAccuracy: var accuracy } when accuracy < MinAccuracy => FormattableString.Invariant(
+                $"it reads {100 * accuracy:F1}% of lines, and minAccuracy is {MinAccuracy}"
+            ),
+            var scores when Range(registry, scores).Most < registry.Bar - 1e-9 => FormattableString.Invariant(
+                $"it reads {100 * scores.LineAccuracy:F1}% of lines, clearly fewer than an earlier version"
+            ),
+            _ => null,
+        };
 
-    public double BarSetBy(Registry registry, ModelVersion version) => ScoresOf(registry, version) is { } scores ? Range(registry, scores).Least : 0;
+    public double BarSetBy(Registry registry, ModelVersion version) =>
+        ScoresOf(registry, version) is { } scores ? Range(registry, scores).Least : 0;
 
-    private static Scores? ScoresOf(Registry registry, ModelVersion version) => registry.HasTestSet ? version.TestScores : version.Scores;
+    private static Scores? ScoresOf(Registry registry, ModelVersion version) =>
+        registry.HasTestSet ? version.TestScores : version.Scores;
 
     private (double Least, double Most) Range(Registry registry, Scores scores)
     {

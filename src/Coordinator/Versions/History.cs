@@ -17,7 +17,9 @@ internal sealed class History(VersionStore versions)
         Dictionary<int, ModelVersion?> wanted = [];
         for (int number = 0; number < latest.Version; number += spacing)
         {
-            wanted[number] = _read.TryGetValue(number, out ModelVersion? known) ? known : await versions.FindAsync(number);
+            wanted[number] = _read.TryGetValue(number, out ModelVersion? known)
+                ? known
+                : await versions.FindAsync(number);
         }
 
         _read = wanted;

@@ -16,9 +16,16 @@ internal sealed class ProductionReaders(AdminFront admin, CoordinatorMetrics met
     private (string Key, PhotoReader Reader)? _last;
 
     /// <summary><paramref name="detector"/> is empty, the word starter, or the name of a detector's job.</summary>
-    public async Task<LineRead[]> ReadAsync(string job, string? detector, ReadOnlyMemory<byte> image, CancellationToken cancellation)
+    public async Task<LineRead[]> ReadAsync(
+        string job,
+        string? detector,
+        ReadOnlyMemory<byte> image,
+        CancellationToken cancellation
+    )
     {
-        byte[][] files = detector is null or "" or Starter.Keyword ? [await admin.PullAsync(job, null)] : [await admin.PullAsync(job, null), await admin.PullAsync(detector, null)];
+        byte[][] files = detector is null or "" or Starter.Keyword
+            ? [await admin.PullAsync(job, null)]
+            : [await admin.PullAsync(job, null), await admin.PullAsync(detector, null)];
         string key = string.Join('/', files.Select(ModelPointer.HashOf).Append(detector));
         await _turn.WaitAsync(cancellation);
         try
@@ -27,13 +34,21 @@ internal sealed class ProductionReaders(AdminFront admin, CoordinatorMetrics met
             {
                 Model[] models = Array.ConvertAll(files, file => ModelFile.FromBytes(file));
                 Array.ForEach(models[1..], PhotoReader.EnsureFindsLines);
-                var reader = new PhotoReader(new PhotoOptions { Detector = detector == Starter.Keyword ? detector : null }, models);
+                var reader = new PhotoReader(
+                    new PhotoOptions { Detector = detector == Starter.Keyword ? detector : null },
+                    models
+                );
                 _last?.Reader.Dispose();
                 _last = (key, reader);
             }
 
             long start = Stopwatch.GetTimestamp();
-            LineRead[] lines = [.. _last!.Value.Reader.Find(ImageDecoder.Decode(image.Span)).Select(line => new LineRead(line.Reading.Text, line.Reading.Confidence, line.Points))];
+            LineRead[] lines =
+            [
+                .. _last!
+                    .Value.Reader.Find(ImageDecoder.Decode(image.Span))
+                    .Select(line => new LineRead(line.Reading.Text, line.Reading.Confidence, line.Points)),
+            ];
             metrics.Read(Stopwatch.GetElapsedTime(start));
             return lines;
         }

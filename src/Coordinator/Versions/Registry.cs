@@ -20,26 +20,44 @@ internal sealed record Registry(
     [property: Key(3)] int[] Expired,
     [property: Key(4)] bool Pinned = false,
     [property: Key(5)] double Bar = 0,
-    [property: Key(6)] bool HasTestSet = false)
+    [property: Key(6)] bool HasTestSet = false
+)
 {
     private const int RollbacksRemembered = 100;
 
     public static Registry StartingWith(ModelVersion start) => new(start.Pointer(), [], [], []);
 
     /// <summary>Moves production to a version, if nobody has pinned it and the version passes.</summary>
-    public Registry Consider(ModelVersion version, Gate gate) => Pinned || gate.Objection(this, version) is not null
-        ? this
-        : MovedTo(version.Pointer()) with { Bar = Math.Max(Bar, gate.BarSetBy(this, version)) };
+    public Registry Consider(ModelVersion version, Gate gate) =>
+        Pinned || gate.Objection(this, version) is not null
+            ? this
+            : MovedTo(version.Pointer()) with
+            {
+                Bar = Math.Max(Bar, gate.BarSetBy(this, version)),
+            };
 
     public Registry MovedTo(ModelPointer version) =>
-        version == Production ? this : this with { Production = version, Previous = [Production, .. Previous.Take(RollbacksRemembered - 1)] };
+        version == Production
+            ? this
+            : this with
+            {
+                Production = version,
+                Previous = [Production, .. Previous.Take(RollbacksRemembered - 1)],
+            };
 
     /// <summary>Pins, since the next round would otherwise undo the rollback.</summary>
     public Registry RolledBack() => this with { Production = Previous[0], Previous = Previous[1..], Pinned = true };
 
     public Registry Retiring(int version, int latest)
     {
-        var kept = Spared.Append(version).ToLookup(old => old == latest || old == Production.Version || old == Previous.FirstOrDefault()?.Version);
-        return this with { Spared = [.. kept[true]], Expired = [.. kept[false]], Previous = [.. Previous.ExceptBy(kept[false], old => old.Version)] };
+        var kept = Spared
+            .Append(version)
+            .ToLookup(old => old == latest || old == Production.Version || old == Previous.FirstOrDefault()?.Version);
+        return this with
+        {
+            Spared = [.. kept[true]],
+            Expired = [.. kept[false]],
+            Previous = [.. Previous.ExceptBy(kept[false], old => old.Version)],
+        };
     }
 }

@@ -23,19 +23,27 @@ internal sealed class VersionStore(RecordStore store, string job)
 
     public async Task<ModelVersion> GetAsync(int number) => await FindAsync(number) ?? throw Missing(number);
 
-    public async Task<byte[]> ReadFileAsync(ModelPointer version) => (await store.ReadAsync(FileKey(version))).Value
-        ?? throw new RefusalException(Refusal.NotFound, $"the file of version {version.Version} has been deleted, as the job's keepVersions asks. Choose a newer one.");
+    public async Task<byte[]> ReadFileAsync(ModelPointer version) =>
+        (await store.ReadAsync(FileKey(version))).Value
+        ?? throw new RefusalException(
+            Refusal.NotFound,
+            $"the file of version {version.Version} has been deleted, as the job's keepVersions asks. Choose a newer one."
+        );
 
     public Task SaveTestSetAsync(TestLine[] lines) => store.ReplaceAsync(TestSetKey, lines);
 
     public async Task<TestLine[]> ReadTestSetAsync() => (await store.ReadAsync(TestSetKey)).Value!;
 
-    public RefusalException Missing(int number) => new(Refusal.NotFound, $"job '{job}' holds no model version {number}. `fedocr model list` shows its versions.");
+    public RefusalException Missing(int number) =>
+        new(Refusal.NotFound, $"job '{job}' holds no model version {number}. `fedocr model list` shows its versions.");
 
     /// <summary>The version stays in the list with its scores.</summary>
     public async Task DeleteFileAsync(int number)
     {
-        if (await FindAsync(number) is { } version && await store.ReadAsync(FileKey(version.Pointer())) is (not null, var tag))
+        if (
+            await FindAsync(number) is { } version
+            && await store.ReadAsync(FileKey(version.Pointer())) is (not null, var tag)
+        )
         {
             await store.DeleteAsync(FileKey(version.Pointer()), tag);
         }
@@ -57,5 +65,6 @@ internal sealed class VersionStore(RecordStore store, string job)
 
     private RecordKey<ModelVersion> VersionKey(int number) => new("version", $"{job}/{number}");
 
-    private RecordKey<byte[]> FileKey(ModelPointer version) => new("model", $"{job}/{version.Version}/{version.Sha256}");
+    private RecordKey<byte[]> FileKey(ModelPointer version) =>
+        new("model", $"{job}/{version.Version}/{version.Sha256}");
 }

@@ -16,7 +16,13 @@ internal sealed class Composer
     private readonly long _seed;
 
     /// <summary>With <paramref name="clients"/>, writers are dealt to that many, and a client's stickers use only its own writers' glyphs.</summary>
-    public Composer(IReadOnlyList<GlyphImage> glyphs, (int Least, int Most) length, int spacing, int? clients, long seed)
+    public Composer(
+        IReadOnlyList<GlyphImage> glyphs,
+        (int Least, int Most) length,
+        int spacing,
+        int? clients,
+        long seed
+    )
     {
         (_length, _spacing, _seed) = (length, spacing, seed);
         if (clients is not int count)
@@ -26,24 +32,44 @@ internal sealed class Composer
         }
 
         var writers = SeededRandom.For(seed, "writers").Shuffled(glyphs.GroupBy(glyph => glyph.Writer));
-        _pools = writers.Length >= count && writers.All(writer => writer.Key is not null)
-            ? [.. writers.Index().GroupBy(writer => writer.Index % count).Select(client =>
-                ((string?)Site.Numbered("client", client.Key, count), client.SelectMany(writer => writer.Item).ToArray()))]
-            : throw new InputException($"{count} clients need a writer for every glyph, and at least as many writers; there are {writers.Count(writer => writer.Key is not null)}. Give --writers, or fewer clients.");
+        _pools =
+            writers.Length >= count && writers.All(writer => writer.Key is not null)
+                ?
+                [
+                    .. writers
+                        .Index()
+                        .GroupBy(writer => writer.Index % count)
+                        .Select(client =>
+                            (
+                                (string?)Site.Numbered("client", client.Key, count),
+                                client.SelectMany(writer => writer.Item).ToArray()
+                            )
+                        ),
+                ]
+                : throw new InputException(
+                    $"{count} clients need a writer for every glyph, and at least as many writers; there are {writers.Count(writer => writer.Key is not null)}. Give --writers, or fewer clients."
+                );
     }
 
     public MadeSticker Make(int index)
     {
         var random = SeededRandom.For(_seed, "composed", index);
         var (client, pool) = _pools[index % _pools.Length];
-        GlyphImage[] chosen = [.. Enumerable.Range(0, random.Between(_length.Least, _length.Most)).Select(_ => random.Pick(pool))];
+        GlyphImage[] chosen =
+        [
+            .. Enumerable.Range(0, random.Between(_length.Least, _length.Most)).Select(_ => random.Pick(pool)),
+        ];
         int height = pool[0].Image.Height;
 
         List<(GrayImage Image, int Left, int Gap)> placed = [];
         int width = 0;
         foreach (GlyphImage glyph in chosen)
         {
-            GrayImage image = Resampler.Resize(glyph.Image, Math.Max(1, glyph.Image.Width * height / glyph.Image.Height), height);
+            GrayImage image = Resampler.Resize(
+                glyph.Image,
+                Math.Max(1, glyph.Image.Width * height / glyph.Image.Height),
+                height
+            );
             placed.Add((image, width, random.Between(0, _spacing)));
             width += image.Width + placed[^1].Gap;
         }
@@ -62,6 +88,7 @@ internal sealed class Composer
             new GrayImage(width, height, pixels),
             string.Concat(chosen.Select(glyph => glyph.Character.ToString())),
             [.. placed.Select(glyph => SKRect.Create(glyph.Left, 0, glyph.Image.Width, height))],
-            client);
+            client
+        );
     }
 }

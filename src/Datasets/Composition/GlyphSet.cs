@@ -20,12 +20,23 @@ internal static class GlyphSet
         Rune[] characters = [.. alphabet.EnumerateRunes()];
         if (labels.Length != shape[0])
         {
-            throw new InputException($"{labelsPath}: it has {labels.Length} labels, and {imagesPath} has {shape[0]} images. Give the matching pair.");
+            throw new InputException(
+                $"{labelsPath}: it has {labels.Length} labels, and {imagesPath} has {shape[0]} images. Give the matching pair."
+            );
         }
 
         return labels.Max() < characters.Length
-            ? [.. pixels.Chunk(shape[1] * shape[2]).Zip(labels, (glyph, label) => new GlyphImage(new GrayImage(shape[2], shape[1], glyph), characters[label]))]
-            : throw new InputException($"{labelsPath}: it has the label {labels.Max()}, and the alphabet only {characters.Length} characters. List every class in --alphabet, in order.");
+            ?
+            [
+                .. pixels
+                    .Chunk(shape[1] * shape[2])
+                    .Zip(labels, (glyph, label) =>
+                        new GlyphImage(new GrayImage(shape[2], shape[1], glyph), characters[label])
+                    ),
+            ]
+            : throw new InputException(
+                $"{labelsPath}: it has the label {labels.Max()}, and the alphabet only {characters.Length} characters. List every class in --alphabet, in order."
+            );
     }
 
     /// <summary>Each folder is named after its character. A further folder inside it names the writer.</summary>
@@ -35,12 +46,20 @@ internal static class GlyphSet
         foreach (string path in ImageFormats.ImagesIn(root))
         {
             string[] parts = Path.GetRelativePath(root, path).Split(Path.DirectorySeparatorChar);
-            glyphs.Add(parts.Length > 1 && LabelRow.Clean(parts[0]).EnumerateRunes().ToArray() is [var character]
-                ? new GlyphImage(ImageDecoder.Load(path), character, parts.Length > 2 ? parts[1] : null)
-                : throw new InputException($"{path}: it is not in a folder named after one character. Arrange glyphs as 7/a.png, or 7/writer/a.png."));
+            glyphs.Add(
+                parts.Length > 1 && LabelRow.Clean(parts[0]).EnumerateRunes().ToArray() is [var character]
+                    ? new GlyphImage(ImageDecoder.Load(path), character, parts.Length > 2 ? parts[1] : null)
+                    : throw new InputException(
+                        $"{path}: it is not in a folder named after one character. Arrange glyphs as 7/a.png, or 7/writer/a.png."
+                    )
+            );
         }
 
-        return glyphs.Count > 0 ? glyphs : throw new InputException($"{root}: there are no images in it. Arrange glyphs as 7/a.png, or 7/writer/a.png.");
+        return glyphs.Count > 0
+            ? glyphs
+            : throw new InputException(
+                $"{root}: there are no images in it. Arrange glyphs as 7/a.png, or 7/writer/a.png."
+            );
     }
 
     /// <summary>The table has a <c>writer</c> column, and one row for each glyph in order.</summary>
@@ -49,12 +68,18 @@ internal static class GlyphSet
         string text = TextFile.Read(tablePath, "writer table", LabelSet.MaxFileBytes, warn);
         foreach (string delimiter in (string[])["\t", ";", ","])
         {
-            static int WriterColumn(TextRow row) => Array.FindIndex(row.Cells, cell => cell.Equals("writer", StringComparison.OrdinalIgnoreCase));
-            if (DelimitedText.Rows(text, delimiter).SkipWhile(row => WriterColumn(row) < 0).ToArray() is [var header, .. var rows])
+            static int WriterColumn(TextRow row) =>
+                Array.FindIndex(row.Cells, cell => cell.Equals("writer", StringComparison.OrdinalIgnoreCase));
+            if (
+                DelimitedText.Rows(text, delimiter).SkipWhile(row => WriterColumn(row) < 0).ToArray()
+                is [var header, .. var rows]
+            )
             {
                 return rows.Length == glyphs.Count
                     ? [.. glyphs.Zip(rows, (glyph, row) => glyph with { Writer = row[WriterColumn(header)] })]
-                    : throw new InputException($"{tablePath}: it has {rows.Length} rows for {glyphs.Count} glyphs. Give one row for each, in the same order.");
+                    : throw new InputException(
+                        $"{tablePath}: it has {rows.Length} rows for {glyphs.Count} glyphs. Give one row for each, in the same order."
+                    );
             }
         }
 

@@ -15,6 +15,7 @@ internal static class Duplicates
 
     public static IEnumerable<string> Between(IEnumerable<Sticker> training, IEnumerable<Sticker> test) =>
         from tested in test
-        join trained in training.DistinctBy(sticker => sticker.Fingerprint) on tested.Fingerprint equals trained.Fingerprint
+        join trained in training.DistinctBy(sticker => sticker.Fingerprint)
+            on tested.Fingerprint equals trained.Fingerprint
         select $"{tested.Label.Place}: overlap with the training set at {trained.Label.Place}, which flatters the score. Keep it in one of them.";
 }

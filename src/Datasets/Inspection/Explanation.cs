@@ -25,7 +25,9 @@ internal static class Explanation
         Reading reading = recognizer.Read(image);
         HeatMap[] maps = [.. Maps(model, recognizer, model.Spec.Preparation.Prepare(image), reading)];
 
-        using var surface = SKSurface.Create(new SKImageInfo(Left + MapWidth + 16, maps.Sum(map => TitleHeight + map.Height) + 16));
+        using var surface = SKSurface.Create(
+            new SKImageInfo(Left + MapWidth + 16, maps.Sum(map => TitleHeight + map.Height) + 16)
+        );
         using var captions = new Captions();
         surface.Canvas.Clear(SKColors.White);
         int top = 0;
@@ -43,7 +45,9 @@ internal static class Explanation
     private static IEnumerable<HeatMap> Maps(Model model, Recognizer recognizer, InputPlane input, Reading reading)
     {
         Architecture architecture = model.Spec.Architecture;
-        Value classLayer = architecture.Values.Single(value => value.Operation is Conv { Name: Architecture.ClassLayer });
+        Value classLayer = architecture.Values.Single(value =>
+            value.Operation is Conv { Name: Architecture.ClassLayer }
+        );
         string[] classes = ["gap", .. model.Spec.Alphabet.Characters.Select(character => character.ToString())];
         HeatMap After(Value last, string title, string[]? names = null)
         {
@@ -52,16 +56,33 @@ internal static class Explanation
             return HeatMap.ByColumn(title, values, channels, names);
         }
 
-        yield return new HeatMap(FormattableString.Invariant($"Input, read as {reading.Text} ({reading.Confidence:P0})"), input.Height, input.Width, (y, x) => input.Values[(y * input.Width) + x], null);
+        yield return new HeatMap(
+            FormattableString.Invariant($"Input, read as {reading.Text} ({reading.Confidence:P0})"),
+            input.Height,
+            input.Width,
+            (y, x) => input.Values[(y * input.Width) + x],
+            null
+        );
         yield return After(classLayer.Inputs[0], "Latent features of each column");
         if (architecture.Output.Operation is SlotProjection slots)
         {
             float[] attention = model[slots.Attention.Name].ToArray();
             yield return After(architecture.Output.Inputs[0], "Class scores of each column", classes);
-            yield return new HeatMap("Attention of each slot to the columns", slots.Slots, slots.Columns, (y, x) => attention[(y * slots.Columns) + x], [.. Enumerable.Range(1, slots.Slots).Select(slot => $"{slot}")]);
+            yield return new HeatMap(
+                "Attention of each slot to the columns",
+                slots.Slots,
+                slots.Columns,
+                (y, x) => attention[(y * slots.Columns) + x],
+                [.. Enumerable.Range(1, slots.Slots).Select(slot => $"{slot}")]
+            );
         }
 
-        yield return HeatMap.ByColumn($"Class probabilities of each {(model.Spec.Kind.HasSlots ? "slot" : "column")}", recognizer.Score(input).Probabilities, classes.Length, classes);
+        yield return HeatMap.ByColumn(
+            $"Class probabilities of each {(model.Spec.Kind.HasSlots ? "slot" : "column")}",
+            recognizer.Score(input).Probabilities,
+            classes.Length,
+            classes
+        );
     }
 
     private sealed record HeatMap(string Title, int Rows, int Columns, Func<int, int, float> Value, string[]? RowNames)
@@ -70,16 +91,25 @@ internal static class Explanation
 
         private int RowHeight => RowNames is null ? 4 : 13;
 
-        public static HeatMap ByColumn(string title, float[] values, int rows, string[]? names) => new(title, rows, values.Length / rows, (y, x) => values[(x * rows) + y], names);
+        public static HeatMap ByColumn(string title, float[] values, int rows, string[]? names) =>
+            new(title, rows, values.Length / rows, (y, x) => values[(x * rows) + y], names);
 
         // Blue is positive, orange negative and white zero.
         public void Draw(SKCanvas canvas, Captions captions, int top)
         {
-            float peak = 1e-6f + Enumerable.Range(0, Rows * Columns).Max(i => Math.Abs(Value(i / Columns, i % Columns)));
+            float peak =
+                1e-6f + Enumerable.Range(0, Rows * Columns).Max(i => Math.Abs(Value(i / Columns, i % Columns)));
             using var cells = new SKBitmap(Columns, Rows);
-            cells.Pixels = [.. Enumerable.Range(0, Rows * Columns).Select(i => Shade(Value(i / Columns, i % Columns) / peak))];
+            cells.Pixels =
+            [
+                .. Enumerable.Range(0, Rows * Columns).Select(i => Shade(Value(i / Columns, i % Columns) / peak)),
+            ];
             using var image = SKImage.FromBitmap(cells);
-            canvas.DrawImage(image, SKRect.Create(Left, top, MapWidth, Height), new SKSamplingOptions(SKFilterMode.Nearest));
+            canvas.DrawImage(
+                image,
+                SKRect.Create(Left, top, MapWidth, Height),
+                new SKSamplingOptions(SKFilterMode.Nearest)
+            );
             foreach (var (row, name) in (RowNames ?? []).Index())
             {
                 captions.Draw(canvas, name, 12, top + (row * RowHeight) + 2, height: 8);
@@ -88,7 +118,8 @@ internal static class Explanation
 
         private static SKColor Shade(float value)
         {
-            byte Toward(int positive, int negative) => (byte)float.Lerp(247, value > 0 ? positive : negative, Math.Abs(value));
+            byte Toward(int positive, int negative) =>
+                (byte)float.Lerp(247, value > 0 ? positive : negative, Math.Abs(value));
             return new SKColor(Toward(8, 200), Toward(60, 85), Toward(150, 0));
         }
     }

@@ -24,16 +24,24 @@ internal static class CocoLabels
             {
                 Client = image.Field("client").Text(),
             };
-            rows.Add(uses[id] > 1
-                ? row with { Fault = "several images have this id. Give each its own." }
-                : Labelled(row, [.. boxes[id]], names));
+            rows.Add(
+                uses[id] > 1
+                    ? row with
+                    {
+                        Fault = "several images have this id. Give each its own.",
+                    }
+                    : Labelled(row, [.. boxes[id]], names)
+            );
         }
 
-        rows.AddRange(boxes.Where(group => !uses.ContainsKey(group.Key)).Select(group =>
-            new LabelRow($"{source.Path} image {group.Key}", "", "")
-            {
-                Fault = "annotations have this image_id, and no image has. Add the image, or delete them.",
-            }));
+        rows.AddRange(
+            boxes
+                .Where(group => !uses.ContainsKey(group.Key))
+                .Select(group => new LabelRow($"{source.Path} image {group.Key}", "", "")
+                {
+                    Fault = "annotations have this image_id, and no image has. Add the image, or delete them.",
+                })
+        );
         return ImageLocator.Located(source, rows);
     }
 
@@ -44,7 +52,9 @@ internal static class CocoLabels
         if (bad >= 0 || !root.Field(name).IsList())
         {
             string place = bad >= 0 ? $"{name}[{bad}]" : name;
-            throw new InputException($"not valid COCO at {place}. It needs a list of {name} ({string.Join(", ", fields)}).");
+            throw new InputException(
+                $"not valid COCO at {place}. It needs a list of {name} ({string.Join(", ", fields)})."
+            );
         }
 
         return items;
@@ -52,12 +62,13 @@ internal static class CocoLabels
 
     private static string IdOf(JsonElement item) => item.Field("id").Id();
 
-    private static string CharacterOf(JsonElement name) => name.Text() switch
-    {
-        "space" or " " or "\u00A0" => " ",
-        [>= '0' and <= '9' and var digit, '.', '0'] => digit.ToString(),
-        var other => LabelRow.Clean(other),
-    };
+    private static string CharacterOf(JsonElement name) =>
+        name.Text() switch
+        {
+            "space" or " " or "\u00A0" => " ",
+            [>= '0' and <= '9' and var digit, '.', '0'] => digit.ToString(),
+            var other => LabelRow.Clean(other),
+        };
 
     private static LabelRow Labelled(LabelRow row, JsonElement[] boxes, Dictionary<string, string> names)
     {
@@ -66,7 +77,10 @@ internal static class CocoLabels
         {
             string category = box.Field("category_id").Id();
             string name = names.GetValueOrDefault(category, "");
-            if (box.Field("bbox").Numbers() is not [var left, _, >= 0 and var width, _] || !float.IsFinite(left + width))
+            if (
+                box.Field("bbox").Numbers() is not [var left, _, >= 0 and var width, _]
+                || !float.IsFinite(left + width)
+            )
             {
                 return row with { Fault = $"a box of category {category} is not [x, y, width, height]. Correct it." };
             }

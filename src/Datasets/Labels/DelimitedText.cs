@@ -8,8 +8,8 @@ internal static class DelimitedText
     public static IEnumerable<TextRow> Rows(string text, string delimiter)
     {
         // Tab-separated lists are often written with no quoting at all, where a quote is only an inch mark.
-        bool quotesAreText = delimiter == "\t" && text.Contains('"')
-            && Parse(text, delimiter, CsvMode.Rfc4180).Any(HasStrayQuote);
+        bool quotesAreText =
+            delimiter == "\t" && text.Contains('"') && Parse(text, delimiter, CsvMode.Rfc4180).Any(HasStrayQuote);
         string[]? lines = null;
         foreach (TextRow row in Parse(text, delimiter, quotesAreText ? CsvMode.NoEscape : CsvMode.Rfc4180))
         {
@@ -19,9 +19,14 @@ internal static class DelimitedText
             for (int line = row.Line + 1; row.HasOpenQuote && line <= row.Line + row.LineBreaks; line++)
             {
                 lines ??= text.Split('\n');
-                foreach (TextRow swallowed in Parse(lines.ElementAtOrDefault(line - 1) ?? "", delimiter, CsvMode.Rfc4180))
+                foreach (
+                    TextRow swallowed in Parse(lines.ElementAtOrDefault(line - 1) ?? "", delimiter, CsvMode.Rfc4180)
+                )
                 {
-                    yield return swallowed with { Line = line };
+                    yield return swallowed with
+                    {
+                        Line = line,
+                    };
                 }
             }
         }
@@ -33,15 +38,20 @@ internal static class DelimitedText
     private static IEnumerable<TextRow> Parse(string text, string delimiter, CsvMode mode)
     {
         bool hasOpenQuote = false;
-        using var reader = CsvReader.FromText(text, new CsvReaderOptions
-        {
-            Separator = delimiter[0],
-            Mode = mode,
-            HasHeader = false,
-            TrackLineNumbers = true,
-            TrimWhitespace = true,
-            OnMalformedRecord = bad => hasOpenQuote |= bad.Reason is CsvMalformedReason.UnterminatedQuote or CsvMalformedReason.TextAfterClosingQuote,
-        });
+        using var reader = CsvReader.FromText(
+            text,
+            new CsvReaderOptions
+            {
+                Separator = delimiter[0],
+                Mode = mode,
+                HasHeader = false,
+                TrackLineNumbers = true,
+                TrimWhitespace = true,
+                OnMalformedRecord = bad =>
+                    hasOpenQuote |=
+                        bad.Reason is CsvMalformedReason.UnterminatedQuote or CsvMalformedReason.TextAfterClosingQuote,
+            }
+        );
         for (; reader.Read(); hasOpenQuote = false)
         {
             string[] raw = [.. Enumerable.Range(0, reader.FieldCount).Select(column => reader.GetString(column))];

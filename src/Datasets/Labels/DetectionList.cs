@@ -9,7 +9,8 @@ internal static partial class DetectionList
 {
     private const int SampleLines = 40;
 
-    private const string NotARow = "the row is not an image and its lines, separated by a tab. Write it as: "
+    private const string NotARow =
+        "the row is not an image and its lines, separated by a tab. Write it as: "
         + """img/1.jpg<TAB>[{"transcription": "00141", "points": [[x, y], [x, y], [x, y], [x, y]]}]""";
 
     /// <summary>A list may begin with any number of photos that have no text, or hold only such.</summary>
@@ -71,6 +72,8 @@ internal static partial class DetectionList
         };
     }
 
-    [GeneratedRegex("""^(?>\s*)"?(?<file>[^\t"]{0,1000}?[^\s"])"?(?>[\s,;:|]+)(?<quote>")?(?<lines>\[\s*(\{.*\]|\]))""")]
+    [GeneratedRegex(
+        """^(?>\s*)"?(?<file>[^\t"]{0,1000}?[^\s"])"?(?>[\s,;:|]+)(?<quote>")?(?<lines>\[\s*(\{.*\]|\]))"""
+    )]
     private static partial Regex Row();
 }

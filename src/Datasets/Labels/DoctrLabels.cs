@@ -15,22 +15,28 @@ internal static class DoctrLabels
     }
 
     private static LabelRow Row(string place, string image, JsonElement label) => LabelRow.OrFault(place, () =>
-    {
-        if (!label.IsObject())
         {
-            return new LabelRow(place, image, label.Text());
-        }
+            if (!label.IsObject())
+            {
+                return new LabelRow(place, image, label.Text());
+            }
 
-        JsonElement polygons = label.Field("polygons");
-        if (!polygons.Exists())
-        {
-            throw new InputException("the entry is neither a text nor an object with \"polygons\". Give one of them.");
-        }
+            JsonElement polygons = label.Field("polygons");
+            if (!polygons.Exists())
+            {
+                throw new InputException(
+                    "the entry is neither a text nor an object with \"polygons\". Give one of them."
+                );
+            }
 
-        // With several classes, there is a list for each.
-        var all = polygons.Items().Concat(polygons.Fields().SelectMany(kind => kind.Value.Items()));
-        return SceneLabels.Photo(place, image, all.Select(polygon => SceneLabels.RegionOf(InOrder(polygon.Points()), "")));
-    });
+            // With several classes, there is a list for each.
+            var all = polygons.Items().Concat(polygons.Fields().SelectMany(kind => kind.Value.Items()));
+            return SceneLabels.Photo(
+                place,
+                image,
+                all.Select(polygon => SceneLabels.RegionOf(InOrder(polygon.Points()), ""))
+            );
+        });
 
     // docTR takes corners in any order.
     private static Vector2[] InOrder(Vector2[] points)

@@ -14,7 +14,9 @@ internal static class FolderLabels
     {
         string[] images = [.. ImageFormats.ImagesIn(folder.ImageFolder ?? folder.Path).Where(IsNoContactSheet)];
         var texts = new SortedSet<string>(
-            Directory.EnumerateFiles(folder.Path, "*" + PairSuffix, LabelFiles.Below), StringComparer.OrdinalIgnoreCase);
+            Directory.EnumerateFiles(folder.Path, "*" + PairSuffix, LabelFiles.Below),
+            StringComparer.OrdinalIgnoreCase
+        );
         if (texts.Count > 0)
         {
             return FromPairs(folder, images, texts);
@@ -38,11 +40,14 @@ internal static class FolderLabels
         List<LabelRow> rows = [];
         foreach (string image in images)
         {
-            string beside = folder.ImageFolder is { } own ? Path.Join(folder.Path, Path.GetRelativePath(own, image)) : image;
+            string beside = folder.ImageFolder is { } own
+                ? Path.Join(folder.Path, Path.GetRelativePath(own, image))
+                : image;
 
             // tesstrain also pairs line.bin.png and line.nrm.png with line.gt.txt.
             string stem = Path.ChangeExtension(beside, null);
-            bool isPaired = texts.TryGetValue(stem + PairSuffix, out string? text)
+            bool isPaired =
+                texts.TryGetValue(stem + PairSuffix, out string? text)
                 || texts.TryGetValue(Path.ChangeExtension(stem, null) + PairSuffix, out text);
             string fault = $"there is no {Path.GetFileName(stem)}{PairSuffix} beside it. Add one that holds the text.";
             rows.Add(isPaired ? RawPair(text!, image, folder.Warn) : new LabelRow(image, image, "") { Fault = fault });
@@ -55,14 +60,17 @@ internal static class FolderLabels
 
     private static void WarnOfUnreadLabels(LabelSource folder, string[] images)
     {
-        string? unread = Directory.EnumerateFiles(folder.Path, "*", new EnumerationOptions())
+        string? unread = Directory
+            .EnumerateFiles(folder.Path, "*", new EnumerationOptions())
             .Where(file => !ImageFormats.HasImageExtension(file) && LabelFiles.HasUsualName(file))
             .Concat(images.Select(image => Path.ChangeExtension(image, ".txt")).Where(File.Exists))
             .FirstOrDefault();
         if (unread is not null)
         {
-            folder.Warn($"{unread} is not a list of images and their texts, so the labels are taken from the images' "
-                + $"names. To use it, save it as such a table, or name a file with one image's text NAME{PairSuffix}.");
+            folder.Warn(
+                $"{unread} is not a list of images and their texts, so the labels are taken from the images' "
+                    + $"names. To use it, save it as such a table, or name a file with one image's text NAME{PairSuffix}."
+            );
         }
     }
 
@@ -70,12 +78,20 @@ internal static class FolderLabels
     {
         List<LabelRow> rows =
         [
-            .. images.Select(image => Path.GetFileName(image).Split('_') is [var label, _, ..]
-                ? new LabelRow(image, image, LabelRow.Clean(label))
-                : new LabelRow(image, image, "") { Fault = "the name holds no label. Name it LABEL_anything.jpg, or give a label file instead of the folder." }),
+            .. images.Select(image =>
+                Path.GetFileName(image).Split('_') is [var label, _, ..]
+                    ? new LabelRow(image, image, LabelRow.Clean(label))
+                    : new LabelRow(image, image, "")
+                    {
+                        Fault =
+                            "the name holds no label. Name it LABEL_anything.jpg, or give a label file instead of the folder.",
+                    }
+            ),
         ];
         return rows.Count > 1 && rows[0].Text.Any(char.IsLetter) && rows.TrueForAll(row => row.Text == rows[0].Text)
-            ? throw new InputException($"{folder}: every name starts with '{rows[0].Text}_', which does not look like a label. Name images LABEL_anything.jpg, or give a label file.")
+            ? throw new InputException(
+                $"{folder}: every name starts with '{rows[0].Text}_', which does not look like a label. Name images LABEL_anything.jpg, or give a label file."
+            )
             : rows;
     }
 }

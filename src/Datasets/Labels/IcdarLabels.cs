@@ -18,10 +18,25 @@ internal static partial class IcdarLabels
 
     private static readonly HashSet<string> Scripts = new(
         [
-            "Arabic", "Bangla", "Chinese", "Hindi", "Japanese", "Korean", "Latin", "Symbols", "Mixed", "None", "null",
-            "Cyrillic", "Devanagari", "Greek", "Hebrew", "Thai",
+            "Arabic",
+            "Bangla",
+            "Chinese",
+            "Hindi",
+            "Japanese",
+            "Korean",
+            "Latin",
+            "Symbols",
+            "Mixed",
+            "None",
+            "null",
+            "Cyrillic",
+            "Devanagari",
+            "Greek",
+            "Hebrew",
+            "Thai",
         ],
-        StringComparer.OrdinalIgnoreCase);
+        StringComparer.OrdinalIgnoreCase
+    );
 
     /// <summary>Whether a column is MLT's, which names the script before each text.</summary>
     public static bool AreScripts(IReadOnlyCollection<string> column) =>
@@ -31,7 +46,8 @@ internal static partial class IcdarLabels
     {
         string[] texts =
         [
-            .. Directory.EnumerateFiles(folder, "*.txt", LabelFiles.Below)
+            .. Directory
+                .EnumerateFiles(folder, "*.txt", LabelFiles.Below)
                 .Where(file => !file.EndsWith(FolderLabels.PairSuffix, StringComparison.OrdinalIgnoreCase))
                 .Order(StringComparer.Ordinal),
         ];
@@ -50,12 +66,19 @@ internal static partial class IcdarLabels
         bool hasScripts = AreScripts([.. all.Select(line => line.Rest.Length > 1 ? line.Rest[0] : "")]);
         if (Array.Find(all, line => line.IsGuess) is { } guess)
         {
-            folder.Warn($"{guess.Place}: numbers after the fourth corner may be points or text, and the line is taken "
-                + $"as {guess.Points.Length} points and '{string.Join(',', guess.Rest)}'. "
-                + "If that is wrong, use a PaddleOCR detection list.");
+            folder.Warn(
+                $"{guess.Place}: numbers after the fourth corner may be points or text, and the line is taken "
+                    + $"as {guess.Points.Length} points and '{string.Join(',', guess.Rest)}'. "
+                    + "If that is wrong, use a PaddleOCR detection list."
+            );
         }
 
-        return [.. files.Zip(photos, (file, lines) => Photo(file, images[StemOf(file)].FirstOrDefault(), lines, hasScripts))];
+        return
+        [
+            .. files.Zip(photos, (file, lines) =>
+                Photo(file, images[StemOf(file)].FirstOrDefault(), lines, hasScripts)
+            ),
+        ];
     }
 
     private static bool HasPrefix(string file) =>
@@ -66,7 +89,8 @@ internal static partial class IcdarLabels
 
     private static ILookup<string, string> PhotosOf(LabelSource folder, string[] files)
     {
-        bool HasPhotos(ILookup<string, string> images) => files.Take(SampleFiles).Any(file => images.Contains(StemOf(file)));
+        bool HasPhotos(ILookup<string, string> images) =>
+            files.Take(SampleFiles).Any(file => images.Contains(StemOf(file)));
         ILookup<string, string> own = ByStem(ImageFormats.ImagesIn(folder.ImageFolder ?? folder.Path));
         if (folder.ImageFolder is not null || HasPhotos(own))
         {
@@ -75,12 +99,17 @@ internal static partial class IcdarLabels
 
         // A training and a test set often use the same names, and the wrong photos would be worse than none.
         var visible = new EnumerationOptions();
-        var beside = Directory.EnumerateDirectories(Path.Combine(folder.Path, ".."), "*", visible)
-            .Select(other => ByStem(Directory.EnumerateFiles(other, "*", visible).Where(ImageFormats.HasImageExtension)));
+        var beside = Directory
+            .EnumerateDirectories(Path.Combine(folder.Path, ".."), "*", visible)
+            .Select(other =>
+                ByStem(Directory.EnumerateFiles(other, "*", visible).Where(ImageFormats.HasImageExtension))
+            );
         if (beside.Where(HasPhotos).Take(2).ToArray() is not [var only])
         {
-            throw new InputException($"{folder.Path}: the photos of its label files are neither in it, nor in exactly "
-                + "one folder beside it. Give their folder with --images.");
+            throw new InputException(
+                $"{folder.Path}: the photos of its label files are neither in it, nor in exactly "
+                    + "one folder beside it. Give their folder with --images."
+            );
         }
 
         return only;
@@ -90,11 +119,14 @@ internal static partial class IcdarLabels
         images.ToLookup(image => Path.GetFileNameWithoutExtension(image), StringComparer.OrdinalIgnoreCase);
 
     private static Line[] LinesOf(string file, Action<string> warn) =>
-    [
-        .. InvisibleText.Removed(TextFile.Read(file, "label file", 1 << 20, warn)).Split('\n').Index()
-            .Where(line => !string.IsNullOrWhiteSpace(line.Item))
-            .Select(line => Parse($"{file} line {line.Index + 1}", line.Item.Split(','))),
-    ];
+        [
+            .. InvisibleText
+                .Removed(TextFile.Read(file, "label file", 1 << 20, warn))
+                .Split('\n')
+                .Index()
+                .Where(line => !string.IsNullOrWhiteSpace(line.Item))
+                .Select(line => Parse($"{file} line {line.Index + 1}", line.Item.Split(','))),
+        ];
 
     private static Line Parse(string place, string[] cells)
     {
@@ -130,7 +162,8 @@ internal static partial class IcdarLabels
     private static LabelRow Photo(string file, string? image, Line[] lines, bool hasScripts)
     {
         LabelRow[] parts = Array.ConvertAll(lines, line =>
-            LabelRow.OrFault(line.Place, () => SceneLabels.Photo(line.Place, "", [RegionOf(line, hasScripts)])));
+            LabelRow.OrFault(line.Place, () => SceneLabels.Photo(line.Place, "", [RegionOf(line, hasScripts)]))
+        );
         if (Array.Find(parts, part => part.Fault is not null) is { } bad)
         {
             return bad;
@@ -145,14 +178,18 @@ internal static partial class IcdarLabels
     {
         if (line.Points.Length == 0)
         {
-            throw new InputException("the line is not four corners and a text, separated by commas. "
-                + "Write it as x1,y1,x2,y2,x3,y3,x4,y4,text.");
+            throw new InputException(
+                "the line is not four corners and a text, separated by commas. "
+                    + "Write it as x1,y1,x2,y2,x3,y3,x4,y4,text."
+            );
         }
 
         bool namesScript = hasScripts && line.Rest.Length > 1;
         if (hasScripts && !namesScript && line.Rest is not [Region.Ignored])
         {
-            throw new InputException("the line lacks the script or the text that the others have, separated by a comma. Add it.");
+            throw new InputException(
+                "the line lacks the script or the text that the others have, separated by a comma. Add it."
+            );
         }
 
         return SceneLabels.RegionOf(line.Points, string.Join(',', line.Rest.Skip(namesScript ? 1 : 0)));

@@ -38,21 +38,28 @@ internal sealed partial class ImageLocator
         string[] others = [.. SplitFolders(source).Where(folder => Holds(folder, 0))];
         if (others.Length > 1)
         {
-            throw new InputException($"{source.Path}: images of these names are in {string.Join(" and ", others)}. "
-                + "Choose the folder with --images.");
+            throw new InputException(
+                $"{source.Path}: images of these names are in {string.Join(" and ", others)}. "
+                    + "Choose the folder with --images."
+            );
         }
 
         _root = others.FirstOrDefault(roots[0]);
         WarnOfGuess(source, sample.FirstOrDefault(""), isGuess: others.Length == 1);
         if (others.Length == 0 && sample.Length > 0)
         {
-            source.Warn($"{source.Path}: its images are not found. If they lie elsewhere, give the folder with --images.");
+            source.Warn(
+                $"{source.Path}: its images are not found. If they lie elsewhere, give the folder with --images."
+            );
         }
     }
 
     /// <summary>Turns the names in the rows into paths. One folder serves all rows, chosen by the first few.</summary>
     public static List<LabelRow> Located(
-        LabelSource source, List<LabelRow> rows, Func<string, string[]>? otherSpellings = null)
+        LabelSource source,
+        List<LabelRow> rows,
+        Func<string, string[]>? otherSpellings = null
+    )
     {
         string[] names = [.. rows.Where(row => row.Fault is null).Select(row => row.ImagePath)];
         var images = new ImageLocator(source, names, otherSpellings ?? (_ => []));
@@ -74,8 +81,13 @@ internal sealed partial class ImageLocator
         string[] splits = [stem, stem[(stem.IndexOf('_') + 1)..], .. stem.Split('_', '.', '-')];
         string[] names =
         [
-            .. splits.Where(split => split.Length > 0).SelectMany(split => (string[])[$"images/{split}", $"imgs/{split}", split]),
-            "images", "imgs", "img", "crops",
+            .. splits
+                .Where(split => split.Length > 0)
+                .SelectMany(split => (string[])[$"images/{split}", $"imgs/{split}", split]),
+            "images",
+            "imgs",
+            "img",
+            "crops",
         ];
         var further = ((string[])[home, parent]).SelectMany(folder => names.Select(name => Path.Combine(folder, name)));
         return nearest.Concat(further.Where(Directory.Exists)).Distinct();
@@ -100,7 +112,13 @@ internal sealed partial class ImageLocator
         string[] shared = Parts(names.FirstOrDefault(""))[..^1];
         foreach (string name in names)
         {
-            shared = [.. shared.Zip(Parts(name)[..^1]).TakeWhile(pair => pair.First == pair.Second).Select(pair => pair.First)];
+            shared =
+            [
+                .. shared
+                    .Zip(Parts(name)[..^1])
+                    .TakeWhile(pair => pair.First == pair.Second)
+                    .Select(pair => pair.First),
+            ];
         }
 
         return shared.Length;
@@ -114,8 +132,10 @@ internal sealed partial class ImageLocator
     {
         if (isGuess)
         {
-            source.Warn($"{source.Path}: {name} is taken to be {Locate(name)}, and the other images likewise. "
-                + "If that is wrong, give their folder with --images.");
+            source.Warn(
+                $"{source.Path}: {name} is taken to be {Locate(name)}, and the other images likewise. "
+                    + "If that is wrong, give their folder with --images."
+            );
         }
     }
 

@@ -25,8 +25,11 @@ internal static partial class JsonLabels
         }
         catch (JsonException e)
         {
-            throw new InputException($"{source.Path} line {e.LineNumber + 1}: not valid JSON near character "
-                + $"{e.BytePositionInLine + 1}. Correct it, or export the labels again.", e);
+            throw new InputException(
+                $"{source.Path} line {e.LineNumber + 1}: not valid JSON near character "
+                    + $"{e.BytePositionInLine + 1}. Correct it, or export the labels again.",
+                e
+            );
         }
 
         try
@@ -62,8 +65,10 @@ internal static partial class JsonLabels
         var fields = root.Fields();
         if (fields.Length > 0 && !fields.Any(field => ImageFormats.HasImageExtension(field.Name)))
         {
-            throw new InputException("this JSON is not from COCO, Label Studio, docTR or MMOCR. "
-                + "Export it in one of those forms, or as a table of file and text.");
+            throw new InputException(
+                "this JSON is not from COCO, Label Studio, docTR or MMOCR. "
+                    + "Export it in one of those forms, or as a table of file and text."
+            );
         }
 
         return DoctrLabels.Read(source, root);
@@ -81,7 +86,8 @@ internal static partial class JsonLabels
 
     private static List<LabelRow> FromLines(LabelSource source, string text)
     {
-        var rows = text.Split('\n').Index()
+        var rows = text.Split('\n')
+            .Index()
             .Where(line => line.Item.Trim() is not ("" or ['#' or '`', ..] or ['/', '/', ..]))
             .Select(line => FromLine($"{source.Path} line {line.Index + 1}", line.Item));
         return ImageLocator.Located(source, [.. rows]);
@@ -95,7 +101,8 @@ internal static partial class JsonLabels
         }
         catch (JsonException)
         {
-            const string Fault = """the line is not one JSON object. Write it as {"filename": "1.jpg", "text": "00141"}""";
+            const string Fault =
+                """the line is not one JSON object. Write it as {"filename": "1.jpg", "text": "00141"}""";
             return new LabelRow(place, "", "") { Fault = Fault };
         }
     }

@@ -8,8 +8,11 @@ namespace FedOcr.Datasets.Labels;
 /// <summary>Reads JSON as scripts write it, where a number may be 1, 1.0 or "1". What is absent reads as empty.</summary>
 internal static class JsonValues
 {
-    public static readonly JsonDocumentOptions Lenient =
-        new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
+    public static readonly JsonDocumentOptions Lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+    };
 
     public static bool IsList(this JsonElement value) => value.ValueKind == JsonValueKind.Array;
 
@@ -29,7 +32,9 @@ internal static class JsonValues
         var fields = value.Fields();
         foreach (string name in names)
         {
-            JsonElement found = Array.Find(fields, field => name.Equals(field.Name, StringComparison.OrdinalIgnoreCase)).Value;
+            JsonElement found = Array
+                .Find(fields, field => name.Equals(field.Name, StringComparison.OrdinalIgnoreCase))
+                .Value;
             if (found.Exists())
             {
                 return found;
@@ -40,13 +45,14 @@ internal static class JsonValues
     }
 
     /// <summary>A number keeps its spelling, and a list gives a line for each item.</summary>
-    public static string Text(this JsonElement value) => value.ValueKind switch
-    {
-        JsonValueKind.String => Decoded(value.GetString),
-        JsonValueKind.Number => value.GetRawText(),
-        JsonValueKind.Array => string.Join('\n', value.Items().Select(Text)),
-        _ => "",
-    };
+    public static string Text(this JsonElement value) =>
+        value.ValueKind switch
+        {
+            JsonValueKind.String => Decoded(value.GetString),
+            JsonValueKind.Number => value.GetRawText(),
+            JsonValueKind.Array => string.Join('\n', value.Items().Select(Text)),
+            _ => "",
+        };
 
     /// <summary>The same for 7, 7.0 and "7".</summary>
     public static string Id(this JsonElement value) =>
@@ -59,7 +65,9 @@ internal static class JsonValues
 
     /// <summary>NaN if it is no number.</summary>
     public static float Number(this JsonElement value) =>
-        float.TryParse(value.Text(), NumberStyles.Float, CultureInfo.InvariantCulture, out float number) ? number : float.NaN;
+        float.TryParse(value.Text(), NumberStyles.Float, CultureInfo.InvariantCulture, out float number)
+            ? number
+            : float.NaN;
 
     public static float[] Numbers(this JsonElement value) => Array.ConvertAll(value.Items(), Number);
 
@@ -84,7 +92,10 @@ internal static class JsonValues
         }
         catch (InvalidOperationException e)
         {
-            throw new InputException("a text holds half of a \\u escape pair, which is not valid Unicode. Retype it.", e);
+            throw new InputException(
+                "a text holds half of a \\u escape pair, which is not valid Unicode. Retype it.",
+                e
+            );
         }
     }
 }

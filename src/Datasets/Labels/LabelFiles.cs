@@ -7,8 +7,11 @@ namespace FedOcr.Datasets.Labels;
 /// <summary>Finds the label file in a folder, by what the files hold.</summary>
 internal static partial class LabelFiles
 {
-    public static readonly EnumerationOptions Below =
-        new() { RecurseSubdirectories = true, MatchCasing = MatchCasing.CaseInsensitive };
+    public static readonly EnumerationOptions Below = new()
+    {
+        RecurseSubdirectories = true,
+        MatchCasing = MatchCasing.CaseInsensitive,
+    };
 
     private const int SampleCharacters = 1 << 16;
     private const int SampleLines = 40;
@@ -42,8 +45,10 @@ internal static partial class LabelFiles
         {
             string names = string.Join(", ", found.Take(NamesShown).Select(file => Path.GetRelativePath(folder, file)));
             string more = found.Count > NamesShown ? $" and {found.Count - NamesShown} more" : "";
-            throw new InputException($"{folder}: it holds several label files: {names}{more}. "
-                + "Give one of them instead of the folder, or move the others out.");
+            throw new InputException(
+                $"{folder}: it holds several label files: {names}{more}. "
+                    + "Give one of them instead of the folder, or move the others out."
+            );
         }
 
         if (!HasUsualName(found[0]))
@@ -71,18 +76,24 @@ internal static partial class LabelFiles
         }
     }
 
-    private static IEnumerable<string> PerImageFiles(string folder, EnumerationOptions where) => Directory
-        .EnumerateFiles(folder, "*" + FolderLabels.PairSuffix, where)
-        .Concat(Directory.EnumerateFiles(folder, IcdarLabels.Prefix + "*.txt", where));
+    private static IEnumerable<string> PerImageFiles(string folder, EnumerationOptions where) =>
+        Directory
+            .EnumerateFiles(folder, "*" + FolderLabels.PairSuffix, where)
+            .Concat(Directory.EnumerateFiles(folder, IcdarLabels.Prefix + "*.txt", where));
 
     private static List<string> Find(string folder, EnumerationOptions where)
     {
-        List<string> found = [.. Directory.EnumerateFiles(folder, "*", where).Where(IsOne).Order(StringComparer.Ordinal)];
+        List<string> found =
+        [
+            .. Directory.EnumerateFiles(folder, "*", where).Where(IsOne).Order(StringComparer.Ordinal),
+        ];
         return found.FindAll(file => !IsCompanion(file));
     }
 
-    private static bool IsCompanion(string file) => Companions.Any(pair =>
-        Path.GetFileName(file) == pair.Companion && File.Exists(Path.Join(Path.GetDirectoryName(file), pair.Main)));
+    private static bool IsCompanion(string file) =>
+        Companions.Any(pair =>
+            Path.GetFileName(file) == pair.Companion && File.Exists(Path.Join(Path.GetDirectoryName(file), pair.Main))
+        );
 
     private static bool IsOne(string file)
     {
@@ -103,7 +114,10 @@ internal static partial class LabelFiles
             return ImageLocator.MentionsImage(start) || start.Contains("\"category_id\"", StringComparison.Ordinal);
         }
 
-        string[] lines = start.Split(['\n', '\r'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        string[] lines = start.Split(
+            ['\n', '\r'],
+            StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries
+        );
         string[] sample = [.. lines.Take(SampleLines)];
         int rows = sample.Count(IsRow);
         return rows > 0 && (HasUsualName(file) || 2 * rows >= sample.Length);
@@ -117,9 +131,15 @@ internal static partial class LabelFiles
     [GeneratedRegex(@"\.(tsv|csv|tab|txt|lst|json|jsonl|ndjson)$", RegexOptions.IgnoreCase)]
     private static partial Regex TextName();
 
-    [GeneratedRegex(@"^(readme|licen[cs]e|filestate\.txt|(md5|sha\d*)sum|checksum)|\.gt\.txt$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^(readme|licen[cs]e|filestate\.txt|(md5|sha\d*)sum|checksum)|\.gt\.txt$",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex OtherName();
 
-    [GeneratedRegex(@"label|annotation|^instances|^scenes\.|^coco\.|(^|_)gt[._]|ground.?truth", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"label|annotation|^instances|^scenes\.|^coco\.|(^|_)gt[._]|ground.?truth",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex UsualName();
 }

@@ -38,7 +38,18 @@ internal sealed record LabelRow(string Place, string ImagePath, string Text)
 
     /// <summary>The row itself, or a row for each readable line of a photo.</summary>
     public IEnumerable<LabelRow> Lines() =>
-        Regions?.Where(region => !region.IsIgnored).Select(region => this with { Text = region.Text, Also = region.Also, Outline = region.Outline, Regions = null }) ?? [this];
+        Regions
+            ?.Where(region => !region.IsIgnored)
+            .Select(region =>
+                this with
+                {
+                    Text = region.Text,
+                    Also = region.Also,
+                    Outline = region.Outline,
+                    Regions = null,
+                }
+            )
+        ?? [this];
 
     /// <summary>Composes accents, drops invisible marks, and makes each run of white space one space.</summary>
     public static string Clean(string text)

@@ -24,7 +24,8 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
         if (labels.Rows.Count == 0)
         {
             throw new InputException(
-                $"{path}: there are no labelled images in it. Each row needs an image file and its text.");
+                $"{path}: there are no labelled images in it. Each row needs an image file and its text."
+            );
         }
 
         return labels;
@@ -52,7 +53,8 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
     public static (long Bytes, DateTime Written) Stamp(string path)
     {
         // Our own label files spare a walk through all the images.
-        path = Array.Find([Path.Combine(path, DefaultFileName), Path.Combine(path, SceneFileName)], File.Exists) ?? path;
+        path = Array.Find([Path.Combine(path, DefaultFileName), Path.Combine(path, SceneFileName)], File.Exists)
+            ?? path;
         IEnumerable<FileInfo> files = Directory.Exists(path)
             ? new DirectoryInfo(path).EnumerateFiles("*", new EnumerationOptions { RecurseSubdirectories = true })
             : [new FileInfo(path)];

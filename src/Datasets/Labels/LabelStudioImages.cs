@@ -12,13 +12,17 @@ internal static partial class LabelStudioImages
     private const string LocalFiles = "/data/local-files/?d=";
 
     public static bool IsAddress(JsonElement value) =>
-        value.Text().StartsWith(Uploads, StringComparison.Ordinal) || value.Text().Contains(LocalFiles, StringComparison.Ordinal);
+        value.Text().StartsWith(Uploads, StringComparison.Ordinal)
+        || value.Text().Contains(LocalFiles, StringComparison.Ordinal);
 
     public static bool IsImage(JsonElement value) => ImageFormats.HasImageExtension(NameOf(value.Text()));
 
     public static string NameIn(JsonElement data)
     {
-        JsonElement image = data.Fields().Select(field => field.Value).Prepend(data.Field("ocr", "image")).FirstOrDefault(IsImage);
+        JsonElement image = data.Fields()
+            .Select(field => field.Value)
+            .Prepend(data.Field("ocr", "image"))
+            .FirstOrDefault(IsImage);
         if (!image.Exists())
         {
             throw new InputException("the task names no image file. Export a project of images.");
@@ -53,7 +57,9 @@ internal static partial class LabelStudioImages
             return Path.GetFileName(Uri.UnescapeDataString(upload));
         }
 
-        return Url().Match(address) is { Success: true } url ? Uri.UnescapeDataString(url.Groups["path"].Value) : address;
+        return Url().Match(address) is { Success: true } url
+            ? Uri.UnescapeDataString(url.Groups["path"].Value)
+            : address;
     }
 
     [GeneratedRegex("^[0-9a-f]{8}([0-9a-f]{24})?-")]

@@ -20,14 +20,19 @@ internal static class LabelStudioLabels
         foreach (var (index, task) in tasks.Index())
         {
             string place = $"{source.Path} task {(task.Field("id").Exists() ? task.Field("id").Id() : index + 1)}";
-            rows.Add(LabelRow.OrFault(place, () =>
-                task.Field("data").IsObject() ? FromFull(place, task, source.Warn) : FromMinimal(place, task)));
+            rows.Add(
+                LabelRow.OrFault(place, () =>
+                    task.Field("data").IsObject() ? FromFull(place, task, source.Warn) : FromMinimal(place, task)
+                )
+            );
         }
 
         // Among photos, one with nothing marked is a photo without text.
         if (rows.Exists(row => row.Regions is not null))
         {
-            rows = rows.ConvertAll(row => row is { Regions: null, Text: "", Fault: null } ? row with { Regions = [] } : row);
+            rows = rows.ConvertAll(row =>
+                row is { Regions: null, Text: "", Fault: null } ? row with { Regions = [] } : row
+            );
         }
 
         return LabelStudioImages.Located(source, rows);
@@ -43,7 +48,8 @@ internal static class LabelStudioLabels
         }
 
         // A line's outline, its class and its text are separate results that share an id.
-        var lines = results.Index()
+        var lines = results
+            .Index()
             .GroupBy(result => result.Item.Field("id").Exists() ? result.Item.Field("id").Text() : $"#{result.Index}")
             .Select(group => group.Select(result => result.Item).ToArray());
         List<Region> regions = [];
@@ -71,13 +77,17 @@ internal static class LabelStudioLabels
         JsonElement[] done = Array.FindAll(all, annotation => !annotation.Field("was_cancelled").IsTrue());
         if (done.Length == 0)
         {
-            throw new InputException("the task was skipped or is not annotated. Label it, or leave it out of the export.");
+            throw new InputException(
+                "the task was skipped or is not annotated. Label it, or leave it out of the export."
+            );
         }
 
         JsonElement truth = Array.FindLast(done, annotation => annotation.Field("ground_truth").IsTrue());
         if (done.Length > 1 && !truth.Exists())
         {
-            warn($"{place}: it has {done.Length} annotations, and the last is used. To choose, mark one as ground truth.");
+            warn(
+                $"{place}: it has {done.Length} annotations, and the last is used. To choose, mark one as ground truth."
+            );
         }
 
         return truth.Exists() ? truth : done[^1];
@@ -109,8 +119,10 @@ internal static class LabelStudioLabels
         Vector2[][]? ordered = Array.Find(lists, list => list.Length == texts.Length && list.Length >= outlines.Length);
         if (ordered is null)
         {
-            throw new InputException($"JSON-MIN does not say which of the {texts.Length} texts belongs to which of "
-                + $"the {outlines.Length} outlines. Export as JSON instead.");
+            throw new InputException(
+                $"JSON-MIN does not say which of the {texts.Length} texts belongs to which of "
+                    + $"the {outlines.Length} outlines. Export as JSON instead."
+            );
         }
 
         return SceneLabels.Photo(place, image, ordered.Zip(texts, SceneLabels.RegionOf));
@@ -134,9 +146,10 @@ internal static class LabelStudioLabels
         return others.FirstOrDefault().Value;
     }
 
-    private static bool IsText(JsonElement value) => value.ValueKind == JsonValueKind.String
-        ? !LabelStudioImages.IsImage(value)
-        : value.Items().Any(item => item.ValueKind == JsonValueKind.String || item.Field("text").Exists());
+    private static bool IsText(JsonElement value) =>
+        value.ValueKind == JsonValueKind.String
+            ? !LabelStudioImages.IsImage(value)
+            : value.Items().Any(item => item.ValueKind == JsonValueKind.String || item.Field("text").Exists());
 
     private static JsonElement[] ShapesIn(JsonElement list) =>
         Array.FindAll(list.Items(), item => IsShape(item) && item.Field("original_width").Exists());
@@ -169,5 +182,6 @@ internal static class LabelStudioLabels
         return Array.ConvertAll(box, point => corner + Vector2.Transform(point, turn));
     }
 
-    private static Vector2 Pair(JsonElement value, string x, string y) => new(value.Field(x).Number(), value.Field(y).Number());
+    private static Vector2 Pair(JsonElement value, string x, string y) =>
+        new(value.Field(x).Number(), value.Field(y).Number());
 }

@@ -21,16 +21,21 @@ internal static partial class LabelTexts
         return cleaned;
     }
 
-    public static LabelRow Cleaned(LabelRow row) => row with
-    {
-        Text = LabelRow.Clean(row.Text),
-        Also = Cleaned(row.Also),
-        Client = LabelRow.Clean(row.Client ?? "") is { Length: > 0 } client ? client : null,
-        Regions = row.Regions?.Select(Cleaned).ToArray(),
-    };
+    public static LabelRow Cleaned(LabelRow row) =>
+        row with
+        {
+            Text = LabelRow.Clean(row.Text),
+            Also = Cleaned(row.Also),
+            Client = LabelRow.Clean(row.Client ?? "") is { Length: > 0 } client ? client : null,
+            Regions = row.Regions?.Select(Cleaned).ToArray(),
+        };
 
     private static Region Cleaned(Region region) =>
-        region with { Text = LabelRow.Clean(region.Text), Also = Cleaned(region.Also) };
+        region with
+        {
+            Text = LabelRow.Clean(region.Text),
+            Also = Cleaned(region.Also),
+        };
 
     private static string[] Cleaned(IEnumerable<string> readings) =>
         [.. readings.Select(LabelRow.Clean).Where(reading => reading.Length > 0)];
@@ -40,8 +45,10 @@ internal static partial class LabelTexts
         List<LabelRow> broken = rows.FindAll(row => row.Fault is null && row.Lines().Any(HasLineBreak));
         foreach (LabelRow row in broken.Take(PlacesShown))
         {
-            warn($"{row.Place}: a label has two lines or more, which are joined with a space. "
-                + "A model reads one line: give each line its own image or outline.");
+            warn(
+                $"{row.Place}: a label has two lines or more, which are joined with a space. "
+                    + "A model reads one line: give each line its own image or outline."
+            );
         }
 
         if (broken.Count > PlacesShown)
@@ -64,9 +71,11 @@ internal static partial class LabelTexts
 
         if (suspects is [var (place, text), ..])
         {
-            warn($"{place}: '{text}' looks like a number as pandas or a spreadsheet rewrites it "
-                + $"({suspects.Length} in all), and is taken as it stands. If the image shows other characters, "
-                + "such as leading zeros or no '.0', export the labels as text (dtype=str).");
+            warn(
+                $"{place}: '{text}' looks like a number as pandas or a spreadsheet rewrites it "
+                    + $"({suspects.Length} in all), and is taken as it stands. If the image shows other characters, "
+                    + "such as leading zeros or no '.0', export the labels as text (dtype=str)."
+            );
         }
     }
 

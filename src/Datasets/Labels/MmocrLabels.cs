@@ -10,29 +10,33 @@ internal static class MmocrLabels
     public static bool IsRecord(JsonElement record) => FileOf(record).Length > 0;
 
     public static LabelRow Row(string place, JsonElement record) => LabelRow.OrFault(place, () =>
-    {
-        if (!IsRecord(record))
         {
-            throw new InputException("the entry names no image. Give it a \"filename\".");
-        }
+            if (!IsRecord(record))
+            {
+                throw new InputException("the entry names no image. Give it a \"filename\".");
+            }
 
-        JsonElement list = record.Field("instances", "annotations");
-        JsonElement[] instances = list.Items();
-        if (instances.Any(HasOutline) || (list.IsList() && instances.Length == 0 && !TextOf(record).Exists()))
-        {
-            bool hasCornerBoxes = record.Field("instances").Exists();
-            return SceneLabels.Photo(place, FileOf(record), instances.Select(item => RegionOf(item, hasCornerBoxes)));
-        }
+            JsonElement list = record.Field("instances", "annotations");
+            JsonElement[] instances = list.Items();
+            if (instances.Any(HasOutline) || (list.IsList() && instances.Length == 0 && !TextOf(record).Exists()))
+            {
+                bool hasCornerBoxes = record.Field("instances").Exists();
+                return SceneLabels.Photo(
+                    place,
+                    FileOf(record),
+                    instances.Select(item => RegionOf(item, hasCornerBoxes))
+                );
+            }
 
-        string text = TextOf(record).Exists()
-            ? TextOf(record).Text()
-            : string.Join('\n', instances.Select(instance => TextOf(instance).Text()));
-        return new LabelRow(place, FileOf(record), text)
-        {
-            Client = record.Field("client").Text(),
-            Also = record.Field("also").Text().Split('\n', '|'),
-        };
-    });
+            string text = TextOf(record).Exists()
+                ? TextOf(record).Text()
+                : string.Join('\n', instances.Select(instance => TextOf(instance).Text()));
+            return new LabelRow(place, FileOf(record), text)
+            {
+                Client = record.Field("client").Text(),
+                Also = record.Field("also").Text().Split('\n', '|'),
+            };
+        });
 
     private static string FileOf(JsonElement record) =>
         record.Field("filename", "file_name", "img_path", "file", "image", "image_path", "path").Text();

@@ -26,7 +26,9 @@ internal static class SceneLabels
     {
         if (points.Length > MaxPoints)
         {
-            throw new InputException($"a polygon has {points.Length} points, past the limit of {MaxPoints}. Simplify it.");
+            throw new InputException(
+                $"a polygon has {points.Length} points, past the limit of {MaxPoints}. Simplify it."
+            );
         }
 
         var outline = Quad.FromPoints(points);

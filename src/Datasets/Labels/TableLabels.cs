@@ -17,13 +17,15 @@ internal static class TableLabels
         var layout = TableLayout.Detect(source.Path, text);
         List<TextRow> rows = [.. DelimitedText.Rows(text, layout.Delimiter).Where(row => IsData(row, layout))];
         WarnOfWidths(source, rows, layout);
-        return ImageLocator.Located(source, rows.ConvertAll(row =>
-            new LabelRow($"{source.Path} line {row.Line}", row[layout.File], TextOf(row, layout))
+        return ImageLocator.Located(
+            source,
+            rows.ConvertAll(row => new LabelRow($"{source.Path} line {row.Line}", row[layout.File], TextOf(row, layout))
             {
                 Client = row[layout.Client],
                 Also = row[layout.Also].Split('|'),
                 Fault = FaultOf(row, layout),
-            }));
+            })
+        );
     }
 
     private static bool IsData(TextRow row, TableLayout layout)
@@ -50,11 +52,15 @@ internal static class TableLabels
     {
         int used = Math.Max(layout.File, layout.Text) + 1;
         bool hasIndex = layout.File == 1 && rows.Index().All(row => row.Item[0] == $"{row.Index}");
-        if (layout is { Header: null, Delimiter: not " ", TextRunsOn: false }
-            && rows.Find(row => row.Width > (hasIndex ? used : 2)) is { } wide)
+        if (
+            layout is { Header: null, Delimiter: not " ", TextRunsOn: false }
+            && rows.Find(row => row.Width > (hasIndex ? used : 2)) is { } wide
+        )
         {
-            source.Warn($"{source.Path} line {wide.Line}: there is no header, so column {layout.Text + 1} is taken as "
-                + "the text and further columns are ignored. To use them, add a header such as: file, text, client, also.");
+            source.Warn(
+                $"{source.Path} line {wide.Line}: there is no header, so column {layout.Text + 1} is taken as "
+                    + "the text and further columns are ignored. To use them, add a header such as: file, text, client, also."
+            );
         }
 
         // Empty cells at a row's end may be left out, so a short row is in doubt only among full ones.
@@ -62,8 +68,10 @@ internal static class TableLabels
         List<TextRow> shortRows = rows.FindAll(row => row.Cells.Length < columns);
         if (2 * shortRows.Count <= rows.Count && shortRows.Find(row => MayHideCell(row, layout)) is { } joined)
         {
-            source.Warn($"{source.Path} line {joined.Line}: the row has fewer cells than the header, and its text is "
-                + $"taken to be '{joined[layout.Text]}'. If that is two cells, separate them with {layout.SeparatorName}.");
+            source.Warn(
+                $"{source.Path} line {joined.Line}: the row has fewer cells than the header, and its text is "
+                    + $"taken to be '{joined[layout.Text]}'. If that is two cells, separate them with {layout.SeparatorName}."
+            );
         }
     }
 
@@ -110,7 +118,8 @@ internal static class TableLabels
             return $"the row ends before column {layout.Text + 1}, which holds the text. {remedy}";
         }
 
-        bool isDoubled = lacksText && row.Width > (layout.Header?.Cells.Length ?? Math.Max(layout.File, layout.Text) + 1);
+        bool isDoubled =
+            lacksText && row.Width > (layout.Header?.Cells.Length ?? Math.Max(layout.File, layout.Text) + 1);
         return isDoubled ? $"the text's cell is empty and more follows, as after a doubled separator. {remedy}" : null;
     }
 }

@@ -19,16 +19,19 @@ internal static class EditScript
         {
             for (int j = 0; j <= got.Length; j++)
             {
-                edits[i, j] = i == 0 || j == 0 ? i + j : Math.Min(Diagonal(i, j), 1 + Math.Min(edits[i - 1, j], edits[i, j - 1]));
+                edits[i, j] =
+                    i == 0 || j == 0 ? i + j : Math.Min(Diagonal(i, j), 1 + Math.Min(edits[i - 1, j], edits[i, j - 1]));
             }
         }
 
         List<CharacterPair> pairs = [];
-        for (int i = want.Length, j = got.Length; i + j > 0;)
+        for (int i = want.Length, j = got.Length; i + j > 0; )
         {
-            pairs.Add(i > 0 && j > 0 && edits[i, j] == Diagonal(i, j) ? new(want[--i], got[--j])
+            pairs.Add(
+                i > 0 && j > 0 && edits[i, j] == Diagonal(i, j) ? new(want[--i], got[--j])
                 : i > 0 && edits[i, j] == edits[i - 1, j] + 1 ? new(want[--i], null)
-                : new(null, got[--j]));
+                : new(null, got[--j])
+            );
         }
 
         pairs.Reverse();

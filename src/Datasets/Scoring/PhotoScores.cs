@@ -16,9 +16,20 @@ internal sealed record PhotoScores(Scorecard Lines, DetectionScores? Detection, 
     private static readonly Reading Nothing = new("", 0);
 
     /// <summary>A row that cannot be loaded stops the scoring, unless <paramref name="skipping"/> is there to hear of it.</summary>
-    public static PhotoScores Of(PhotoReader reader, LabelSet labels, bool countSpaces, Action<string>? skipping, CancellationToken cancellation)
+    public static PhotoScores Of(
+        PhotoReader reader,
+        LabelSet labels,
+        bool countSpaces,
+        Action<string>? skipping,
+        CancellationToken cancellation
+    )
     {
-        var results = labels.Rows.AsParallel().AsOrdered().WithCancellation(cancellation).Select(row => Read(reader, row)).ToArray();
+        var results = labels
+            .Rows.AsParallel()
+            .AsOrdered()
+            .WithCancellation(cancellation)
+            .Select(row => Read(reader, row))
+            .ToArray();
         foreach (string problem in results.Select(result => result.Problem).OfType<string>())
         {
             (skipping ?? throw new InputException(problem))(problem);
@@ -41,21 +52,29 @@ internal sealed record PhotoScores(Scorecard Lines, DetectionScores? Detection, 
             // Matches come in the order of the labelled lines.
             List<RegionMatch> inPhoto = RegionMatch.Of(row.Regions, [.. found.Select(line => line.Outline!.Value)]);
             matches.AddRange(inPhoto);
-            lines.AddRange(row.Lines().Zip(inPhoto, (line, match) => ScoredLine.Of(line, match.Found is int index ? found[index].Reading : Nothing, countSpaces)));
+            lines.AddRange(
+                row.Lines()
+                    .Zip(inPhoto, (line, match) =>
+                        ScoredLine.Of(line, match.Found is int index ? found[index].Reading : Nothing, countSpaces)
+                    )
+            );
         }
 
         return new PhotoScores(
             new Scorecard(lines),
             matches.Count > 0 ? DetectionScores.Of(matches.Select(match => match.AsPair())) : null,
             results.Count(result => result.Problem is null),
-            (double)bestLines.Count(right => right) / Math.Max(1, bestLines.Count));
+            (double)bestLines.Count(right => right) / Math.Max(1, bestLines.Count)
+        );
     }
 
     private static (LabelRow Row, FoundLine[] Found, string? Problem) Read(PhotoReader reader, LabelRow row)
     {
         try
         {
-            FoundLine[] found = StickerSet.FaultOf(row) is { } fault ? throw new InputException(fault) : ImageDecoder.Load(row.ImagePath, reader.Find);
+            FoundLine[] found = StickerSet.FaultOf(row) is { } fault
+                ? throw new InputException(fault)
+                : ImageDecoder.Load(row.ImagePath, reader.Find);
             return (row, Array.ConvertAll(found, line => line with { Image = new GrayImage(0, 0, []) }), null);
         }
         catch (InputException e)

@@ -16,13 +16,23 @@ internal readonly record struct RegionMatch(Region? Labelled, int? Found)
         foreach (Region region in regions.Where(region => !region.IsIgnored))
         {
             int? best = free.Select(index => (Index: (int?)index, Overlap: found[index].Overlap(region.Outline)))
-                .Where(candidate => candidate.Overlap >= LeastOverlap).DefaultIfEmpty().MaxBy(candidate => candidate.Overlap).Index;
+                .Where(candidate => candidate.Overlap >= LeastOverlap)
+                .DefaultIfEmpty()
+                .MaxBy(candidate => candidate.Overlap)
+                .Index;
             free.Remove(best ?? -1);
             matches.Add(new RegionMatch(region, best));
         }
 
-        bool IsIgnored(Quad outline) => regions.Any(region => region.IsIgnored && outline.AreaSharedWith(region.Outline) > LeastOverlap * outline.Area);
-        return [.. matches, .. free.Where(index => !IsIgnored(found[index])).Select(index => new RegionMatch(null, index))];
+        bool IsIgnored(Quad outline) =>
+            regions.Any(region =>
+                region.IsIgnored && outline.AreaSharedWith(region.Outline) > LeastOverlap * outline.Area
+            );
+        return
+        [
+            .. matches,
+            .. free.Where(index => !IsIgnored(found[index])).Select(index => new RegionMatch(null, index)),
+        ];
     }
 
     /// <summary>Scores a line as if it were a character, so that one scorecard serves every model.</summary>
@@ -32,12 +42,21 @@ internal readonly record struct RegionMatch(Region? Labelled, int? Found)
 /// <summary>How well lines were found.</summary>
 internal sealed record DetectionScores(double Precision, double Recall, double F)
 {
-    public Figure[] Figures() => [new("precision", "Precision", Precision), new("recall", "Recall", Recall), new("f", "F at IoU 0.5", F)];
+    public Figure[] Figures() =>
+        [new("precision", "Precision", Precision), new("recall", "Recall", Recall), new("f", "F at IoU 0.5", F)];
 
     public static DetectionScores Of(IEnumerable<CharacterPair> matches)
     {
         CharacterPair[] all = [.. matches];
-        var (right, found, labelled) = (all.Count(match => match.IsRight), all.Count(match => match.Read is not null), all.Count(match => match.Expected is not null));
-        return new((double)right / Math.Max(1, found), (double)right / Math.Max(1, labelled), 2.0 * right / Math.Max(1, found + labelled));
+        var (right, found, labelled) = (
+            all.Count(match => match.IsRight),
+            all.Count(match => match.Read is not null),
+            all.Count(match => match.Expected is not null)
+        );
+        return new(
+            (double)right / Math.Max(1, found),
+            (double)right / Math.Max(1, labelled),
+            2.0 * right / Math.Max(1, found + labelled)
+        );
     }
 }

@@ -35,7 +35,14 @@ internal sealed class ScoreSheet
 
         sheet.Fields["photos"] = photos.Photos;
         sheet.Fields["bestLineAccuracy"] = photos.BestLineAccuracy;
-        sheet.Tables.Add(new(["Photos", "Most confident line right"], [[$"{photos.Photos}", Percent(photos.BestLineAccuracy)]]));
+        sheet.Tables.Add(
+            new(
+                ["Photos", "Most confident line right"],
+                [
+                    [$"{photos.Photos}", Percent(photos.BestLineAccuracy)],
+                ]
+            )
+        );
         sheet.AddLines(photos.Lines, minConfidence);
         return sheet;
     }
@@ -73,7 +80,8 @@ internal sealed class ScoreSheet
 
     private void AddCoverage(CoveragePoint[] coverage)
     {
-        static string[] Row(CoveragePoint point) => [$"{point.MinConfidence}", Percent(point.Coverage), Percent(point.LineAccuracy)];
+        static string[] Row(CoveragePoint point) =>
+            [$"{point.MinConfidence}", Percent(point.Coverage), Percent(point.LineAccuracy)];
 
         Fields["coverage"] = coverage;
         Tables.Add(new(["Confidence at least", "Lines answered", "Of those, right"], [.. coverage.Select(Row)]));
@@ -81,7 +89,8 @@ internal sealed class ScoreSheet
 
     private void AddConfusions(Confusion[] confusions)
     {
-        static string[] Row(Confusion confusion) => [Confusion.Shown(confusion.Expected), Confusion.Shown(confusion.Read), $"{confusion.Count}"];
+        static string[] Row(Confusion confusion) =>
+            [Confusion.Shown(confusion.Expected), Confusion.Shown(confusion.Read), $"{confusion.Count}"];
 
         Fields["confusions"] = confusions;
         if (confusions.Length > 0)

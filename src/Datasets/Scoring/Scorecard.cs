@@ -23,14 +23,21 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
     public double MeanPrecision => MeanOverCharacters((hits, _) => Share(hits.Count(hit => hit), hits.Length));
 
     /// <summary>mAP: the area under a character's precision-recall curve, ranked by the line's confidence, averaged likewise.</summary>
-    public double MeanAveragePrecision => MeanOverCharacters((hits, inLabels) =>
-    {
-        int found = 0;
-        return hits.Select((hit, rank) => hit ? Share(++found, rank + 1) : 0).Sum() / inLabels;
-    });
+    public double MeanAveragePrecision =>
+        MeanOverCharacters(
+            (hits, inLabels) =>
+            {
+                int found = 0;
+                return hits.Select((hit, rank) => hit ? Share(++found, rank + 1) : 0).Sum() / inLabels;
+            }
+        );
 
-    public static Scorecard Of(Model model, IReadOnlyList<Sticker> stickers, ReadOptions? options = null, bool countSpaces = false) =>
-        TaskData.Of(model.Spec.Task).Score(model, stickers, options, countSpaces);
+    public static Scorecard Of(
+        Model model,
+        IReadOnlyList<Sticker> stickers,
+        ReadOptions? options = null,
+        bool countSpaces = false
+    ) => TaskData.Of(model.Spec.Task).Score(model, stickers, options, countSpaces);
 
     public static Scorecard InParallel(IReadOnlyList<Sticker> stickers, Func<Sticker, ScoredLine> score) =>
         new([.. stickers.AsParallel().AsOrdered().Select(score)]);
@@ -39,20 +46,37 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
     public CoveragePoint At(double minConfidence)
     {
         var kept = new Scorecard([.. Lines.Where(line => line.Reading.Confidence >= minConfidence)]);
-        return new CoveragePoint(minConfidence, Share(kept.Lines.Count, Lines.Count), kept.Lines.Count > 0 ? kept.LineAccuracy : null);
+        return new CoveragePoint(
+            minConfidence,
+            Share(kept.Lines.Count, Lines.Count),
+            kept.Lines.Count > 0 ? kept.LineAccuracy : null
+        );
     }
 
-    public IEnumerable<Confusion> Confusions() => Lines.SelectMany(line => line.Pairs).Where(pair => !pair.IsRight).CountBy(pair => pair)
-        .Select(entry => new Confusion(entry.Key.Expected ?? "", entry.Key.Read ?? "", entry.Value)).OrderByDescending(confusion => confusion.Count);
+    public IEnumerable<Confusion> Confusions() =>
+        Lines
+            .SelectMany(line => line.Pairs)
+            .Where(pair => !pair.IsRight)
+            .CountBy(pair => pair)
+            .Select(entry => new Confusion(entry.Key.Expected ?? "", entry.Key.Read ?? "", entry.Value))
+            .OrderByDescending(confusion => confusion.Count);
 
     private static double Share(int part, int whole) => whole == 0 ? 0 : (double)part / whole;
 
     private double MeanOverCharacters(Func<bool[], int, double> measure)
     {
-        CharacterPair[] ranked = [.. Lines.OrderByDescending(line => line.Reading.Confidence).SelectMany(line => line.Pairs)];
+        CharacterPair[] ranked =
+        [
+            .. Lines.OrderByDescending(line => line.Reading.Confidence).SelectMany(line => line.Pairs),
+        ];
         var hits = ranked.ToLookup(pair => pair.Read, pair => pair.IsRight);
-        return ranked.Select(pair => pair.Expected).OfType<string>().CountBy(character => character)
-            .Select(entry => measure([.. hits[entry.Key]], entry.Value)).DefaultIfEmpty().Average();
+        return ranked
+            .Select(pair => pair.Expected)
+            .OfType<string>()
+            .CountBy(character => character)
+            .Select(entry => measure([.. hits[entry.Key]], entry.Value))
+            .DefaultIfEmpty()
+            .Average();
     }
 }
 
@@ -61,5 +85,11 @@ internal sealed record CoveragePoint(double MinConfidence, double Coverage, doub
 internal sealed record Confusion(string Expected, string Read, int Count)
 {
     /// <summary>Names a side that would be invisible in a table.</summary>
-    public static string Shown(string character) => character switch { "" => "(nothing)", " " => "(space)", _ => character };
+    public static string Shown(string character) =>
+        character switch
+        {
+            "" => "(nothing)",
+            " " => "(space)",
+            _ => character,
+        };
 }

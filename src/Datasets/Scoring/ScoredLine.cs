@@ -21,7 +21,10 @@ internal sealed record ScoredLine(LabelRow Label, Reading Reading, IReadOnlyList
         {
             // A label that is only scored may hold characters that the model lacks.
             var alphabet = new Alphabet(label.Text + spec.Alphabet);
-            label = label with { Text = alphabet.Decode(new TextOrder(alphabet).Typed(alphabet.Encode(Alphabet.Composed(label.Text)))) };
+            label = label with
+            {
+                Text = alphabet.Decode(new TextOrder(alphabet).Typed(alphabet.Encode(Alphabet.Composed(label.Text)))),
+            };
         }
 
         return Of(label, reading, countSpaces);
@@ -31,8 +34,13 @@ internal sealed record ScoredLine(LabelRow Label, Reading Reading, IReadOnlyList
     public static ScoredLine Of(LabelRow label, Reading reading, bool countSpaces = false)
     {
         string Scored(string text) => countSpaces ? text : text.Replace(" ", null);
-        return label.Also.Prepend(label.Text)
-            .Select(accepted => new ScoredLine(label, reading, EditScript.Align(Scored(accepted), Scored(reading.Text))))
+        return label
+            .Also.Prepend(label.Text)
+            .Select(accepted => new ScoredLine(
+                label,
+                reading,
+                EditScript.Align(Scored(accepted), Scored(reading.Text))
+            ))
             .MinBy(line => line.Edits)!;
     }
 }

@@ -7,7 +7,8 @@ namespace FedOcr.Datasets.Stickers;
 internal sealed record Site(string Name, IReadOnlyList<Sticker> Stickers)
 {
     /// <summary>Padded, so that names sort as their numbers do.</summary>
-    public static string Numbered(string prefix, int index, int count) => $"{prefix}-" + $"{index + 1}".PadLeft($"{count}".Length, '0');
+    public static string Numbered(string prefix, int index, int count) =>
+        $"{prefix}-" + $"{index + 1}".PadLeft($"{count}".Length, '0');
 }
 
 /// <summary>Ways to divide stickers: between sites, and between training and validation.</summary>
@@ -15,10 +16,21 @@ internal static class Partitions
 {
     /// <summary>Rows that name no client form one more site.</summary>
     public static IReadOnlyList<Site> ByClient(IEnumerable<Sticker> stickers) =>
-        [.. stickers.GroupBy(sticker => sticker.Label.Client ?? "unnamed").OrderBy(site => site.Key, StringComparer.Ordinal).Select(site => new Site(site.Key, [.. site]))];
+        [
+            .. stickers
+                .GroupBy(sticker => sticker.Label.Client ?? "unnamed")
+                .OrderBy(site => site.Key, StringComparer.Ordinal)
+                .Select(site => new Site(site.Key, [.. site])),
+        ];
 
     public static IReadOnlyList<Site> Even(IReadOnlyList<Sticker> stickers, int sites, long seed) =>
-        Named(sites, SeededRandom.For(seed, "partition").Shuffled(InFixedOrder(stickers)).Select((sticker, index) => (index % sites, sticker)));
+        Named(
+            sites,
+            SeededRandom
+                .For(seed, "partition")
+                .Shuffled(InFixedOrder(stickers))
+                .Select((sticker, index) => (index % sites, sticker))
+        );
 
     /// <summary>
     /// Label skew (Hsu et al. 2019): lines that start with the same character are spread over the sites in shares drawn
@@ -48,7 +60,8 @@ internal static class Partitions
     /// <summary>A sticker's pixels decide its side, so it stays there when the site adds data.</summary>
     public static (Sticker[] Training, Sticker[] Validation) HoldOut(IEnumerable<Sticker> stickers, double share)
     {
-        var sides = InFixedOrder(stickers).ToLookup(sticker => !sticker.Label.TrainOnly && sticker.Fingerprint % 10_000 < share * 10_000);
+        var sides = InFixedOrder(stickers)
+            .ToLookup(sticker => !sticker.Label.TrainOnly && sticker.Fingerprint % 10_000 < share * 10_000);
         return sides[false].Any() ? ([.. sides[false]], [.. sides[true]]) : ([.. sides[true]], []);
     }
 
@@ -59,8 +72,15 @@ internal static class Partitions
     {
         var hands = dealt.ToLookup(card => card.Site, card => card.Sticker);
         return hands.Count == sites
-            ? [.. Enumerable.Range(0, sites).Select(site => new Site(Site.Numbered("site", site, sites), [.. hands[site]]))]
-            : throw new InputException($"{hands.Count} stickers are too few for {sites} clients. Ask for fewer clients.");
+            ?
+            [
+                .. Enumerable
+                    .Range(0, sites)
+                    .Select(site => new Site(Site.Numbered("site", site, sites), [.. hands[site]])),
+            ]
+            : throw new InputException(
+                $"{hands.Count} stickers are too few for {sites} clients. Ask for fewer clients."
+            );
     }
 
     // Marsaglia and Tsang 2000.

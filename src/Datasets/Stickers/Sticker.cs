@@ -19,10 +19,15 @@ internal sealed record Sticker(GrayImage Image, LabelRow Label)
         GrayImage fitted = preparation.Fit(image);
         float scale = (float)fitted.Width / image.Width;
         var shrink = Matrix3x2.CreateScale(scale, (float)fitted.Height / image.Height);
-        return new Sticker(fitted, label with
-        {
-            Extents = label.Extents?.Select(extent => extent.Moved(scale)).ToArray(),
-            Regions = label.Regions?.Select(region => region with { Outline = region.Outline.Moved(shrink) }).ToArray(),
-        });
+        return new Sticker(
+            fitted,
+            label with
+            {
+                Extents = label.Extents?.Select(extent => extent.Moved(scale)).ToArray(),
+                Regions = label
+                    .Regions?.Select(region => region with { Outline = region.Outline.Moved(shrink) })
+                    .ToArray(),
+            }
+        );
     }
 }

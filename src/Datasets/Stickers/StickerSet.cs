@@ -13,22 +13,27 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
     private const int ProblemsShown = 10;
 
     /// <summary>Loads for scoring, where a label that the model cannot spell simply counts as misread.</summary>
-    public static StickerSet LoadForScoring(LabelSet labels, ModelSpec spec, CancellationToken cancellation = default) =>
-        Load(labels, spec, forTraining: false, cancellation);
+    public static StickerSet LoadForScoring(
+        LabelSet labels,
+        ModelSpec spec,
+        CancellationToken cancellation = default
+    ) => Load(labels, spec, forTraining: false, cancellation);
 
     /// <summary>Loads for training, which also needs labels that the model can spell.</summary>
     public static StickerSet Load(LabelSet labels, ModelSpec spec, CancellationToken cancellation = default) =>
         Load(labels, spec, forTraining: true, cancellation);
 
     /// <summary>What is wrong with a row whatever the model, or null.</summary>
-    public static string? FaultOf(LabelRow row) => row switch
-    {
-        { Fault: { } fault } => fault,
-        { Regions: not null } => null,
-        { Text.Length: 0 } => "the label is empty. Add the text, or delete the row.",
-        { Text.Length: > LabelRow.MaxTextLength and var length } => $"the label has {length} characters, past the limit of {LabelRow.MaxTextLength}. Cut the line into pieces.",
-        _ => null,
-    };
+    public static string? FaultOf(LabelRow row) =>
+        row switch
+        {
+            { Fault: { } fault } => fault,
+            { Regions: not null } => null,
+            { Text.Length: 0 } => "the label is empty. Add the text, or delete the row.",
+            { Text.Length: > LabelRow.MaxTextLength and var length } =>
+                $"the label has {length} characters, past the limit of {LabelRow.MaxTextLength}. Cut the line into pieces.",
+            _ => null,
+        };
 
     /// <summary>Reports what was skipped, and stops if that is most of the data.</summary>
     public IReadOnlyList<Sticker> SkippingProblems(Action<string> warn)
@@ -47,13 +52,20 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
     }
 
     /// <summary>For test sets, where leaving rows out would change the score.</summary>
-    public IReadOnlyList<Sticker> Complete() => Problems.Count == 0 ? Stickers : throw new InputException(Summary("cannot be scored"));
+    public IReadOnlyList<Sticker> Complete() =>
+        Problems.Count == 0 ? Stickers : throw new InputException(Summary("cannot be scored"));
 
     private static StickerSet Load(LabelSet labels, ModelSpec spec, bool forTraining, CancellationToken cancellation)
     {
         var loaded = new Outcome[labels.Rows.Count][];
-        var onAllCores = new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount };
-        Parallel.For(0, loaded.Length, onAllCores, index => loaded[index] = LoadRow(labels.Rows[index], spec, forTraining));
+        var onAllCores = new ParallelOptions
+        {
+            CancellationToken = cancellation,
+            MaxDegreeOfParallelism = Environment.ProcessorCount,
+        };
+        Parallel.For(0, loaded.Length, onAllCores, index =>
+            loaded[index] = LoadRow(labels.Rows[index], spec, forTraining)
+        );
 
         Outcome[] outcomes = [.. loaded.SelectMany(ofRow => ofRow)];
         Sticker[] stickers = [.. outcomes.Select(outcome => outcome.Sticker).OfType<Sticker>()];
@@ -81,7 +93,9 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
 
         try
         {
-            return row.ImageFile is { } file ? CutAll(ImageDecoder.Decode(file.Span)) : ImageDecoder.Load(row.ImagePath, CutAll);
+            return row.ImageFile is { } file
+                ? CutAll(ImageDecoder.Decode(file.Span))
+                : ImageDecoder.Load(row.ImagePath, CutAll);
         }
         catch (InputException e)
         {
@@ -92,7 +106,11 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
 
     private string Summary(string verdict)
     {
-        List<string> lines = [$"{Source}: {Problems.Count} of {Problems.Count + Stickers.Count} rows {verdict}:", .. Problems.Take(ProblemsShown)];
+        List<string> lines =
+        [
+            $"{Source}: {Problems.Count} of {Problems.Count + Stickers.Count} rows {verdict}:",
+            .. Problems.Take(ProblemsShown),
+        ];
         if (Problems.Count > ProblemsShown)
         {
             lines.Add($"and {Problems.Count - ProblemsShown} more. `fedocr data check` lists them all.");

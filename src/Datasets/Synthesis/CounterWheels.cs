@@ -14,18 +14,32 @@ internal static class CounterWheels
         float pitch = stretch * random.Uniform(105, 175);
         float drumStep = Glyph.CapHeight * random.Uniform(1.15f, 1.5f);
         float Margin() => random.Uniform(8, 45);
-        var window = new SKRect(-random.Uniform(0, 20), -Margin(), (pitch * digits.Length) + random.Uniform(0, 20), Glyph.CapHeight + Margin());
+        var window = new SKRect(
+            -random.Uniform(0, 20),
+            -Margin(),
+            (pitch * digits.Length) + random.Uniform(0, 20),
+            Glyph.CapHeight + Margin()
+        );
 
         List<(SKPath, float)> marks = [];
         List<SKRect> boxes = [];
         foreach (var (index, digit) in digits.Index())
         {
             // The label is the digit nearest to the middle of the window.
-            float roll = drumStep * random.Within(random.Chance(index == digits.Length - 1 ? 0.7 : 0.12) ? 0.45f : 0.07f);
+            float roll =
+                drumStep * random.Within(random.Chance(index == digits.Length - 1 ? 0.7 : 0.12) ? 0.45f : 0.07f);
             for (int turn = -1; turn <= 1; turn++)
             {
                 using Glyph glyph = face.Draw(new Rune('0' + ((digit.Value - '0' + turn + 10) % 10)));
-                SKPath ink = Typesetter.Placed(glyph.Ink, SKMatrix.CreateScaleTranslation(stretch, 1, ((index + 0.5f) * pitch) - (glyph.Ink.Bounds.MidX * stretch), roll + (turn * drumStep)));
+                SKPath ink = Typesetter.Placed(
+                    glyph.Ink,
+                    SKMatrix.CreateScaleTranslation(
+                        stretch,
+                        1,
+                        ((index + 0.5f) * pitch) - (glyph.Ink.Bounds.MidX * stretch),
+                        roll + (turn * drumStep)
+                    )
+                );
                 marks.Add((ink, 1));
                 if (turn == 0)
                 {

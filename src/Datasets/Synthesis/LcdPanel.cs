@@ -13,8 +13,20 @@ internal static class LcdPanel
     {
         Rune[] digits = [.. available.Where(Rune.IsDigit)];
         int zeros = random.Chance(0.35) ? random.Between(1, 3) : 0;
-        int point = length > 3 && available.Contains(new Rune('.')) && random.Chance(0.45) ? length - 1 - random.Pick([1, 1, 2, 2, 3]) : -1;
-        return [.. Enumerable.Range(0, length).Select(i => i == point && i > 0 ? new Rune('.') : i < zeros ? digits[0] : random.Pick(digits))];
+        int point =
+            length > 3 && available.Contains(new Rune('.')) && random.Chance(0.45)
+                ? length - 1 - random.Pick([1, 1, 2, 2, 3])
+                : -1;
+        return
+        [
+            .. Enumerable
+                .Range(0, length)
+                .Select(i =>
+                    i == point && i > 0 ? new Rune('.')
+                    : i < zeros ? digits[0]
+                    : random.Pick(digits)
+                ),
+        ];
     }
 
     public static TypesetLine Set(Rune[] text, Face face, Dice dice)

@@ -31,10 +31,22 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
         SeededRandom random = dice.Random;
         var (style, face, characters) = ChooseLook(random);
         int length = random.Between(options.Length.Least, options.Length.Most);
-        Rune[] text = style == GlyphStyle.Lcd && characters.Any(Rune.IsDigit) ? LcdPanel.Reading(characters, length, random) : TextSampler.Sample(characters, length, random);
-        Rune[] printed = options.AnyCase && random.Chance(0.35)
-            ? [.. text.Select((character, i) => i > 0 && text[i - 1].Value != ' ' && face.Has(Rune.ToLowerInvariant(character)) ? Rune.ToLowerInvariant(character) : character)]
-            : text;
+        Rune[] text =
+            style == GlyphStyle.Lcd && characters.Any(Rune.IsDigit)
+                ? LcdPanel.Reading(characters, length, random)
+                : TextSampler.Sample(characters, length, random);
+        Rune[] printed =
+            options.AnyCase && random.Chance(0.35)
+                ?
+                [
+                    .. text.Select(
+                        (character, i) =>
+                            i > 0 && text[i - 1].Value != ' ' && face.Has(Rune.ToLowerInvariant(character))
+                                ? Rune.ToLowerInvariant(character)
+                                : character
+                    ),
+                ]
+                : text;
 
         using TypesetLine line = style switch
         {
@@ -65,13 +77,20 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
                 GlyphStyle.Pen => SkeletonFaces.Pen(random, tremor: random.Uniform(0.2f, 1)),
                 _ => fonts.Pick(random) ?? SkeletonFaces.Pen(random, tremor: 0),
             };
-            Rune[] characters = [.. _alphabet.Where(character => face.Has(character) && (style != GlyphStyle.Wheel || character.Value is >= '0' and <= '9'))];
+            Rune[] characters =
+            [
+                .. _alphabet.Where(character =>
+                    face.Has(character) && (style != GlyphStyle.Wheel || character.Value is >= '0' and <= '9')
+                ),
+            ];
             if (characters.Any(character => !Rune.IsWhiteSpace(character)))
             {
                 return (style, face, characters);
             }
         }
 
-        throw new InputException($"none of the chosen styles can draw '{options.Alphabet}'. Use the print style, with --fonts that have these characters.");
+        throw new InputException(
+            $"none of the chosen styles can draw '{options.Alphabet}'. Use the print style, with --fonts that have these characters."
+        );
     }
 }

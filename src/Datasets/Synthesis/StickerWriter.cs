@@ -15,31 +15,48 @@ internal static class StickerWriter
     private const int Chunk = 256;
 
     /// <summary>Only a chunk of images is in memory at a time. The label files appear once every image is written.</summary>
-    public static void Write(string folder, int count, Func<int, MadeSticker> make, bool hasClients, Action<int> progress, CancellationToken cancellation) =>
-        UserFile.Write(Path.Combine(folder, LabelSet.DefaultFileName), table => UserFile.Write(Path.Combine(folder, CocoFileName), boxes =>
-        {
-            using var rows = CsvWriter.Create(table, new CsvWriterOptions { Separator = '\t', NewLine = "\n" }, leaveOpen: true);
-            using var coco = new CocoWriter(boxes);
-            WriteRow(rows, "file", "text", hasClients ? "client" : null);
-            for (int start = 0; start < count; start += Chunk)
+    public static void Write(
+        string folder,
+        int count,
+        Func<int, MadeSticker> make,
+        bool hasClients,
+        Action<int> progress,
+        CancellationToken cancellation
+    ) =>
+        UserFile.Write(Path.Combine(folder, LabelSet.DefaultFileName), table =>
+            UserFile.Write(Path.Combine(folder, CocoFileName), boxes =>
             {
-                var made = new MadeSticker[Math.Min(Chunk, count - start)];
-                Parallel.For(0, made.Length, new ParallelOptions { CancellationToken = cancellation }, offset =>
+                using var rows = CsvWriter.Create(
+                    table,
+                    new CsvWriterOptions { Separator = '\t', NewLine = "\n" },
+                    leaveOpen: true
+                );
+                using var coco = new CocoWriter(boxes);
+                WriteRow(rows, "file", "text", hasClients ? "client" : null);
+                for (int start = 0; start < count; start += Chunk)
                 {
-                    made[offset] = make(start + offset);
-                    UserFile.Write(Path.Combine(folder, ImageName(start + offset)), file => file.Write(made[offset].Image.ToPng()), flush: false);
-                });
-                foreach (var (offset, sticker) in made.Index())
-                {
-                    WriteRow(rows, ImageName(start + offset), sticker.Text, sticker.Client);
-                    coco.Add(sticker);
+                    var made = new MadeSticker[Math.Min(Chunk, count - start)];
+                    Parallel.For(0, made.Length, new ParallelOptions { CancellationToken = cancellation }, offset =>
+                    {
+                        made[offset] = make(start + offset);
+                        UserFile.Write(
+                            Path.Combine(folder, ImageName(start + offset)),
+                            file => file.Write(made[offset].Image.ToPng()),
+                            flush: false
+                        );
+                    });
+                    foreach (var (offset, sticker) in made.Index())
+                    {
+                        WriteRow(rows, ImageName(start + offset), sticker.Text, sticker.Client);
+                        coco.Add(sticker);
+                    }
+
+                    progress(start + made.Length);
                 }
 
-                progress(start + made.Length);
-            }
-
-            coco.Finish();
-        }));
+                coco.Finish();
+            })
+        );
 
     public static string ImageName(int index) => $"img/{index:D7}.png";
 
@@ -76,15 +93,48 @@ internal static class StickerWriter
             foreach (var (character, box) in sticker.Text.EnumerateRunes().Zip(sticker.Boxes))
             {
                 _characters.Add(character);
-                double[] bbox = [.. new[] { box.Left, box.Top, box.Width, box.Height }.Select(value => Math.Round(value, 1))];
-                Item(new { id = ++_annotations, image_id = _images.Count, category_id = character.Value, bbox, area = Math.Round(bbox[2] * bbox[3]), iscrowd = 0 });
+                double[] bbox =
+                [
+                    .. new[] { box.Left, box.Top, box.Width, box.Height }.Select(value => Math.Round(value, 1)),
+                ];
+                Item(
+                    new
+                    {
+                        id = ++_annotations,
+                        image_id = _images.Count,
+                        category_id = character.Value,
+                        bbox,
+                        area = Math.Round(bbox[2] * bbox[3]),
+                        iscrowd = 0,
+                    }
+                );
             }
         }
 
         public void Finish()
         {
-            NextArray("images", _images.Select((image, index) => new { id = index + 1, file_name = ImageName(index), width = image.Width, height = image.Height, client = image.Client }));
-            NextArray("categories", _characters.Select(character => new { id = character.Value, name = character.Value == ' ' ? "space" : character.ToString() }));
+            NextArray(
+                "images",
+                _images.Select(
+                    (image, index) =>
+                        new
+                        {
+                            id = index + 1,
+                            file_name = ImageName(index),
+                            width = image.Width,
+                            height = image.Height,
+                            client = image.Client,
+                        }
+                )
+            );
+            NextArray(
+                "categories",
+                _characters.Select(character => new
+                {
+                    id = character.Value,
+                    name = character.Value == ' ' ? "space" : character.ToString(),
+                })
+            );
             _json.WriteEndArray();
             _json.WriteEndObject();
         }

@@ -49,7 +49,13 @@ internal sealed record SynthOptions
     /// <summary>A style is drawn as often as it is listed.</summary>
     public IReadOnlyList<GlyphStyle> Styles { get; init; } =
     [
-        .. Enumerable.Repeat(GlyphStyle.Print, 6), GlyphStyle.Segment, GlyphStyle.Segment, GlyphStyle.Wheel, GlyphStyle.Wheel, GlyphStyle.Dots, GlyphStyle.Pen,
+        .. Enumerable.Repeat(GlyphStyle.Print, 6),
+        GlyphStyle.Segment,
+        GlyphStyle.Segment,
+        GlyphStyle.Wheel,
+        GlyphStyle.Wheel,
+        GlyphStyle.Dots,
+        GlyphStyle.Pen,
     ];
 
     public Effects Effects { get; init; } = Effects.All;

@@ -25,8 +25,10 @@ internal static class TextSampler
             // Letters and digits come in runs, which is the only way to tell O from 0 in many fonts.
             inWord = random.Chance(0.3) ? random.Chance(letterShare) : inWord;
             bool follows = i > 0 && Rune.IsLetterOrDigit(text[i - 1]);
-            text[i] = i > 0 && i < length - 1 && text[i - 1].Value != ' ' && random.Chance(spaceShare) ? new Rune(' ')
-                : random.Chance(follows ? markShare : markShare / 2) ? random.Pick(follows && random.Chance(0.6) ? separators : marks)
+            text[i] =
+                i > 0 && i < length - 1 && text[i - 1].Value != ' ' && random.Chance(spaceShare) ? new Rune(' ')
+                : random.Chance(follows ? markShare : markShare / 2)
+                    ? random.Pick(follows && random.Chance(0.6) ? separators : marks)
                 : follows && random.Chance(0.1) ? text[i - 1]
                 : random.Pick(inWord ? letters : digits);
         }

@@ -9,7 +9,8 @@ namespace FedOcr.Datasets.Synthesis;
 /// <param name="Marks">What to draw, each with its share of full ink.</param>
 /// <param name="Boxes">One box for each character.</param>
 /// <param name="Frame">The part that the picture shows.</param>
-internal sealed record TypesetLine(List<(SKPath Path, float Strength)> Marks, List<SKRect> Boxes, SKRect Frame) : IDisposable
+internal sealed record TypesetLine(List<(SKPath Path, float Strength)> Marks, List<SKRect> Boxes, SKRect Frame)
+    : IDisposable
 {
     public void Dispose() => Marks.ForEach(mark => mark.Path.Dispose());
 }
@@ -20,14 +21,19 @@ internal static class Typesetter
     public static TypesetLine Set(Rune[] text, Face face, Dice dice, bool isDisplay)
     {
         SeededRandom random = dice.Random;
-        float stretch = dice.Strikes(Effects.Widths, 0.8) ? MathF.Exp(random.Uniform(isDisplay ? -0.2f : -0.45f, 0.3f)) : 1;
+        float stretch = dice.Strikes(Effects.Widths, 0.8)
+            ? MathF.Exp(random.Uniform(isDisplay ? -0.2f : -0.45f, 0.3f))
+            : 1;
         float unevenWidth = dice.Strikes(Effects.Widths, 0.3) ? 0.25f : 0;
         float tracking = dice.Strikes(Effects.Spacing, 0.6) ? -4 + (45 * random.Next() * random.Next()) : 0;
         float unevenSpace = dice.Strikes(Effects.Spacing, 0.3) ? 25 : 0;
         float ghost = isDisplay && dice.Strikes(Effects.Background, 0.3) ? random.Uniform(0.03f, 0.2f) : 0;
 
         // Meters often show the digits after the point smaller.
-        int smallFrom = isDisplay && text.Length > 3 && dice.Strikes(Effects.Widths, 0.25) ? text.Length - random.Between(1, 2) : text.Length;
+        int smallFrom =
+            isDisplay && text.Length > 3 && dice.Strikes(Effects.Widths, 0.25)
+                ? text.Length - random.Between(1, 2)
+                : text.Length;
         float smallSize = random.Uniform(0.55f, 0.85f);
 
         List<(SKPath, float)> marks = [];
@@ -47,7 +53,9 @@ internal static class Typesetter
             }
 
             // A space must stay clearly wider than the gaps between letters.
-            float advance = ink.IsEmpty ? (Math.Max(45, glyph.Advance) * scaleX * random.Uniform(1, 1.3f)) + unevenSpace : glyph.Advance * scaleX;
+            float advance = ink.IsEmpty
+                ? (Math.Max(45, glyph.Advance) * scaleX * random.Uniform(1, 1.3f)) + unevenSpace
+                : glyph.Advance * scaleX;
             boxes.Add(ink.IsEmpty ? SKRect.Create(x, 0, advance, Glyph.CapHeight) : ink.TightBounds);
             x += advance + tracking + random.Uniform(0, unevenSpace);
         }
@@ -55,7 +63,16 @@ internal static class Typesetter
         SKRect inked = boxes.Aggregate(new SKRect(boxes[0].Left, 0, boxes[0].Right, Glyph.CapHeight), SKRect.Union);
         float loose = random.Pick([20, 35, isDisplay ? 70 : 50]);
         float Margin(float most) => dice.Allows(Effects.Margins) ? random.Uniform(0, most) : 18;
-        return new TypesetLine(marks, boxes, new SKRect(inked.Left - Margin(1.5f * loose), inked.Top - Margin(loose), inked.Right + Margin(1.5f * loose), inked.Bottom + Margin(loose)));
+        return new TypesetLine(
+            marks,
+            boxes,
+            new SKRect(
+                inked.Left - Margin(1.5f * loose),
+                inked.Top - Margin(loose),
+                inked.Right + Margin(1.5f * loose),
+                inked.Bottom + Margin(loose)
+            )
+        );
     }
 
     public static SKPath Placed(SKPath path, SKMatrix place)

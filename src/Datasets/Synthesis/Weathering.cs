@@ -30,9 +30,16 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
         {
             // A coarse print head: a few dots to a character, each on or off.
             float scale = _random.Uniform(0.55f, 1);
-            GrayImage coarse = Resampler.Resize(mask, Math.Max(2, (int)(mask.Width * scale)), Math.Max(2, (int)(mask.Height * scale)));
+            GrayImage coarse = Resampler.Resize(
+                mask,
+                Math.Max(2, (int)(mask.Width * scale)),
+                Math.Max(2, (int)(mask.Height * scale))
+            );
             float threshold = coarse.Pixels.Max() * _random.Uniform(0.25f, 0.5f);
-            byte[] dots = [.. coarse.Pixels.Select(level => (byte)(level > threshold * (1 + _random.Within(0.25f)) ? 255 : 0))];
+            byte[] dots =
+            [
+                .. coarse.Pixels.Select(level => (byte)(level > threshold * (1 + _random.Within(0.25f)) ? 255 : 0)),
+            ];
             _levels = Resampler.Resize(coarse with { Pixels = dots }, mask.Width, mask.Height).ToLevels();
         }
 
@@ -59,7 +66,11 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
 
         if (dice.Strikes(Effects.Background, 0.08))
         {
-            var (across, down, depth) = (_random.Within(1.5f), _random.Within(1.5f), contrast * _random.Uniform(0.04f, 0.15f));
+            var (across, down, depth) = (
+                _random.Within(1.5f),
+                _random.Within(1.5f),
+                contrast * _random.Uniform(0.04f, 0.15f)
+            );
             Map((level, i) => level + (depth * MathF.Sin((across * (i % mask.Width)) + (down * (i / mask.Width)))));
         }
 
@@ -78,8 +89,22 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
         if (dice.Strikes(Effects.Glare, 0.15))
         {
             var (x, y) = (_random.Uniform(0, mask.Width), _random.Uniform(0, mask.Height));
-            var (radius, peak) = (mask.Height * _random.Uniform(0.15f, 1.2f), _random.Uniform(0.3f, 0.8f) * Math.Min(1, contrast / 80));
-            Map((level, i) => float.Lerp(level, 255, peak * MathF.Exp(-(MathF.Pow((i % mask.Width) - x, 2) + MathF.Pow((i / mask.Width) - y, 2)) / (radius * radius))));
+            var (radius, peak) = (
+                mask.Height * _random.Uniform(0.15f, 1.2f),
+                _random.Uniform(0.3f, 0.8f) * Math.Min(1, contrast / 80)
+            );
+            Map(
+                (level, i) =>
+                    float.Lerp(
+                        level,
+                        255,
+                        peak
+                            * MathF.Exp(
+                                -(MathF.Pow((i % mask.Width) - x, 2) + MathF.Pow((i / mask.Width) - y, 2))
+                                    / (radius * radius)
+                            )
+                    )
+            );
         }
     }
 
@@ -105,7 +130,10 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
         _levels = new float[_levels.Length];
         foreach (float along in (ReadOnlySpan<float>)[-1, -0.5f, 0, 0.5f, 1])
         {
-            Map((sum, i) => sum + (source.At((i % mask.Width) + (along * reachX), (i / mask.Width) + (along * reachY)) / 5));
+            Map(
+                (sum, i) =>
+                    sum + (source.At((i % mask.Width) + (along * reachX), (i / mask.Width) + (along * reachY)) / 5)
+            );
         }
     }
 
@@ -113,8 +141,17 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
     private float[] Clouds(float sizeX, float sizeY)
     {
         var (columns, rows) = ((int)(mask.Width / sizeX) + 2, (int)(mask.Height / sizeY) + 2);
-        var knots = new LevelGrid<float>([.. Enumerable.Range(0, columns * rows).Select(_ => _random.Next())], columns, rows);
-        return [.. Enumerable.Range(0, _levels.Length).Select(i => knots.At(i % mask.Width / sizeX, i / mask.Width / sizeY))];
+        var knots = new LevelGrid<float>(
+            [.. Enumerable.Range(0, columns * rows).Select(_ => _random.Next())],
+            columns,
+            rows
+        );
+        return
+        [
+            .. Enumerable
+                .Range(0, _levels.Length)
+                .Select(i => knots.At(i % mask.Width / sizeX, i / mask.Width / sizeY)),
+        ];
     }
 
     private void Map(Func<float, int, float> change)

@@ -46,12 +46,17 @@ internal abstract class TaskData
     public virtual Scorecard Score(Model model, IReadOnlyList<Sticker> stickers, ReadOptions? options, bool countSpaces)
     {
         using var network = new OnnxNetwork(model);
-        return Scorecard.InParallel(stickers, sticker => Score(model.Spec, sticker, input => network.Run(input).Values));
+        return Scorecard.InParallel(stickers, sticker =>
+            Score(model.Spec, sticker, input => network.Run(input).Values)
+        );
     }
 
     /// <summary>The few figures by which runs are compared.</summary>
     public virtual Figure[] Headline(Scorecard card) =>
-        [new("lineAccuracy", "Lines right", card.LineAccuracy), new("charAccuracy", "Characters right", card.CharAccuracy)];
+        [
+            new("lineAccuracy", "Lines right", card.LineAccuracy),
+            new("charAccuracy", "Characters right", card.CharAccuracy),
+        ];
 
     /// <summary>All that <c>eval</c> shows.</summary>
     public virtual ScoreSheet Sheet(Scorecard card, double minConfidence) => ScoreSheet.OfLines(card, minConfidence);

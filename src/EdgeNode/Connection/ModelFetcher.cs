@@ -24,9 +24,22 @@ internal sealed class ModelFetcher(IDeviceApi coordinator, Credential credential
 
     private FetchedModel? _last;
 
-    public async Task<FetchedModel> FetchAsync(ModelPointer version, CancellationToken cancellation) => _last = _last?.Sha256 == version.Sha256 ? _last : await retries.RunAsync(
-        async () => Opened.GetOrAdd(await coordinator.GetModelAsync(credential, version.Version, cancellation), file => new FetchedModel(file)) is var fetched && fetched.Sha256 == version.Sha256
-            ? fetched
-            : throw new HttpRequestException($"Model version {version.Version} arrived with the wrong hash."),
-        cancellation);
+    public async Task<FetchedModel> FetchAsync(ModelPointer version, CancellationToken cancellation) =>
+        _last =
+            _last?.Sha256 == version.Sha256
+                ? _last
+                : await retries.RunAsync(
+                    async () =>
+                        Opened.GetOrAdd(
+                            await coordinator.GetModelAsync(credential, version.Version, cancellation),
+                            file => new FetchedModel(file)
+                        )
+                            is var fetched
+                        && fetched.Sha256 == version.Sha256
+                            ? fetched
+                            : throw new HttpRequestException(
+                                $"Model version {version.Version} arrived with the wrong hash."
+                            ),
+                    cancellation
+                );
 }

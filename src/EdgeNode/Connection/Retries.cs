@@ -8,13 +8,15 @@ internal sealed partial class Retries(TimeProvider clock, ILogger log)
     private const double FirstPauseSeconds = 0.25;
     private const double LongestPauseSeconds = 5;
 
-    public Task RunAsync(Func<Task> call, CancellationToken cancellation) => RunAsync(
-        async () =>
-        {
-            await call();
-            return true;
-        },
-        cancellation);
+    public Task RunAsync(Func<Task> call, CancellationToken cancellation) =>
+        RunAsync(
+            async () =>
+            {
+                await call();
+                return true;
+            },
+            cancellation
+        );
 
     public async Task<T> RunAsync<T>(Func<Task<T>> call, CancellationToken cancellation)
     {

@@ -27,7 +27,11 @@ internal sealed class InboxModels : IDisposable
     /// <summary>Null until the node has been given a model.</summary>
     public PhotoReader? Current()
     {
-        if (File.Exists(_productionPath) && File.GetLastWriteTimeUtc(_productionPath) is var written && written != _loaded)
+        if (
+            File.Exists(_productionPath)
+            && File.GetLastWriteTimeUtc(_productionPath) is var written
+            && written != _loaded
+        )
         {
             _loaded = written;
             Model production = ModelFile.Load(_productionPath);

@@ -29,16 +29,29 @@ internal sealed class InboxReader
     private Dictionary<string, Stamp> _lastLook = [];
     private string? _lastTrouble;
 
-    public InboxReader(InboxOptions options, string stateFolder, InboxModels models, ReviewQueue doubts, NodeMetrics metrics, Action<string> warn)
+    public InboxReader(
+        InboxOptions options,
+        string stateFolder,
+        InboxModels models,
+        ReviewQueue doubts,
+        NodeMetrics metrics,
+        Action<string> warn
+    )
     {
-        if (!Path.GetRelativePath(options.Folder, stateFolder).StartsWith("..", StringComparison.Ordinal) && Path.GetPathRoot(Path.GetFullPath(options.Folder)) == Path.GetPathRoot(Path.GetFullPath(stateFolder)))
+        if (
+            !Path.GetRelativePath(options.Folder, stateFolder).StartsWith("..", StringComparison.Ordinal)
+            && Path.GetPathRoot(Path.GetFullPath(options.Folder)) == Path.GetPathRoot(Path.GetFullPath(stateFolder))
+        )
         {
-            throw new InputException($"the state folder {stateFolder} lies in the inbox, so the node would read its own pictures. Keep the two apart.");
+            throw new InputException(
+                $"the state folder {stateFolder} lies in the inbox, so the node would read its own pictures. Keep the two apart."
+            );
         }
 
         (_options, _models, _doubts, _metrics, _warn) = (options, models, doubts, metrics, warn);
         _journalPath = Path.Combine(stateFolder, "inbox.json");
-        _read = StateFile.Read<Journal>(_journalPath, "Delete this file to have the whole inbox read again.")?.Read ?? [];
+        _read = StateFile.Read<Journal>(_journalPath, "Delete this file to have the whole inbox read again.")?.Read
+            ?? [];
         UserFile.EnsureFolder(options.Folder);
         UserFile.EnsureWritable(options.ResultsPath);
     }
@@ -61,25 +74,45 @@ internal sealed class InboxReader
                     _warn($"The inbox is not being read: {_lastTrouble = e.Message}");
                 }
             }
-        }
-        while (await looks.WaitForNextTickAsync(cancellation));
+        } while (await looks.WaitForNextTickAsync(cancellation));
     }
 
     /// <summary>Reads the images that have stayed the same since the last look, and so are no longer being written.</summary>
     public void Look(TimeProvider clock, CancellationToken cancellation)
     {
-        var (before, now) = (_lastLook, ImageFormats.ImagesIn(_options.Folder).Select(path => new FileInfo(path)).Where(file => file.Exists)
-            .ToDictionary(file => Path.GetRelativePath(_options.Folder, file.FullName), file => new Stamp(file.Length, file.LastWriteTimeUtc)));
+        var (before, now) = (
+            _lastLook,
+            ImageFormats
+                .ImagesIn(_options.Folder)
+                .Select(path => new FileInfo(path))
+                .Where(file => file.Exists)
+                .ToDictionary(
+                    file => Path.GetRelativePath(_options.Folder, file.FullName),
+                    file => new Stamp(file.Length, file.LastWriteTimeUtc)
+                )
+        );
         _lastLook = now;
         if (_models.Current() is not { } reader)
         {
             return;
         }
 
-        foreach (var batch in now.Where(image => before.GetValueOrDefault(image.Key) == image.Value && _read.GetValueOrDefault(image.Key) != image.Value).Chunk(ImagesBetweenSaves))
+        foreach (
+            var batch in now.Where(image =>
+                    before.GetValueOrDefault(image.Key) == image.Value
+                    && _read.GetValueOrDefault(image.Key) != image.Value
+                )
+                .Chunk(ImagesBetweenSaves)
+        )
         {
-            var done = batch.TakeWhile(_ => !cancellation.IsCancellationRequested).Select(image => (Image: image, Results: Read(reader, image.Key, clock.GetUtcNow()))).ToArray();
-            UserFile.AppendLines(_options.ResultsPath, done.SelectMany(image => image.Results).Select(result => JsonSerializer.Serialize(result, Json.Options)));
+            var done = batch
+                .TakeWhile(_ => !cancellation.IsCancellationRequested)
+                .Select(image => (Image: image, Results: Read(reader, image.Key, clock.GetUtcNow())))
+                .ToArray();
+            UserFile.AppendLines(
+                _options.ResultsPath,
+                done.SelectMany(image => image.Results).Select(result => JsonSerializer.Serialize(result, Json.Options))
+            );
             Array.ForEach(done, image => _read[image.Image.Key] = image.Image.Value);
             Array.ForEach([.. _read.Keys.Except(now.Keys)], gone => _read.Remove(gone));
             StateFile.Write(_journalPath, new Journal(StateFile.FormatVersion, _read));
@@ -102,13 +135,16 @@ internal sealed class InboxReader
             return [new Result(time, file) { Error = e.Message }];
         }
 
-        return lines.Length == 0 ? [new Result(time, file) { Text = "", Confidence = 0 }] : Array.ConvertAll(lines, line => new Result(time, file)
-        {
-            Text = line.Reading.Text,
-            Confidence = Math.Round(line.Reading.Confidence, 4),
-            Points = line.Points,
-            Review = line.Reading.Confidence < _options.ReviewBelow && _doubts.TryAdd(file, line, time) ? true : null,
-        });
+        return lines.Length == 0
+            ? [new Result(time, file) { Text = "", Confidence = 0 }]
+            : Array.ConvertAll(lines, line => new Result(time, file)
+            {
+                Text = line.Reading.Text,
+                Confidence = Math.Round(line.Reading.Confidence, 4),
+                Points = line.Points,
+                Review =
+                    line.Reading.Confidence < _options.ReviewBelow && _doubts.TryAdd(file, line, time) ? true : null,
+            });
     }
 
     private sealed record Stamp(long Bytes, DateTime Written);

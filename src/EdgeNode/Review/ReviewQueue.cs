@@ -11,7 +11,14 @@ using FedOcr.Inference.Photos;
 namespace FedOcr.ClientNode.Review;
 
 /// <summary>A reading that waits for a person. Its id comes from its picture, so the same picture is asked about once.</summary>
-internal sealed record Doubt(int FormatVersion, string Id, DateTimeOffset Time, string File, string Text, double Confidence) : IVersioned;
+internal sealed record Doubt(
+    int FormatVersion,
+    string Id,
+    DateTimeOffset Time,
+    string File,
+    string Text,
+    double Confidence
+) : IVersioned;
 
 internal sealed record QueueState(int Waiting, int Confirmed, Doubt? Next);
 
@@ -32,9 +39,20 @@ internal sealed class ReviewQueue
 
     public ReviewQueue(string stateFolder, NodeMetrics metrics)
     {
-        (_waitingFolder, _confirmedFolder, _metrics) = (Path.Combine(stateFolder, "review"), ConfirmedFolderIn(stateFolder), metrics);
+        (_waitingFolder, _confirmedFolder, _metrics) = (
+            Path.Combine(stateFolder, "review"),
+            ConfirmedFolderIn(stateFolder),
+            metrics
+        );
         Array.ForEach([_waitingFolder, _confirmedFolder], UserFile.EnsureFolder);
-        _waiting = [.. Directory.EnumerateFiles(_waitingFolder, "*.json").Select(path => StateFile.Read<Doubt>(path, "Delete this file.")!).OrderBy(doubt => doubt.Time).ThenBy(doubt => doubt.File, StringComparer.Ordinal)];
+        _waiting =
+        [
+            .. Directory
+                .EnumerateFiles(_waitingFolder, "*.json")
+                .Select(path => StateFile.Read<Doubt>(path, "Delete this file.")!)
+                .OrderBy(doubt => doubt.Time)
+                .ThenBy(doubt => doubt.File, StringComparer.Ordinal),
+        ];
         _confirmed = Directory.EnumerateFiles(_confirmedFolder, "*" + FolderLabels.PairSuffix).Count();
         metrics.Queued(_waiting.Count);
     }
@@ -42,11 +60,19 @@ internal sealed class ReviewQueue
     public static string ConfirmedFolderIn(string stateFolder) => Path.Combine(stateFolder, "confirmed");
 
     /// <summary>They were picked for being hard, so as validation lines they would make every model look worse.</summary>
-    public static LabelSet Confirmed(string folder, Action<string> warn) => new(folder,
-    [
-        .. from label in Directory.Exists(folder) ? Directory.EnumerateFiles(folder, "*" + FolderLabels.PairSuffix) : []
-           select FolderLabels.ReadPair(label, label[..^FolderLabels.PairSuffix.Length] + ".png", warn) with { TrainOnly = true },
-    ]);
+    public static LabelSet Confirmed(string folder, Action<string> warn) =>
+        new(
+            folder,
+            [
+                .. from label in Directory.Exists(folder)
+                    ? Directory.EnumerateFiles(folder, "*" + FolderLabels.PairSuffix)
+                    : []
+                select FolderLabels.ReadPair(label, label[..^FolderLabels.PairSuffix.Length] + ".png", warn) with
+                {
+                    TrainOnly = true,
+                },
+            ]
+        );
 
     public QueueState Look()
     {
@@ -60,11 +86,24 @@ internal sealed class ReviewQueue
     public bool TryAdd(string file, FoundLine line, DateTimeOffset time)
     {
         int height = Math.Min(PictureHeight, line.Image.Height);
-        byte[] picture = Resampler.Resize(line.Image, Math.Max(1, (int)((long)line.Image.Width * height / line.Image.Height)), height).ToPng();
-        var doubt = new Doubt(StateFile.FormatVersion, Convert.ToHexStringLower(SHA256.HashData(picture))[..24], time, file, line.Reading.Text, line.Reading.Confidence);
+        byte[] picture = Resampler
+            .Resize(line.Image, Math.Max(1, (int)((long)line.Image.Width * height / line.Image.Height)), height)
+            .ToPng();
+        var doubt = new Doubt(
+            StateFile.FormatVersion,
+            Convert.ToHexStringLower(SHA256.HashData(picture))[..24],
+            time,
+            file,
+            line.Reading.Text,
+            line.Reading.Confidence
+        );
         lock (_lock)
         {
-            if (Find(doubt.Id) is null && _waiting.Count < MaxWaiting && !File.Exists(Path.Combine(_confirmedFolder, doubt.Id + FolderLabels.PairSuffix)))
+            if (
+                Find(doubt.Id) is null
+                && _waiting.Count < MaxWaiting
+                && !File.Exists(Path.Combine(_confirmedFolder, doubt.Id + FolderLabels.PairSuffix))
+            )
             {
                 UserFile.Write(Waiting(doubt, ".png"), picture);
                 StateFile.Write(Waiting(doubt, ".json"), doubt);
@@ -81,22 +120,36 @@ internal sealed class ReviewQueue
     {
         lock (_lock)
         {
-            return Find(id) is { } doubt ? UserFile.Read(Waiting(doubt, ".png"), "picture", ImageDecoder.MaxFileBytes) : null;
+            return Find(id) is { } doubt
+                ? UserFile.Read(Waiting(doubt, ".png"), "picture", ImageDecoder.MaxFileBytes)
+                : null;
         }
     }
 
     public void Confirm(string id, string text, Alphabet? alphabet)
     {
         text = LabelRow.Clean(text);
-        string? fault = text.Length == 0 ? "type the text, or discard the image." : StickerSet.FaultOf(new LabelRow("", "", text))
-            ?? text.EnumerateRunes().Where(character => alphabet?.ClassOf(character) == Alphabet.Blank).Select(stranger => $"the model does not read '{stranger}'. Use only: {alphabet}").FirstOrDefault();
+        string? fault =
+            text.Length == 0
+                ? "type the text, or discard the image."
+                : StickerSet.FaultOf(new LabelRow("", "", text))
+                    ?? text.EnumerateRunes()
+                        .Where(character => alphabet?.ClassOf(character) == Alphabet.Blank)
+                        .Select(stranger => $"the model does not read '{stranger}'. Use only: {alphabet}")
+                        .FirstOrDefault();
         lock (_lock)
         {
-            byte[] picture = fault is null ? PictureOf(id) ?? throw new InputException("this reading has been dealt with already, perhaps in another window.") : throw new InputException(fault);
+            byte[] picture = fault is null
+                ? PictureOf(id)
+                    ?? throw new InputException("this reading has been dealt with already, perhaps in another window.")
+                : throw new InputException(fault);
 
             // The label comes last, since it is what makes the pair count.
             UserFile.Write(Path.Combine(_confirmedFolder, id + ".png"), picture);
-            UserFile.Write(Path.Combine(_confirmedFolder, id + FolderLabels.PairSuffix), Encoding.UTF8.GetBytes(text + "\n"));
+            UserFile.Write(
+                Path.Combine(_confirmedFolder, id + FolderLabels.PairSuffix),
+                Encoding.UTF8.GetBytes(text + "\n")
+            );
             _confirmed++;
             Discard(id);
         }

@@ -12,7 +12,12 @@ internal static class ReviewServer
 {
     private const int MaxBodyBytes = 16 << 10;
 
-    public static async Task<WebApplication> StartAsync(int port, ReviewQueue queue, Func<Alphabet?> alphabet, CancellationToken cancellation)
+    public static async Task<WebApplication> StartAsync(
+        int port,
+        ReviewQueue queue,
+        Func<Alphabet?> alphabet,
+        CancellationToken cancellation
+    )
     {
         WebApplicationBuilder builder = WebServers.CreateBuilder($"http://127.0.0.1:{port}");
         builder.WebHost.ConfigureKestrel(kestrel => kestrel.Limits.MaxRequestBodySize = MaxBodyBytes);
@@ -21,7 +26,9 @@ internal static class ReviewServer
         server.Use(GuardAsync);
         server.MapEmbeddedPages(typeof(ReviewServer).Assembly);
         server.MapGet("doubts", queue.Look);
-        server.MapGet("doubts/{id}/image", (string id) => queue.PictureOf(id) is { } picture ? Results.Bytes(picture, "image/png") : Results.NotFound());
+        server.MapGet("doubts/{id}/image", (string id) =>
+            queue.PictureOf(id) is { } picture ? Results.Bytes(picture, "image/png") : Results.NotFound()
+        );
         server.MapPut("doubts/{id}", (string id, Verdict verdict) => queue.Confirm(id, verdict.Text ?? "", alphabet()));
         server.MapDelete("doubts/{id}", (string id) => queue.Discard(id));
         await WebServers.ListenAsync(server, cancellation);
@@ -34,9 +41,17 @@ internal static class ReviewServer
         HttpRequest request = context.Request;
         try
         {
-            await (request.Host.Host is "127.0.0.1" or "localhost" && request.Headers.Origin.All(origin => origin == $"http://{request.Host}")
-                ? next(context)
-                : Results.Problem("Open the review page itself, at 127.0.0.1.", statusCode: StatusCodes.Status403Forbidden).ExecuteAsync(context));
+            await (
+                request.Host.Host is "127.0.0.1" or "localhost"
+                && request.Headers.Origin.All(origin => origin == $"http://{request.Host}")
+                    ? next(context)
+                    : Results
+                        .Problem(
+                            "Open the review page itself, at 127.0.0.1.",
+                            statusCode: StatusCodes.Status403Forbidden
+                        )
+                        .ExecuteAsync(context)
+            );
         }
         catch (InputException e)
         {

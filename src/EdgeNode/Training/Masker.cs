@@ -21,7 +21,12 @@ internal sealed class Masker(JobSettings job) : IDisposable
     private int _round;
     private int _roundsJoined;
 
-    public async Task<Update> AnswerAsync(Work work, int examples, Func<Task<Peer[]>> getGroup, Func<Task<Update>> train)
+    public async Task<Update> AnswerAsync(
+        Work work,
+        int examples,
+        Func<Task<Peer[]>> getGroup,
+        Func<Task<Update>> train
+    )
     {
         if (work.Round != _round)
         {
@@ -65,12 +70,23 @@ internal sealed class Masker(JobSettings job) : IDisposable
         _answers.Clear();
     }
 
-    private async Task<Update> StepAsync(Update empty, int examples, Func<Task<Peer[]>> getGroup, Func<Task<Update>> train)
+    private async Task<Update> StepAsync(
+        Update empty,
+        int examples,
+        Func<Task<Peer[]>> getGroup,
+        Func<Task<Update>> train
+    )
     {
         MaskingMember member = _member!;
         if (empty.Stage == Stage.Keys)
         {
-            return examples == 0 ? empty : empty with { Examples = examples, Parts = [member.Keys.ChannelKey, member.Keys.MaskKey] };
+            return examples == 0
+                ? empty
+                : empty with
+                {
+                    Examples = examples,
+                    Parts = [member.Keys.ChannelKey, member.Keys.MaskKey],
+                };
         }
 
         Peer[] group = await getGroup();
@@ -78,9 +94,10 @@ internal sealed class Masker(JobSettings job) : IDisposable
         {
             return empty with
             {
-                Parts = empty.Stage == Stage.Shares
-                    ? member.Share([.. group.Select(peer => new GroupMember(peer.ChannelKey, peer.MaskKey))])
-                    : member.Reveal([.. group.Select(peer => peer.Arrived)]),
+                Parts =
+                    empty.Stage == Stage.Shares
+                        ? member.Share([.. group.Select(peer => new GroupMember(peer.ChannelKey, peer.MaskKey))])
+                        : member.Reveal([.. group.Select(peer => peer.Arrived)]),
             };
         }
 
@@ -90,8 +107,17 @@ internal sealed class Masker(JobSettings job) : IDisposable
             return empty;
         }
 
-        uint[] vector = new FixedPoint([.. group.Select(peer => peer.Examples)], job.MaxWeightRatio, job.DeltaBound()).Encode(MemoryMarshal.Cast<byte, float>(trained.Delta), member.Place);
+        uint[] vector = new FixedPoint(
+            [.. group.Select(peer => peer.Examples)],
+            job.MaxWeightRatio,
+            job.DeltaBound()
+        ).Encode(MemoryMarshal.Cast<byte, float>(trained.Delta), member.Place);
         member.Mask(vector, [.. group.Select(peer => peer.Box)]);
-        return empty with { Loss = trained.Loss, Validation = trained.Validation, Parts = [MemoryMarshal.AsBytes(vector.AsSpan()).ToArray()] };
+        return empty with
+        {
+            Loss = trained.Loss,
+            Validation = trained.Validation,
+            Parts = [MemoryMarshal.AsBytes(vector.AsSpan()).ToArray()],
+        };
     }
 }

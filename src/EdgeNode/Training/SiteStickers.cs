@@ -20,24 +20,56 @@ internal sealed class SiteStickers
         if (options.DataPath is { } path)
         {
             // Read now, so that a wrong file shows before the invite is used, and kept for the first load.
-            (object Stamp, LabelSet Labels)? early = (LabelSet.Stamp(path), LabelSet.ReadAny(path, warn, options.ImageFolder));
-            _sources.Add(new Source(() => early?.Stamp ?? LabelSet.Stamp(path), _ =>
-            {
-                (LabelSet? first, early) = (early?.Labels, null);
-                return first ?? LabelSet.ReadAny(path, warn, options.ImageFolder);
-            }));
+            (object Stamp, LabelSet Labels)? early = (
+                LabelSet.Stamp(path),
+                LabelSet.ReadAny(path, warn, options.ImageFolder)
+            );
+            _sources.Add(
+                new Source(
+                    () => early?.Stamp ?? LabelSet.Stamp(path),
+                    _ =>
+                    {
+                        (LabelSet? first, early) = (early?.Labels, null);
+                        return first ?? LabelSet.ReadAny(path, warn, options.ImageFolder);
+                    }
+                )
+            );
         }
 
         if (options.Stickers is { } own)
         {
-            _sources.Add(new Source(() => own.Version, _ => new LabelSet(
-                "the sticker source",
-                [.. own.Load().Select((sticker, index) => new LabelRow($"sticker {index + 1}", "", LabelRow.Clean(sticker.Text)) { ImageFile = sticker.ImageFile })])));
+            _sources.Add(
+                new Source(
+                    () => own.Version,
+                    _ => new LabelSet(
+                        "the sticker source",
+                        [
+                            .. own.Load()
+                                .Select(
+                                    (sticker, index) =>
+                                        new LabelRow($"sticker {index + 1}", "", LabelRow.Clean(sticker.Text))
+                                        {
+                                            ImageFile = sticker.ImageFile,
+                                        }
+                                ),
+                        ]
+                    )
+                )
+            );
         }
 
         // Confirmed readings are cropped lines, which teach a detector nothing.
         string confirmed = ReviewQueue.ConfirmedFolderIn(options.StateFolder);
-        _sources.Add(new Source(() => LabelSet.Stamp(confirmed), spec => !spec.Task.TakesWholePhotos ? ReviewQueue.Confirmed(confirmed, warn) : new LabelSet(confirmed, [])) { IsOptional = true });
+        _sources.Add(
+            new Source(
+                () => LabelSet.Stamp(confirmed),
+                spec =>
+                    !spec.Task.TakesWholePhotos ? ReviewQueue.Confirmed(confirmed, warn) : new LabelSet(confirmed, [])
+            )
+            {
+                IsOptional = true,
+            }
+        );
     }
 
     /// <summary>Gives the stickers when first asked and whenever they have changed, and otherwise null.</summary>

@@ -14,12 +14,20 @@ using FedOcr.Training.Tasks;
 namespace FedOcr.ClientNode.Training;
 
 /// <summary>The only code that sees a site's stickers. Nothing leaves it but an <see cref="Update"/>.</summary>
-internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<Sticker> stickers, TrainingWorkers workers)
+internal sealed class SiteTrainer(
+    JobSettings job,
+    string device,
+    IReadOnlyList<Sticker> stickers,
+    TrainingWorkers workers
+)
 {
     // Scoring happens every round, so it must stay cheap beside training. The final model gets a closer look.
     private const int LinesScoredEachRound = 8;
 
-    private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(stickers, job.ValidationShare);
+    private readonly (Sticker[] Training, Sticker[] Validation) _parts = Partitions.HoldOut(
+        stickers,
+        job.ValidationShare
+    );
     private readonly DeltaCodec _codec = DeltaCodec.For(job.Compression());
 
     public ErrorFeedback Feedback { get; init; } = new();
@@ -28,16 +36,24 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
 
     public int Examples => _parts.Training.Length;
 
-    public static Recipe RecipeOf(JobSettings job) => new()
-    {
-        BatchSize = InExamples(job.BatchSize, job),
-        MaxGradientLength = JobDefaults.MaxGradientLength,
-        Augmentation = (float)job.Augmentation,
-        SamRadius = (float)job.SamRadius,
-        Pin = job.Pin switch { null => null, PinShare.None => Pin.None, PinShare.Balanced => Pin.Balanced, _ => Pin.All },
-    };
+    public static Recipe RecipeOf(JobSettings job) =>
+        new()
+        {
+            BatchSize = InExamples(job.BatchSize, job),
+            MaxGradientLength = JobDefaults.MaxGradientLength,
+            Augmentation = (float)job.Augmentation,
+            SamRadius = (float)job.SamRadius,
+            Pin = job.Pin switch
+            {
+                null => null,
+                PinShare.None => Pin.None,
+                PinShare.Balanced => Pin.Balanced,
+                _ => Pin.All,
+            },
+        };
 
-    private static int InExamples(int lines, JobSettings job) => Math.Max(1, lines / ModelKind.Named(job.Model).ExampleCost);
+    private static int InExamples(int lines, JobSettings job) =>
+        Math.Max(1, lines / ModelKind.Named(job.Model).ExampleCost);
 
     /// <summary>The result depends only on the model, the stickers, the job, the round and the device's name.</summary>
     public Task<Update> RunAsync(Model model, Work work, CancellationToken cancellation) =>
@@ -51,7 +67,12 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
             return scoresOnly;
         }
 
-        var training = new LocalTraining(RecipeOf(job), job.LocalSteps!.Value, (float)job.LearningRate!.Value, (float)job.Proximal!.Value);
+        var training = new LocalTraining(
+            RecipeOf(job),
+            job.LocalSteps!.Value,
+            (float)job.LearningRate!.Value,
+            (float)job.Proximal!.Value
+        );
         var random = SeededRandom.For(job.Seed, $"train {device}", work.Round);
         long start = Stopwatch.GetTimestamp();
         var (delta, loss) = training.Run(trainer, model, _parts.Training, random, cancellation);
@@ -76,7 +97,9 @@ internal sealed class SiteTrainer(JobSettings job, string device, IReadOnlyList<
         // A costly example is trained on in part and scored whole, so beside training it is counted dearer again.
         int lines = work.Kind == WorkKind.Train ? LinesScoredEachRound / model.Spec.Kind.ExampleCost : Tally.MaxLines;
         Sticker[] shuffled = SeededRandom.For(job.Seed, $"score {device}", work.Round).Shuffled(_parts.Validation);
-        Scorecard card = TaskTraining.Of(model.Spec.Task).Score(trainer, model, [.. shuffled.Take(InExamples(lines, job))]);
+        Scorecard card = TaskTraining
+            .Of(model.Spec.Task)
+            .Score(trainer, model, [.. shuffled.Take(InExamples(lines, job))]);
         return new Tally(card.Lines.Count, card.LinesRight, card.Characters, card.CharactersRight);
     }
 }

@@ -52,7 +52,8 @@ internal sealed record Architecture
 
     public int WeightCount { get; }
 
-    public static bool IsInClassLayer(Weight weight) => weight.Name.StartsWith(ClassLayer + ".", StringComparison.Ordinal);
+    public static bool IsInClassLayer(Weight weight) =>
+        weight.Name.StartsWith(ClassLayer + ".", StringComparison.Ordinal);
 
     /// <summary>Works out each value in turn, up to the output or to <paramref name="last"/>. The rule gets a value and what its inputs came to.</summary>
     public T Interpret<T>(T input, Func<Value, T[], T> rule, Value? last = null)

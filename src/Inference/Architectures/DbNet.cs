@@ -9,21 +9,22 @@ namespace FedOcr.Inference.Architectures;
 /// </summary>
 internal static class DbNet
 {
-    public static Architecture Describe(OutputSize output) => new(new PhotoPreparation(PhotoPreparation.DefaultSide), TextMap.CellSize, (net, x) =>
-    {
-        Value quarter = net.Conv("stem", x, 32, (8, 8), stride: (4, 4), padding: (2, 2)).Relu();
-        Value eighth = Down(net, quarter, "eighth", 48);
-        Value sixteenth = Down(net, eighth, "sixteenth", 64);
-        Value thirtySecond = Down(net, sixteenth, "thirtysecond", 96);
+    public static Architecture Describe(OutputSize output) =>
+        new(new PhotoPreparation(PhotoPreparation.DefaultSide), TextMap.CellSize, (net, x) =>
+        {
+            Value quarter = net.Conv("stem", x, 32, (8, 8), stride: (4, 4), padding: (2, 2)).Relu();
+            Value eighth = Down(net, quarter, "eighth", 48);
+            Value sixteenth = Down(net, eighth, "sixteenth", 64);
+            Value thirtySecond = Down(net, sixteenth, "thirtysecond", 96);
 
-        thirtySecond = Separable(net, thirtySecond, "widest");
-        sixteenth += Up(net, thirtySecond, "thirtysecond", sixteenth.Channels);
-        eighth += Up(net, sixteenth, "sixteenth", eighth.Channels);
-        quarter += Up(net, eighth, "eighth", quarter.Channels);
+            thirtySecond = Separable(net, thirtySecond, "widest");
+            sixteenth += Up(net, thirtySecond, "thirtysecond", sixteenth.Channels);
+            eighth += Up(net, sixteenth, "sixteenth", eighth.Channels);
+            quarter += Up(net, eighth, "eighth", quarter.Channels);
 
-        x = Separable(net, quarter, "fuse");
-        return net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
-    });
+            x = Separable(net, quarter, "fuse");
+            return net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
+        });
 
     private static Value Down(NetworkBuilder net, Value x, string level, int channels)
     {

@@ -13,11 +13,11 @@ internal static class Fcn
     public static Preparation Preparation { get; } = new(Height: 32, Width: null);
 
     public static Architecture Describe(OutputSize output) => new(Preparation, ColumnWidth, (net, x) =>
-    {
-        x = Strokes(net, x); // 32 × 4 × W/4
-        x = Columns(net, x); // 48 × 1 × W/4
-        return Classes(net, x, output);
-    });
+        {
+            x = Strokes(net, x); // 32 × 4 × W/4
+            x = Columns(net, x); // 48 × 1 × W/4
+            return Classes(net, x, output);
+        });
 
     public static Value Strokes(NetworkBuilder net, Value x)
     {
@@ -35,7 +35,8 @@ internal static class Fcn
         return x + Context(net, x, "context4", taps: 3);
     }
 
-    public static Value Classes(NetworkBuilder net, Value x, OutputSize output) => net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
+    public static Value Classes(NetworkBuilder net, Value x, OutputSize output) =>
+        net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
 
     // Looks sideways one channel at a time, then mixes the channels: a wide view for few weights.
     private static Value Context(NetworkBuilder net, Value x, string name, int taps)

@@ -11,24 +11,33 @@ internal static class GeoTrNet
     private static readonly int[] Dilations = [1, 2, 4, 8, 16];
 
     public static Architecture Recurrent(OutputSize output) => new(Stretched(output), ColumnsPerSlot, (net, x) =>
-    {
-        x = x.RowsAsChannels(); // 28 × W
-        x = net.Lstm("bilstm", x, hidden: 28, bidirectional: true); // 56 × W
-        x = net.Lstm("lstm", x, hidden: 32); // 32 × W
-        return Projection(net, x, output);
-    });
+        {
+            x = x.RowsAsChannels(); // 28 × W
+            x = net.Lstm("bilstm", x, hidden: 28, bidirectional: true); // 56 × W
+            x = net.Lstm("lstm", x, hidden: 32); // 32 × W
+            return Projection(net, x, output);
+        });
 
     public static Architecture Temporal(OutputSize output) => new(Stretched(output), ColumnsPerSlot, (net, x) =>
-    {
-        x = x.RowsAsChannels(); // 28 × W
-        x = net.Mix("columns", x, 40, gain: 1); // 40 × W
-        foreach (int dilation in Dilations)
         {
-            x += net.Conv($"dilated{dilation}", x, x.Channels, (1, 3), padding: (0, dilation), dilationX: dilation, gain: 0.5f).Relu();
-        }
+            x = x.RowsAsChannels(); // 28 × W
+            x = net.Mix("columns", x, 40, gain: 1); // 40 × W
+            foreach (int dilation in Dilations)
+            {
+                x += net.Conv(
+                        $"dilated{dilation}",
+                        x,
+                        x.Channels,
+                        (1, 3),
+                        padding: (0, dilation),
+                        dilationX: dilation,
+                        gain: 0.5f
+                    )
+                    .Relu();
+            }
 
-        return Projection(net, x, output);
-    });
+            return Projection(net, x, output);
+        });
 
     private static Preparation Stretched(OutputSize output) => new(Height, Width: output.Slots * ColumnsPerSlot);
 

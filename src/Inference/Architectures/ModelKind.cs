@@ -20,10 +20,17 @@ internal sealed record ModelKind(string Name, string Summary, ModelTask Task, Fu
     [
         new(DefaultName, "lines of any length", ModelTask.Recognition, Fcn.Describe),
         new("geotrnet", "codes of fixed length", ModelTask.Recognition, GeoTrNet.Recurrent) { HasSlots = true },
-        new("geotrnet-tcn", "codes of fixed length, trains faster", ModelTask.Recognition, GeoTrNet.Temporal) { HasSlots = true },
+        new("geotrnet-tcn", "codes of fixed length, trains faster", ModelTask.Recognition, GeoTrNet.Temporal)
+        {
+            HasSlots = true,
+        },
         new("fcn-large", "the synthetic-pin paper's network", ModelTask.Recognition, LargeFcn.Describe),
         new("crnn", "harder text, slower", ModelTask.Recognition, Crnn.Describe),
-        new("detector", "finds text in photos", ModelTask.Detection, DbNet.Describe) { ExampleCost = 4, PrefersRetinex = true },
+        new("detector", "finds text in photos", ModelTask.Detection, DbNet.Describe)
+        {
+            ExampleCost = 4,
+            PrefersRetinex = true,
+        },
         new("direction", "turns lines upright", ModelTask.Direction, Fcn.Describe),
     ];
 

@@ -7,10 +7,15 @@ internal static class Alignments
 {
     /// <summary>Drops blanks. Under CTC, but not with slots, a run of one class is one character.</summary>
     public static int[] Spell(int[] path, bool mergeRuns) =>
-        [.. path.Where((symbol, column) => symbol != Alphabet.Blank && !(mergeRuns && column > 0 && path[column - 1] == symbol))];
+        [
+            .. path.Where(
+                (symbol, column) => symbol != Alphabet.Blank && !(mergeRuns && column > 0 && path[column - 1] == symbol)
+            ),
+        ];
 
     /// <summary>The fewest columns that can spell the text: a doubled character needs a blank between.</summary>
-    public static int ColumnsNeeded(int[] text) => text.Length + text.Where((symbol, i) => i > 0 && text[i - 1] == symbol).Count();
+    public static int ColumnsNeeded(int[] text) =>
+        text.Length + text.Where((symbol, i) => i > 0 && text[i - 1] == symbol).Count();
 
     /// <summary>The probability of the text, summed over every path that spells it.</summary>
     public static double Probability(ColumnScores scores, int[] text, bool mergeRuns)
@@ -28,7 +33,9 @@ internal static class Alignments
                 if (i > 0)
                 {
                     bool needsBlank = mergeRuns && i > 1 && text[i - 1] == text[i - 2];
-                    onCharacter[i] = ((mergeRuns ? onCharacter[i] : 0) + onBlank[i - 1] + (needsBlank ? 0 : onCharacter[i - 1])) * row[text[i - 1]];
+                    onCharacter[i] =
+                        ((mergeRuns ? onCharacter[i] : 0) + onBlank[i - 1] + (needsBlank ? 0 : onCharacter[i - 1]))
+                        * row[text[i - 1]];
                 }
             }
         }

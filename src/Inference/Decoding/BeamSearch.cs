@@ -34,7 +34,9 @@ internal static class BeamSearch
                 }
             }
 
-            beam = next.OrderByDescending(entry => entry.Value.OnBlank + entry.Value.OnCharacter).Take(width).ToDictionary();
+            beam = next.OrderByDescending(entry => entry.Value.OnBlank + entry.Value.OnCharacter)
+                .Take(width)
+                .ToDictionary();
         }
 
         return [.. beam.MaxBy(entry => entry.Value.OnBlank + entry.Value.OnCharacter).Key];

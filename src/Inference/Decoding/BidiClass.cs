@@ -48,7 +48,8 @@ internal static class BidiClasses
             (>= 0x10800 and <= 0x10FFF) or (>= 0x1E800 and <= 0x1EFFF) => BidiClass.RightToLeft,
             (>= 0x600 and <= 0x8FF) or (>= 0xFB50 and <= 0xFDFF) or (>= 0xFE70 and <= 0xFEFC) => BidiClass.ArabicLetter,
             _ when category == UnicodeCategory.CurrencySymbol => BidiClass.Unit,
-            _ when category is UnicodeCategory.SpacingCombiningMark or UnicodeCategory.LetterNumber => BidiClass.LeftToRight,
+            _ when category is UnicodeCategory.SpacingCombiningMark or UnicodeCategory.LetterNumber =>
+                BidiClass.LeftToRight,
             _ => Rune.IsLetterOrDigit(character) ? BidiClass.LeftToRight : BidiClass.Neutral,
         };
     }

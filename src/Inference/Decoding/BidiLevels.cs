@@ -22,11 +22,11 @@ internal static class BidiLevels
 
         // I1, I2
         return Array.ConvertAll(kinds, kind => kind switch
-        {
-            RightToLeft => 1,
-            LeftToRight when !rightToLeft => 0,
-            _ => 2,
-        });
+            {
+                RightToLeft => 1,
+                LeftToRight when !rightToLeft => 0,
+                _ => 2,
+            });
     }
 
     /// <summary>The characters' indices as they stand from left to right (L2).</summary>
@@ -72,7 +72,10 @@ internal static class BidiLevels
         // W5
         foreach (var (start, end) in Runs(kinds, kind => kind == Unit))
         {
-            if (kinds.ElementAtOrDefault(start - 1) == EuropeanNumber || kinds.ElementAtOrDefault(end) == EuropeanNumber)
+            if (
+                kinds.ElementAtOrDefault(start - 1) == EuropeanNumber
+                || kinds.ElementAtOrDefault(end) == EuropeanNumber
+            )
             {
                 Array.Fill(kinds, EuropeanNumber, start, end - start);
             }

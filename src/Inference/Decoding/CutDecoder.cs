@@ -27,7 +27,10 @@ internal sealed record CutDecoder(int MinWidth, int MaxWidth, double Threshold =
             }
         }
 
-        return best with { Score = best.Probability + ((scores[left][Alphabet.Blank] + scores[right][Alphabet.Blank]) / 2.0) };
+        return best with
+        {
+            Score = best.Probability + ((scores[left][Alphabet.Blank] + scores[right][Alphabet.Blank]) / 2.0),
+        };
     }
 
     public List<Cell> Decode(ColumnScores scores)
@@ -35,8 +38,15 @@ internal sealed record CutDecoder(int MinWidth, int MaxWidth, double Threshold =
         int columns = scores.Columns;
         Cell[][] endingAt =
         [
-            .. Enumerable.Range(0, columns).Select(right =>
-                Enumerable.Range(MinWidth, MaxWidth - MinWidth + 1).Where(width => width <= right).Select(width => CellBetween(scores, right - width, right)).ToArray()),
+            .. Enumerable
+                .Range(0, columns)
+                .Select(right =>
+                    Enumerable
+                        .Range(MinWidth, MaxWidth - MinWidth + 1)
+                        .Where(width => width <= right)
+                        .Select(width => CellBetween(scores, right - width, right))
+                        .ToArray()
+                ),
         ];
 
         // fewer[x] and current[x]: the best chain of count - 1 and of count cells that ends at or before column x.

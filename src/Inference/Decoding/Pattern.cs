@@ -35,8 +35,13 @@ internal sealed class Pattern
             int[] moves = new int[alphabet.Classes];
             for (int symbol = 0; symbol < moves.Length; symbol++)
             {
-                HashSet<Node> next = Closure(states[state].Where(node => node.Accepts![symbol]).SelectMany(node => node.Next));
-                moves[symbol] = next.Count == 0 ? Rejected : states.FindIndex(known => known.Count == next.Count && known.SetEquals(next));
+                HashSet<Node> next = Closure(
+                    states[state].Where(node => node.Accepts![symbol]).SelectMany(node => node.Next)
+                );
+                moves[symbol] =
+                    next.Count == 0
+                        ? Rejected
+                        : states.FindIndex(known => known.Count == next.Count && known.SetEquals(next));
                 if (next.Count > 0 && moves[symbol] == Rejected)
                 {
                     moves[symbol] = states.Count < MaxStates ? states.Count : throw TooComplex(source);
@@ -50,10 +55,13 @@ internal sealed class Pattern
 
         return pattern._complete.Contains(true)
             ? pattern
-            : throw new InputException($"no text in the model's alphabet ({alphabet}) fits the pattern '{source}'. Change the pattern, or use another model.");
+            : throw new InputException(
+                $"no text in the model's alphabet ({alphabet}) fits the pattern '{source}'. Change the pattern, or use another model."
+            );
     }
 
-    public static InputException TooComplex(string source) => new($"the pattern '{source}' has too many repeats or alternatives. Simplify it.");
+    public static InputException TooComplex(string source) =>
+        new($"the pattern '{source}' has too many repeats or alternatives. Simplify it.");
 
     public int Move(int state, int symbol) => _moves[state][symbol];
 

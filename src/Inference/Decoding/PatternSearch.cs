@@ -23,8 +23,12 @@ internal static class PatternSearch
 
             void Offer(int state, int symbol, Step? before)
             {
-                if (before is not null && state != Pattern.Rejected
-                    && before.Score + logs[symbol] > (next[(state * classes) + symbol]?.Score ?? double.NegativeInfinity))
+                if (
+                    before is not null
+                    && state != Pattern.Rejected
+                    && before.Score + logs[symbol]
+                        > (next[(state * classes) + symbol]?.Score ?? double.NegativeInfinity)
+                )
                 {
                     next[(state * classes) + symbol] = new Step(before, symbol, before.Score + logs[symbol]);
                 }
@@ -46,7 +50,10 @@ internal static class PatternSearch
             Array.Clear(next);
         }
 
-        Step? last = steps.Where((_, index) => pattern.IsComplete(index / classes)).OfType<Step>().MaxBy(step => step.Score);
+        Step? last = steps
+            .Where((_, index) => pattern.IsComplete(index / classes))
+            .OfType<Step>()
+            .MaxBy(step => step.Score);
         if (last is null)
         {
             return null;
@@ -63,7 +70,8 @@ internal static class PatternSearch
 
     private static (Step? Best, Step? Second) BestTwo(ReadOnlySpan<Step?> steps)
     {
-        Step? best = null, second = null;
+        Step? best = null,
+            second = null;
         foreach (Step? step in steps)
         {
             if (step is not null && (second is null || step.Score > second.Score))

@@ -71,10 +71,16 @@ internal sealed partial class PatternSyntax
             return group;
         }
 
-        string atom = Take(OneCharacter())?.Value ?? throw new InputException(
-            $"the pattern '{_source}' has a look-around, back-reference, boundary or option at position {_position + 1}. Use only characters, classes, groups, | and repeats.");
+        string atom = Take(OneCharacter())?.Value
+            ?? throw new InputException(
+                $"the pattern '{_source}' has a look-around, back-reference, boundary or option at position {_position + 1}. Use only characters, classes, groups, | and repeats."
+            );
         var matcher = new Regex($"^{atom}$");
-        bool[] accepts = [false, .. _alphabet.Characters.Select((Rune character) => matcher.IsMatch(character.ToString()))];
+        bool[] accepts =
+        [
+            false,
+            .. _alphabet.Characters.Select((Rune character) => matcher.IsMatch(character.ToString())),
+        ];
         return next => Counted(new Node(accepts, [next]));
     }
 
@@ -130,7 +136,9 @@ internal sealed partial class PatternSyntax
     [GeneratedRegex(@"\G\((?:\?:|\?<\w+>|(?!\?))")]
     private static partial Regex GroupStart();
 
-    [GeneratedRegex(@"\G(?:\[\^?\]?(?:\\.|-\[[^\]]*\]|[^\]\\])*\]|\\(?:[pP]\{[\w-]+\}|u\w{4}|x\w{2}|[^bBGk0-9])|[\uD800-\uDBFF].|[^\\(\[])")]
+    [GeneratedRegex(
+        @"\G(?:\[\^?\]?(?:\\.|-\[[^\]]*\]|[^\]\\])*\]|\\(?:[pP]\{[\w-]+\}|u\w{4}|x\w{2}|[^bBGk0-9])|[\uD800-\uDBFF].|[^\\(\[])"
+    )]
     private static partial Regex OneCharacter();
 
     [GeneratedRegex(@"\G(?:[?*+]|\{(?<least>[0-9]+)(?:,(?<most>[0-9]*))?\})\??")]

@@ -18,12 +18,16 @@ internal sealed class TextDecoder
         _pattern = options?.Pattern is { } source ? Pattern.Compile(source, spec.Alphabet) : spec.Pattern;
         if (spec.Kind.HasSlots && _decoder != Decoder.Greedy)
         {
-            throw new InputException($"{spec.Kind.Name} reads one character per slot, so only the greedy decoder applies. Leave the decoder unset.");
+            throw new InputException(
+                $"{spec.Kind.Name} reads one character per slot, so only the greedy decoder applies. Leave the decoder unset."
+            );
         }
 
         if (_pattern is not null && _decoder == Decoder.Dp)
         {
-            throw new InputException("the dp decoder cannot follow a pattern. Choose the greedy decoder, or drop the pattern.");
+            throw new InputException(
+                "the dp decoder cannot follow a pattern. Choose the greedy decoder, or drop the pattern."
+            );
         }
 
         int space = spec.Alphabet.ClassOf(new Rune(' '));
@@ -42,7 +46,10 @@ internal sealed class TextDecoder
             // Characters are taken to be from a quarter of the line's height to a little over its height wide.
             int height = _spec.Preparation.Height / _spec.Architecture.ColumnWidth;
             var cells = new CutDecoder(Math.Max(2, height / 4), height * 5 / 4).Decode(scores);
-            return new Reading(Tidy([.. cells.Select(cell => cell.Symbol)]), cells.Aggregate(1.0, (product, cell) => product * cell.Probability));
+            return new Reading(
+                Tidy([.. cells.Select(cell => cell.Symbol)]),
+                cells.Aggregate(1.0, (product, cell) => product * cell.Probability)
+            );
         }
 
         // Where the pattern has no spaces, a wide gap is only a gap: it should neither force a character nor cost confidence.
@@ -56,7 +63,8 @@ internal sealed class TextDecoder
             return Fitting(scores, _pattern).MaxBy(reading => reading.Confidence) ?? new Reading("", 0);
         }
 
-        int[] shown = _decoder == Decoder.Beam ? BeamSearch.Decode(scores) : Alignments.Spell(scores.BestPath(), MergesRuns);
+        int[] shown =
+            _decoder == Decoder.Beam ? BeamSearch.Decode(scores) : Alignments.Spell(scores.BestPath(), MergesRuns);
         return new Reading(Tidy(shown), Alignments.Probability(scores, shown, MergesRuns));
     }
 
@@ -64,9 +72,17 @@ internal sealed class TextDecoder
     public Reading Pool(ColumnScores first, Reading firstReading, IEnumerable<ColumnScores> others)
     {
         ColumnScores[] views = [first, .. others];
-        return views.Skip(1).Select(Decode).Prepend(firstReading).Select(reading => reading.Text).Where(text => text.Length > 0).Distinct().ToArray()
+        return views
+            .Skip(1)
+            .Select(Decode)
+            .Prepend(firstReading)
+            .Select(reading => reading.Text)
+            .Where(text => text.Length > 0)
+            .Distinct()
+            .ToArray()
             .Select(text => new Reading(text, views.Average(view => Probability(view, _spec.Alphabet.Encode(text)))))
-            .MaxBy(reading => reading.Confidence) ?? firstReading;
+            .MaxBy(reading => reading.Confidence)
+            ?? firstReading;
     }
 
     private IEnumerable<Reading> Fitting(ColumnScores scores, Pattern pattern)

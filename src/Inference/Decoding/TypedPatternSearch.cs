@@ -36,7 +36,8 @@ internal sealed class TypedPatternSearch(ColumnScores scores, Pattern pattern, T
     private IEnumerable<Source[]> RoutesFor(int[] path)
     {
         int[] bounds = BoundsOfCharacters(path);
-        return order.Typings(Alignments.Spell(path, mergeRuns))
+        return order
+            .Typings(Alignments.Spell(path, mergeRuns))
             .DistinctBy(typing => string.Join(' ', typing))
             .Select(typing => typing.SelectMany(cluster => Stretch(cluster, bounds).Append(Gap)).ToArray());
     }
@@ -45,8 +46,10 @@ internal sealed class TypedPatternSearch(ColumnScores scores, Pattern pattern, T
     {
         IEnumerable<int> columns = Enumerable.Range(bounds[cluster.Start], bounds[cluster.End] - bounds[cluster.Start]);
         bool hasMarks = cluster.End - cluster.Start > 1;
-        return (cluster.RightToLeft && !hasMarks ? columns.Reverse() : columns)
-            .Select(column => new Source(column, cluster.RightToLeft));
+        return (cluster.RightToLeft && !hasMarks ? columns.Reverse() : columns).Select(column => new Source(
+            column,
+            cluster.RightToLeft
+        ));
     }
 
     // Two characters share the blank columns between them.

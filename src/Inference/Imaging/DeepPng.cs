@@ -13,8 +13,13 @@ internal static class DeepPng
     private static readonly Pass[] Whole = [new(0, 0, 1, 1)];
     private static readonly Pass[] Adam7 =
     [
-        new(0, 0, 8, 8), new(4, 0, 8, 8), new(0, 4, 4, 8), new(2, 0, 4, 4),
-        new(0, 2, 2, 4), new(1, 0, 2, 2), new(0, 1, 1, 2),
+        new(0, 0, 8, 8),
+        new(4, 0, 8, 8),
+        new(0, 4, 4, 8),
+        new(2, 0, 4, 4),
+        new(0, 2, 2, 4),
+        new(1, 0, 2, 2),
+        new(0, 1, 1, 2),
     ];
 
     public static bool Is(ReadOnlySpan<byte> file) =>
@@ -102,14 +107,16 @@ internal static class DeepPng
         {
             int left = i < pixelBytes ? 0 : row[i - pixelBytes];
             int corner = i < pixelBytes ? 0 : above[i - pixelBytes];
-            row[i] += (byte)(filter switch
-            {
-                0 => 0,
-                1 => left,
-                2 => above[i],
-                3 => (left + above[i]) / 2,
-                _ => Paeth(left, above[i], corner),
-            });
+            row[i] += (byte)(
+                filter switch
+                {
+                    0 => 0,
+                    1 => left,
+                    2 => above[i],
+                    3 => (left + above[i]) / 2,
+                    _ => Paeth(left, above[i], corner),
+                }
+            );
         }
     }
 

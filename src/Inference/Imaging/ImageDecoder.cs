@@ -16,13 +16,16 @@ internal static class ImageDecoder
     public static GrayImage Load(string path) => Load(path, image => image);
 
     /// <summary>Loads an image and passes it on, so that an objection from <paramref name="use"/> names the file too.</summary>
-    public static T Load<T>(string path, Func<GrayImage, T> use) => UserFile.Parse(path, "image", MaxFileBytes, bytes => use(Decode(bytes)));
+    public static T Load<T>(string path, Func<GrayImage, T> use) =>
+        UserFile.Parse(path, "image", MaxFileBytes, bytes => use(Decode(bytes)));
 
     public static GrayImage Decode(ReadOnlySpan<byte> file)
     {
         if (file.Length > MaxFileBytes)
         {
-            throw new InputException($"the image is larger than the limit of {MaxFileBytes >> 20} MB. Use a smaller one.");
+            throw new InputException(
+                $"the image is larger than the limit of {MaxFileBytes >> 20} MB. Use a smaller one."
+            );
         }
 
         if (ImageFormats.Identify(file) == ImageFormats.Tiff)
@@ -39,13 +42,16 @@ internal static class ImageDecoder
     }
 
     /// <summary>A file that has been read already, upright and for people to see. TIFF and 16-bit files are grey.</summary>
-    public static SKImage LoadPicture(string path) => UserFile.Parse(path, "image", MaxFileBytes, bytes => Picture(bytes));
+    public static SKImage LoadPicture(string path) =>
+        UserFile.Parse(path, "image", MaxFileBytes, bytes => Picture(bytes));
 
     public static void EnsureWithinLimit(long width, long height)
     {
         if (width * height > MaxPixels)
         {
-            throw new InputException($"the image is {width}×{height}, past the limit of {MaxPixels / 1_000_000} megapixels. Crop or shrink it.");
+            throw new InputException(
+                $"the image is {width}×{height}, past the limit of {MaxPixels / 1_000_000} megapixels. Crop or shrink it."
+            );
         }
     }
 
@@ -62,7 +68,13 @@ internal static class ImageDecoder
         using var data = SKData.CreateCopy(file);
         using SKCodec codec = SKCodec.Create(data) ?? throw Damaged();
         using var colourSpace = SKColorSpace.CreateSrgb();
-        var info = new SKImageInfo(codec.Info.Width, codec.Info.Height, SKColorType.Rgba8888, SKAlphaType.Premul, colourSpace);
+        var info = new SKImageInfo(
+            codec.Info.Width,
+            codec.Info.Height,
+            SKColorType.Rgba8888,
+            SKAlphaType.Premul,
+            colourSpace
+        );
         using SKBitmap stored = SKBitmap.Decode(codec, info) ?? throw Damaged();
         ReadOnlySpan<uint> colours = MemoryMarshal.Cast<byte, uint>(stored.GetPixelSpan());
         var (width, height, upright) = Orientation.Upright(colours, info.Width, Orientation.Of(file, codec));
@@ -73,19 +85,29 @@ internal static class ImageDecoder
     {
         // A large JPEG is decoded in strips, so that its colours never lie in memory all at once.
         var info = new SKImageInfo(width, height, SKColorType.Rgba8888, SKAlphaType.Unpremul);
-        bool inStrips = codec.EncodedFormat == SKEncodedImageFormat.Jpeg && width * height > LargePixels && codec.StartScanlineDecode(info) == SKCodecResult.Success;
+        bool inStrips =
+            codec.EncodedFormat == SKEncodedImageFormat.Jpeg
+            && width * height > LargePixels
+            && codec.StartScanlineDecode(info) == SKCodecResult.Success;
         int rows = inStrips ? StripRows : height;
         byte[] grey = GC.AllocateUninitializedArray<byte>(width * height);
         using var colours = SKData.Create(rows * info.RowBytes);
         for (int top = 0; top < height; top += rows)
         {
             int count = Math.Min(rows, height - top);
-            if (inStrips ? codec.GetScanlines(colours.Data, count, info.RowBytes) != count : codec.GetPixels(info, colours.Data) != SKCodecResult.Success)
+            if (
+                inStrips
+                    ? codec.GetScanlines(colours.Data, count, info.RowBytes) != count
+                    : codec.GetPixels(info, colours.Data) != SKCodecResult.Success
+            )
             {
                 throw Damaged();
             }
 
-            Colours.ToGrey(MemoryMarshal.Cast<byte, uint>(colours.AsSpan())[..(count * width)], grey.AsSpan(top * width, count * width));
+            Colours.ToGrey(
+                MemoryMarshal.Cast<byte, uint>(colours.AsSpan())[..(count * width)],
+                grey.AsSpan(top * width, count * width)
+            );
         }
 
         return new GrayImage(width, height, grey);

@@ -13,18 +13,51 @@ internal static class ImageFormats
 
     private static readonly (string Name, int Offset, string Mark, bool Readable)[] Signatures =
     [
-        ("JPEG", 0, "\u00ff\u00d8", true), ("PNG", 1, "PNG", true), ("WebP", 8, "WEBP", true), ("BMP", 0, "BM", true), ("GIF", 0, "GIF8", true),
-        (Tiff, 0, "II*\0", true), (Tiff, 0, "MM\0*", true), (Tiff, 0, "II+\0", true), (Tiff, 0, "MM\0+", true),
-        ("AVIF", 4, "ftypavi", false), ("HEIC", 4, "ftyphe", false),
-        ("HEIC", 4, "ftypmif1", false), ("PDF", 0, "%PDF", false), ("JPEG 2000", 4, "jP  ", false), ("JPEG XL", 4, "JXL ", false),
-        ("JPEG XL", 0, "\u00ff\n", false), ("Photoshop", 0, "8BPS", false), ("SVG", 0, "<svg", false), ("SVG or other XML", 0, "<?xml", false),
-        ("Netpbm", 0, "P4", false), ("Netpbm", 0, "P5", false), ("Netpbm", 0, "P6", false), ("ICO", 0, "\0\0\u0001\0", false),
+        ("JPEG", 0, "\u00ff\u00d8", true),
+        ("PNG", 1, "PNG", true),
+        ("WebP", 8, "WEBP", true),
+        ("BMP", 0, "BM", true),
+        ("GIF", 0, "GIF8", true),
+        (Tiff, 0, "II*\0", true),
+        (Tiff, 0, "MM\0*", true),
+        (Tiff, 0, "II+\0", true),
+        (Tiff, 0, "MM\0+", true),
+        ("AVIF", 4, "ftypavi", false),
+        ("HEIC", 4, "ftyphe", false),
+        ("HEIC", 4, "ftypmif1", false),
+        ("PDF", 0, "%PDF", false),
+        ("JPEG 2000", 4, "jP  ", false),
+        ("JPEG XL", 4, "JXL ", false),
+        ("JPEG XL", 0, "\u00ff\n", false),
+        ("Photoshop", 0, "8BPS", false),
+        ("SVG", 0, "<svg", false),
+        ("SVG or other XML", 0, "<?xml", false),
+        ("Netpbm", 0, "P4", false),
+        ("Netpbm", 0, "P5", false),
+        ("Netpbm", 0, "P6", false),
+        ("ICO", 0, "\0\0\u0001\0", false),
     ];
 
     // Unreadable formats are listed too: a folder of them should be refused by name, not found empty.
     private static readonly HashSet<string> Extensions = new(
-        [".png", ".jpg", ".jpeg", ".jfif", ".webp", ".bmp", ".gif", ".tif", ".tiff", ".heic", ".heif", ".avif", ".jp2", ".jxl"],
-        StringComparer.OrdinalIgnoreCase);
+        [
+            ".png",
+            ".jpg",
+            ".jpeg",
+            ".jfif",
+            ".webp",
+            ".bmp",
+            ".gif",
+            ".tif",
+            ".tiff",
+            ".heic",
+            ".heif",
+            ".avif",
+            ".jp2",
+            ".jxl",
+        ],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     public static bool HasImageExtension(string path) => Extensions.Contains(Path.GetExtension(path));
 
@@ -34,11 +67,16 @@ internal static class ImageFormats
         // One folder's bare names are all that is held at a time. The slash sorts a folder where its files' paths would.
         List<string> names =
         [
-            .. new FileSystemEnumerable<string>(folder, (ref entry) => entry.IsDirectory ? $"{entry.FileName}/" : entry.FileName.ToString(), new EnumerationOptions())
-                .Where(name => name.EndsWith('/') || HasImageExtension(name)),
+            .. new FileSystemEnumerable<string>(
+                folder,
+                (ref entry) => entry.IsDirectory ? $"{entry.FileName}/" : entry.FileName.ToString(),
+                new EnumerationOptions()
+            ).Where(name => name.EndsWith('/') || HasImageExtension(name)),
         ];
         names.Sort(StringComparer.Ordinal);
-        return names.SelectMany(name => name.EndsWith('/') ? ImagesIn(Path.Join(folder, name[..^1])) : [Path.Join(folder, name)]);
+        return names.SelectMany(name =>
+            name.EndsWith('/') ? ImagesIn(Path.Join(folder, name[..^1])) : [Path.Join(folder, name)]
+        );
     }
 
     /// <summary>The name of the file's format. One that is not read is refused.</summary>
@@ -54,10 +92,16 @@ internal static class ImageFormats
                     return name;
                 }
 
-                throw new InputException($"the file is in {name} format, which FedOcr does not read. Convert it to {Names}.");
+                throw new InputException(
+                    $"the file is in {name} format, which FedOcr does not read. Convert it to {Names}."
+                );
             }
         }
 
-        throw new InputException(file.IsEmpty ? "the image file is empty. Save or copy it again." : $"the file is not an image. Give {Names}.");
+        throw new InputException(
+            file.IsEmpty
+                ? "the image file is empty. Save or copy it again."
+                : $"the file is not an image. Give {Names}."
+        );
     }
 }

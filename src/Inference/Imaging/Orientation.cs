@@ -9,12 +9,13 @@ internal static class Orientation
     private const int Tag = 274;
 
     /// <summary>Skia finds the tag in every JPEG, but not in every PNG or WebP.</summary>
-    public static SKEncodedOrigin Of(ReadOnlySpan<byte> file, SKCodec codec) => codec.EncodedFormat switch
-    {
-        SKEncodedImageFormat.Png => InExif(PngChunks.First(file, "eXIf"u8)),
-        SKEncodedImageFormat.Webp => InExif(ExifOfWebP(file)),
-        _ => codec.EncodedOrigin,
-    };
+    public static SKEncodedOrigin Of(ReadOnlySpan<byte> file, SKCodec codec) =>
+        codec.EncodedFormat switch
+        {
+            SKEncodedImageFormat.Png => InExif(PngChunks.First(file, "eXIf"u8)),
+            SKEncodedImageFormat.Webp => InExif(ExifOfWebP(file)),
+            _ => codec.EncodedOrigin,
+        };
 
     /// <summary>Takes an EXIF block, or a TIFF file, which has the same layout.</summary>
     public static SKEncodedOrigin InExif(ReadOnlySpan<byte> exif)
@@ -37,13 +38,24 @@ internal static class Orientation
     }
 
     public static (int Width, int Height, T[] Pixels) Upright<T>(
-        ReadOnlySpan<T> stored, int storedWidth, SKEncodedOrigin origin)
+        ReadOnlySpan<T> stored,
+        int storedWidth,
+        SKEncodedOrigin origin
+    )
     {
         bool transposed = origin >= SKEncodedOrigin.LeftTop;
-        bool mirrorX = origin is SKEncodedOrigin.TopRight or SKEncodedOrigin.BottomRight
-            or SKEncodedOrigin.RightTop or SKEncodedOrigin.RightBottom;
-        bool mirrorY = origin is SKEncodedOrigin.BottomRight or SKEncodedOrigin.BottomLeft
-            or SKEncodedOrigin.RightBottom or SKEncodedOrigin.LeftBottom;
+        bool mirrorX =
+            origin
+            is SKEncodedOrigin.TopRight
+                or SKEncodedOrigin.BottomRight
+                or SKEncodedOrigin.RightTop
+                or SKEncodedOrigin.RightBottom;
+        bool mirrorY =
+            origin
+            is SKEncodedOrigin.BottomRight
+                or SKEncodedOrigin.BottomLeft
+                or SKEncodedOrigin.RightBottom
+                or SKEncodedOrigin.LeftBottom;
         int storedHeight = stored.Length / storedWidth;
         var (width, height) = transposed ? (storedHeight, storedWidth) : (storedWidth, storedHeight);
         var pixels = new T[width * height];
@@ -62,7 +74,7 @@ internal static class Orientation
     // After a header of 12 bytes, each chunk is a name, a length, and data padded to an even length.
     private static ReadOnlySpan<byte> ExifOfWebP(ReadOnlySpan<byte> file)
     {
-        for (long at = 12; at + 8 <= file.Length;)
+        for (long at = 12; at + 8 <= file.Length; )
         {
             ReadOnlySpan<byte> chunk = file[(int)at..];
             long length = BinaryPrimitives.ReadUInt32LittleEndian(chunk[4..]);

@@ -13,7 +13,8 @@ internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
 
     public override (int? Height, int? Width) InputSize => (null, null);
 
-    public override string Description => FormattableString.Invariant($"grey;longest={Side};{LevelSteps};pad={SideStep}");
+    public override string Description =>
+        FormattableString.Invariant($"grey;longest={Side};{LevelSteps};pad={SideStep}");
 
     public static PhotoPreparation Checked(int side)
     {
@@ -28,14 +29,23 @@ internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
     public override GrayImage Fit(GrayImage image)
     {
         double scale = Math.Min(1, (double)Side / Math.Max(image.Width, image.Height));
-        return Resampler.Resize(image, Math.Max(1, (int)Math.Round(image.Width * scale)), Math.Max(1, (int)Math.Round(image.Height * scale)));
+        return Resampler.Resize(
+            image,
+            Math.Max(1, (int)Math.Round(image.Width * scale)),
+            Math.Max(1, (int)Math.Round(image.Height * scale))
+        );
     }
 
     public override InputPlane Standardise(Span<float> levels, int width)
     {
         float scale = 1 / Centre(levels, width);
         int height = levels.Length / width;
-        var input = new InputPlane(Padded(width), Padded(height), new float[Padded(width) * Padded(height)], Polarity: 1);
+        var input = new InputPlane(
+            Padded(width),
+            Padded(height),
+            new float[Padded(width) * Padded(height)],
+            Polarity: 1
+        );
         for (int y = 0; y < height; y++)
         {
             Levels.Rescale(levels.Slice(y * width, width), 0, scale, input.Values.AsSpan(y * input.Width, width));

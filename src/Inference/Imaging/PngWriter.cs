@@ -5,7 +5,10 @@ namespace FedOcr.Inference.Imaging;
 internal static class PngWriter
 {
     public static SKImage ToSkia(this GrayImage image) =>
-        SKImage.FromPixelCopy(new SKImageInfo(image.Width, image.Height, SKColorType.Gray8, SKAlphaType.Opaque), image.Pixels);
+        SKImage.FromPixelCopy(
+            new SKImageInfo(image.Width, image.Height, SKColorType.Gray8, SKAlphaType.Opaque),
+            image.Pixels
+        );
 
     public static byte[] ToPng(this GrayImage image)
     {

@@ -32,7 +32,9 @@ internal record Preparation(int Height, int? Width)
     public virtual (int? Height, int? Width) InputSize => (Height, Width);
 
     public virtual string Description =>
-        FormattableString.Invariant($"grey;height={Height};width={(object?)Width ?? "proportional"};margin={Margin};{LevelSteps};ink=positive");
+        FormattableString.Invariant(
+            $"grey;height={Height};width={(object?)Width ?? "proportional"};margin={Margin};{LevelSteps};ink=positive"
+        );
 
     protected string LevelSteps => UsesRetinex ? "retinex;standardise" : "standardise";
 
@@ -40,10 +42,16 @@ internal record Preparation(int Height, int? Width)
     {
         if (image.Width > (long)image.Height * MaxAspect)
         {
-            throw new InputException($"the image is {image.Width}×{image.Height}, more than {MaxAspect} times as wide as high. Cut the line into pieces.");
+            throw new InputException(
+                $"the image is {image.Width}×{image.Height}, more than {MaxAspect} times as wide as high. Cut the line into pieces."
+            );
         }
 
-        return Resampler.Resize(image, Width ?? Math.Max(MinWidth, (int)Math.Round((double)image.Width * Height / image.Height)), Height);
+        return Resampler.Resize(
+            image,
+            Width ?? Math.Max(MinWidth, (int)Math.Round((double)image.Width * Height / image.Height)),
+            Height
+        );
     }
 
     public InputPlane Prepare(GrayImage image)

@@ -28,7 +28,13 @@ internal static class Resampler
         return new GrayImage(width, height, pixels);
     }
 
-    private static void BlendRowsAndTranspose(ReadOnlySpan<byte> source, int rowLength, int rows, Span<byte> target, int targetRows)
+    private static void BlendRowsAndTranspose(
+        ReadOnlySpan<byte> source,
+        int rowLength,
+        int rows,
+        Span<byte> target,
+        int targetRows
+    )
     {
         float step = (float)rows / targetRows;
         float radius = Math.Max(1, step);
@@ -48,7 +54,14 @@ internal static class Resampler
                     total += weights[count] = 1 - (MathF.Abs(first + count - centre) / radius);
                 }
 
-                Blend(source[(first * rowLength)..], rowLength, weights.AsSpan(0, count), 1 / total, MemoryMarshal.Cast<int, Vector<int>>(packed.AsSpan()), shift: 8 * (y - top));
+                Blend(
+                    source[(first * rowLength)..],
+                    rowLength,
+                    weights.AsSpan(0, count),
+                    1 / total,
+                    MemoryMarshal.Cast<int, Vector<int>>(packed.AsSpan()),
+                    shift: 8 * (y - top)
+                );
             }
 
             for (int x = 0, at = top; x < rowLength; x++, at += targetRows)
@@ -68,16 +81,30 @@ internal static class Resampler
     }
 
     // The last block of a row runs on into the next, and what it makes of that is not used.
-    private static void Blend(ReadOnlySpan<byte> source, int rowLength, ReadOnlySpan<float> weights, float scale, Span<Vector<int>> packed, int shift)
+    private static void Blend(
+        ReadOnlySpan<byte> source,
+        int rowLength,
+        ReadOnlySpan<float> weights,
+        float scale,
+        Span<Vector<int>> packed,
+        int shift
+    )
     {
         for (int x = 0, block = 0; x < rowLength; x += Vector<byte>.Count, block += 4)
         {
-            Vector<float> a = default, b = default, c = default, d = default;
+            Vector<float> a = default,
+                b = default,
+                c = default,
+                d = default;
             for (int row = 0; row < weights.Length; row++)
             {
                 ReadOnlySpan<byte> rest = source[((row * rowLength) + x)..];
                 Vector<byte> levels = rest.Length >= Vector<byte>.Count ? new Vector<byte>(rest) : Padded(rest);
-                var (low, high, weight) = (Vector.WidenLower(levels), Vector.WidenUpper(levels), new Vector<float>(weights[row]));
+                var (low, high, weight) = (
+                    Vector.WidenLower(levels),
+                    Vector.WidenUpper(levels),
+                    new Vector<float>(weights[row])
+                );
                 a += Vector.ConvertToSingle((Vector<int>)Vector.WidenLower(low)) * weight;
                 b += Vector.ConvertToSingle((Vector<int>)Vector.WidenUpper(low)) * weight;
                 c += Vector.ConvertToSingle((Vector<int>)Vector.WidenLower(high)) * weight;
@@ -92,7 +119,8 @@ internal static class Resampler
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<int> Rounded(Vector<float> sum, float scale) => Vector.ConvertToInt32Native((sum * scale) + new Vector<float>(0.5f));
+    private static Vector<int> Rounded(Vector<float> sum, float scale) =>
+        Vector.ConvertToInt32Native((sum * scale) + new Vector<float>(0.5f));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Vector<byte> Padded(ReadOnlySpan<byte> few)

@@ -21,7 +21,9 @@ internal static class Retinex
         foreach (int size in SurroundSizes)
         {
             // Shrinking and growing with a triangle filter is nearly a Gaussian blur, at a cost that does not depend on its size.
-            float[] surround = Resampler.Resize(Resampler.Resize(image, Math.Max(1, width / size), Math.Max(1, height / size)), width, height).ToLevels();
+            float[] surround = Resampler
+                .Resize(Resampler.Resize(image, Math.Max(1, width / size), Math.Max(1, height / size)), width, height)
+                .ToLevels();
             Logarithm(surround);
             TensorPrimitives.MultiplyAdd(surround, -1f / SurroundSizes.Length, levels, levels);
         }

@@ -105,7 +105,9 @@ internal static class TiffDecoder
     }
 
     private static InputException Unusual(string feature) =>
-        new($"the TIFF has {feature}, which FedOcr does not read. Save it as PNG, or as an 8- or 16-bit TIFF with LZW.");
+        new(
+            $"the TIFF has {feature}, which FedOcr does not read. Save it as PNG, or as an 8- or 16-bit TIFF with LZW."
+        );
 
     /// <summary>Replaces LibTiff's own handler, which prints to the console.</summary>
     private sealed class Complaints : TiffErrorHandler
@@ -117,8 +119,6 @@ internal static class TiffDecoder
         public override void ErrorHandler(Tiff tif, string method, string format, params object[] args) =>
             AboutPixels = true;
 
-        public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
-        {
-        }
+        public override void WarningHandler(Tiff tif, string method, string format, params object[] args) { }
     }
 }

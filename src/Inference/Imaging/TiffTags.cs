@@ -64,13 +64,14 @@ internal readonly ref struct TiffTags
         return null;
     }
 
-    private static int BytesOf(long type) => type switch
-    {
-        1 or 6 => 1,
-        3 or 8 => 2,
-        4 or 9 => 4,
-        _ => 8,
-    };
+    private static int BytesOf(long type) =>
+        type switch
+        {
+            1 or 6 => 1,
+            3 or 8 => 2,
+            4 or 9 => 4,
+            _ => 8,
+        };
 
     // Capped, so that the product of two numbers cannot overflow.
     private long Unsigned(ReadOnlySpan<byte> bytes)

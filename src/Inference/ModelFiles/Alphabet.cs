@@ -46,7 +46,8 @@ internal sealed class Alphabet
 
     public int[] Encode(string text) => [.. text.EnumerateRunes().Select(ClassOf)];
 
-    public string Decode(IEnumerable<int> classes) => string.Concat(classes.Select(index => _characters[index - 1].ToString()));
+    public string Decode(IEnumerable<int> classes) =>
+        string.Concat(classes.Select(index => _characters[index - 1].ToString()));
 
     public override string ToString() => string.Concat(_characters.Select(character => character.ToString()));
 }

@@ -43,7 +43,9 @@ internal static class ModelFile
         Model model = Load(path, task);
         if (model.Exported is not null)
         {
-            throw new InputException($"{path}: this is an ONNX export, which only read and eval take. Give the .safetensors file that it was made from.");
+            throw new InputException(
+                $"{path}: this is an ONNX export, which only read and eval take. Give the .safetensors file that it was made from."
+            );
         }
 
         return model;
@@ -51,7 +53,8 @@ internal static class ModelFile
 
     public static void Save(Model model, string path) => UserFile.Write(path, ToBytes(model));
 
-    public static byte[] ToBytes(Model model) => SafeTensors.Write(Metadata(model.Spec), model.Spec.Architecture, model.Weights);
+    public static byte[] ToBytes(Model model) =>
+        SafeTensors.Write(Metadata(model.Spec), model.Spec.Architecture, model.Weights);
 
     public static Model FromBytes(ReadOnlyMemory<byte> bytes)
     {
@@ -65,7 +68,9 @@ internal static class ModelFile
 
         return TensorPrimitives.IsFiniteAll<float>(weights)
             ? new Model(spec, weights)
-            : throw new InputException("the model holds weights that are NaN or infinite. Use an earlier version of it.");
+            : throw new InputException(
+                "the model holds weights that are NaN or infinite. Use an earlier version of it."
+            );
     }
 
     public static IEnumerable<KeyValuePair<string, string>> Metadata(ModelSpec spec)
@@ -98,19 +103,35 @@ internal static class ModelFile
 
     public static ModelSpec Spec(Dictionary<string, string> metadata)
     {
-        InputException Unusable(string key) => new($"this is not a FedOcr model: its metadata has no usable '{key}'. Give a model written by train, simulate or model pull.");
+        InputException Unusable(string key) =>
+            new(
+                $"this is not a FedOcr model: its metadata has no usable '{key}'. Give a model written by train, simulate or model pull."
+            );
         string Text(string key) => metadata.GetValueOrDefault(key) ?? throw Unusable(key);
-        int Number(string key) => int.TryParse(Text(key), CultureInfo.InvariantCulture, out int number) && number > 0 ? number : throw Unusable(key);
+        int Number(string key) =>
+            int.TryParse(Text(key), CultureInfo.InvariantCulture, out int number) && number > 0
+                ? number
+                : throw Unusable(key);
 
         if (Number(FormatKey) > FormatVersion)
         {
-            throw new InputException($"the model has format version {Number(FormatKey)}, and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr.");
+            throw new InputException(
+                $"the model has format version {Number(FormatKey)}, and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr."
+            );
         }
 
         var kind = ModelKind.Named(Text("architecture"));
-        var spec = new ModelSpec(kind, Text("alphabet"), kind.HasSlots ? Number("slots") : null, metadata.GetValueOrDefault("pattern"))
+        var spec = new ModelSpec(
+            kind,
+            Text("alphabet"),
+            kind.HasSlots ? Number("slots") : null,
+            metadata.GetValueOrDefault("pattern")
+        )
         {
-            Decoder = Enum.TryParse(Text("decoder"), ignoreCase: true, out Decoder decoder) && Enum.IsDefined(decoder) ? decoder : throw Unusable("decoder"),
+            Decoder =
+                Enum.TryParse(Text("decoder"), ignoreCase: true, out Decoder decoder) && Enum.IsDefined(decoder)
+                    ? decoder
+                    : throw Unusable("decoder"),
         };
         spec = metadata.GetValueOrDefault(OrderKey) switch
         {
@@ -118,7 +139,10 @@ internal static class ModelFile
             TypedOrder => spec,
             _ => throw Unusable(OrderKey),
         };
-        spec = spec.Prepared(Text("preparation").Split(';').Contains("retinex"), spec.PhotoSide is null ? null : Number("photoSide"));
+        spec = spec.Prepared(
+            Text("preparation").Split(';').Contains("retinex"),
+            spec.PhotoSide is null ? null : Number("photoSide")
+        );
         return Text("preparation") == spec.Preparation.Description ? spec : throw Unusable("preparation");
     }
 }

@@ -19,7 +19,9 @@ internal sealed record ModelSpec
         Slots = kind.HasSlots ? slots ?? DefaultSlots : null;
         if (Slots is < 1 or > MaxSlots)
         {
-            throw new InputException($"{kind.Name} reads 1 to {MaxSlots} characters, not {Slots}. Use fcn for longer lines.");
+            throw new InputException(
+                $"{kind.Name} reads 1 to {MaxSlots} characters, not {Slots}. Use fcn for longer lines."
+            );
         }
 
         Architecture = kind.Describe(new OutputSize(kind.Task.OutputChannels(Classes), Slots ?? 0));
@@ -64,7 +66,8 @@ internal sealed record ModelSpec
     /// <summary>Only a model for whole photos heeds <paramref name="photoSide"/>.</summary>
     public ModelSpec Prepared(bool retinex, int? photoSide)
     {
-        Preparation sized = Task.TakesWholePhotos && photoSide is int side ? PhotoPreparation.Checked(side) : Preparation;
+        Preparation sized =
+            Task.TakesWholePhotos && photoSide is int side ? PhotoPreparation.Checked(side) : Preparation;
         return this with { Architecture = Architecture with { Preparation = sized with { UsesRetinex = retinex } } };
     }
 
@@ -72,7 +75,9 @@ internal sealed record ModelSpec
     {
         if (Task != task)
         {
-            throw new InputException($"this is a {Task.Noun}, where a {task.Noun} is needed. As in: fedocr read RECOGNIZER IMAGE --detector DETECTOR --direction DIRECTION");
+            throw new InputException(
+                $"this is a {Task.Noun}, where a {task.Noun} is needed. As in: fedocr read RECOGNIZER IMAGE --detector DETECTOR --direction DIRECTION"
+            );
         }
     }
 }

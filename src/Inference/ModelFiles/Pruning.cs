@@ -11,12 +11,20 @@ internal static class Pruning
         float[] weights = [.. model.Weights];
         foreach (var (start, rows, columns) in model.Spec.Architecture.HiddenMatrices())
         {
-            foreach (int index in Enumerable.Range(start, rows * columns).OrderBy(index => Math.Abs(model.Weights[index])).Take((int)(sparsity * rows * columns)))
+            foreach (
+                int index in Enumerable
+                    .Range(start, rows * columns)
+                    .OrderBy(index => Math.Abs(model.Weights[index]))
+                    .Take((int)(sparsity * rows * columns))
+            )
             {
                 weights[index] = 0;
             }
         }
 
-        return model with { Weights = weights };
+        return model with
+        {
+            Weights = weights,
+        };
     }
 }

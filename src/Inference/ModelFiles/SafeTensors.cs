@@ -16,7 +16,11 @@ internal sealed class SafeTensors
 
     public Dictionary<string, string> Metadata { get; } = [];
 
-    public static byte[] Write(IEnumerable<KeyValuePair<string, string>> metadata, Architecture architecture, float[] weights)
+    public static byte[] Write(
+        IEnumerable<KeyValuePair<string, string>> metadata,
+        Architecture architecture,
+        float[] weights
+    )
     {
         using var file = new MemoryStream();
         file.Write(new byte[sizeof(long)]);
@@ -35,7 +39,11 @@ internal sealed class SafeTensors
                 json.WriteStartObject(weight.Name);
                 json.WriteString("dtype", "F32");
                 WriteNumbers(json, "shape", weight.Shape);
-                WriteNumbers(json, "data_offsets", [range.Start.Value * sizeof(float), range.End.Value * sizeof(float)]);
+                WriteNumbers(
+                    json,
+                    "data_offsets",
+                    [range.Start.Value * sizeof(float), range.End.Value * sizeof(float)]
+                );
                 json.WriteEndObject();
             }
 
@@ -54,9 +62,14 @@ internal sealed class SafeTensors
 
     public static SafeTensors Parse(ReadOnlyMemory<byte> file)
     {
-        if (!BinaryPrimitives.TryReadInt64LittleEndian(file.Span, out long headerBytes) || headerBytes is < 2 or > MaxHeaderBytes)
+        if (
+            !BinaryPrimitives.TryReadInt64LittleEndian(file.Span, out long headerBytes)
+            || headerBytes is < 2 or > MaxHeaderBytes
+        )
         {
-            throw new InputException("this is not a safetensors file. Give a model written by train, simulate or model pull.");
+            throw new InputException(
+                "this is not a safetensors file. Give a model written by train, simulate or model pull."
+            );
         }
 
         try
@@ -70,16 +83,28 @@ internal sealed class SafeTensors
 
             return parsed;
         }
-        catch (Exception e) when (e is JsonException or InvalidOperationException or KeyNotFoundException or FormatException or ArgumentException or IndexOutOfRangeException)
+        catch (Exception e)
+            when (e
+                    is JsonException
+                        or InvalidOperationException
+                        or KeyNotFoundException
+                        or FormatException
+                        or ArgumentException
+                        or IndexOutOfRangeException
+            )
         {
             throw new InputException("the model file is damaged or cut short. Copy or pull it again.", e);
         }
     }
 
     public ReadOnlySpan<float> Tensor(Weight weight) =>
-        _floatTensors.TryGetValue(weight.Name, out var tensor) && tensor.Shape.SequenceEqual(weight.Shape) && tensor.Bytes.Length == weight.Length * sizeof(float)
+        _floatTensors.TryGetValue(weight.Name, out var tensor)
+        && tensor.Shape.SequenceEqual(weight.Shape)
+        && tensor.Bytes.Length == weight.Length * sizeof(float)
             ? MemoryMarshal.Cast<byte, float>(tensor.Bytes.Span)
-            : throw new InputException($"the model file has no float32 tensor '{weight.Name}' of shape {string.Join('×', weight.Shape)}. Copy or pull it again.");
+            : throw new InputException(
+                $"the model file has no float32 tensor '{weight.Name}' of shape {string.Join('×', weight.Shape)}. Copy or pull it again."
+            );
 
     private void Add(JsonProperty entry, ReadOnlyMemory<byte> data)
     {

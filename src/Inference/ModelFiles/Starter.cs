@@ -14,17 +14,28 @@ internal static class Starter
     /// <summary>Asks for random starting weights.</summary>
     public const string None = "none";
 
-    public static Model Of(ModelTask task) => Shipped(ModelKind.FirstFor(task).Name) ?? throw new InvalidOperationException("This build holds no starter weights.");
+    public static Model Of(ModelTask task) =>
+        Shipped(ModelKind.FirstFor(task).Name)
+        ?? throw new InvalidOperationException("This build holds no starter weights.");
 
     /// <summary>The shipped weights fitted to the spec, or random ones for a kind that has no starter.</summary>
-    public static Model For(ModelSpec spec, long seed) => Shipped(spec.Kind.Name) is { } starter ? Adapt(starter, spec, seed) : Model.Untrained(spec, seed);
+    public static Model For(ModelSpec spec, long seed) =>
+        Shipped(spec.Kind.Name) is { } starter ? Adapt(starter, spec, seed) : Model.Untrained(spec, seed);
 
     /// <summary>Carries a trained model over to another alphabet or slot count, or to a kind that contains its own. What has no counterpart starts fresh.</summary>
     public static Model Adapt(Model trained, ModelSpec spec, long seed)
     {
-        if (trained.Spec.Architecture.Weights.ExceptBy(spec.Architecture.Weights.Select(weight => weight.Name), weight => weight.Name).Any())
+        if (
+            trained
+                .Spec.Architecture.Weights.ExceptBy(spec.Architecture.Weights.Select(weight => weight.Name), weight =>
+                    weight.Name
+                )
+                .Any()
+        )
         {
-            throw new InputException($"the starting model is a {trained.Spec.Kind.Name}, not a {spec.Kind.Name}. Ask for the same kind.");
+            throw new InputException(
+                $"the starting model is a {trained.Spec.Kind.Name}, not a {spec.Kind.Name}. Ask for the same kind."
+            );
         }
 
         // A model that learnt right-to-left letters from labels in the image's order goes on with such labels.
@@ -34,7 +45,12 @@ internal static class Starter
         }
 
         var adapted = Model.Untrained(spec, seed);
-        foreach (Weight weight in spec.Architecture.Weights.IntersectBy(trained.Spec.Architecture.Weights.Select(weight => weight.Name), weight => weight.Name))
+        foreach (
+            Weight weight in spec.Architecture.Weights.IntersectBy(
+                trained.Spec.Architecture.Weights.Select(weight => weight.Name),
+                weight => weight.Name
+            )
+        )
         {
             Span<float> source = trained[weight.Name];
             if (Architecture.IsInClassLayer(weight) && spec.Classes is not null)
@@ -58,7 +74,9 @@ internal static class Starter
         {
             // An unknown é or e starts as the E it resembles.
             Rune plain = Rune.GetRuneAt(character.ToString().Normalize(NormalizationForm.FormD), 0);
-            int match = new[] { character, plain, Rune.ToUpperInvariant(plain) }.Select(known.ClassOf).FirstOrDefault(index => index != Alphabet.Blank);
+            int match = new[] { character, plain, Rune.ToUpperInvariant(plain) }
+                .Select(known.ClassOf)
+                .FirstOrDefault(index => index != Alphabet.Blank);
             if (match != Alphabet.Blank)
             {
                 source.Slice(match * size, size).CopyTo(target[(wanted.ClassOf(character) * size)..]);

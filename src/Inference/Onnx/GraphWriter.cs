@@ -13,11 +13,29 @@ internal sealed class GraphWriter
 
     public GraphProto Graph { get; } = new() { Name = "fedocr" };
 
-    public static AttributeProto Text(string name, string value) => new() { Name = name, Type = AttributeType.String, S = ByteString.CopyFromUtf8(value) };
+    public static AttributeProto Text(string name, string value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.String,
+            S = ByteString.CopyFromUtf8(value),
+        };
 
-    public static AttributeProto Integer(string name, long value) => new() { Name = name, Type = AttributeType.Int, I = value };
+    public static AttributeProto Integer(string name, long value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Int,
+            I = value,
+        };
 
-    public static AttributeProto Integers(string name, params long[] values) => new() { Name = name, Type = AttributeType.Ints, Ints = { values } };
+    public static AttributeProto Integers(string name, params long[] values) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Ints,
+            Ints = { values },
+        };
 
     /// <summary>A side that is null can have any length.</summary>
     public static ValueInfoProto Describe(string name, DataType type, params int?[] shape)
@@ -28,13 +46,28 @@ internal sealed class GraphWriter
             sides.Dim.Add(side is null ? new TensorShapeProto.Types.Dimension() : new() { DimValue = side.Value });
         }
 
-        return new() { Name = name, Type = new() { TensorType = new() { ElemType = (int)type, Shape = sides } } };
+        return new()
+        {
+            Name = name,
+            Type = new()
+            {
+                TensorType = new() { ElemType = (int)type, Shape = sides },
+            },
+        };
     }
 
     public string Node(string operation, string[] inputs, params AttributeProto[] attributes)
     {
         string name = $"x{Graph.Node.Count}";
-        Graph.Node.Add(new NodeProto { OpType = operation, Input = { inputs }, Output = { name }, Attribute = { attributes } });
+        Graph.Node.Add(
+            new NodeProto
+            {
+                OpType = operation,
+                Input = { inputs },
+                Output = { name },
+                Attribute = { attributes },
+            }
+        );
         return name;
     }
 
@@ -43,9 +76,11 @@ internal sealed class GraphWriter
 
     public string Cast(string x, DataType type) => Node("Cast", [x], Integer("to", (int)type));
 
-    public string Longs(params long[] values) => Constant(DataType.Int64, MemoryMarshal.AsBytes(values.AsSpan()), [values.Length]);
+    public string Longs(params long[] values) =>
+        Constant(DataType.Int64, MemoryMarshal.AsBytes(values.AsSpan()), [values.Length]);
 
-    public string Floats(ReadOnlySpan<float> values, params int[] shape) => Constant(DataType.Float, MemoryMarshal.AsBytes(values), shape);
+    public string Floats(ReadOnlySpan<float> values, params int[] shape) =>
+        Constant(DataType.Float, MemoryMarshal.AsBytes(values), shape);
 
     /// <summary>Stores the values as int8, with a scale for each slice along the axis.</summary>
     public string Quantised(ReadOnlySpan<float> values, int[] shape, int axis)
@@ -55,7 +90,10 @@ internal sealed class GraphWriter
         byte[] steps = new byte[values.Length];
         for (int i = 0; i < values.Length; i++)
         {
-            scales[i / run % scales.Length] = Math.Max(scales[i / run % scales.Length], Math.Max(1e-12f, Math.Abs(values[i]) / sbyte.MaxValue));
+            scales[i / run % scales.Length] = Math.Max(
+                scales[i / run % scales.Length],
+                Math.Max(1e-12f, Math.Abs(values[i]) / sbyte.MaxValue)
+            );
         }
 
         for (int i = 0; i < values.Length; i++)
@@ -63,14 +101,30 @@ internal sealed class GraphWriter
             steps[i] = (byte)(sbyte)MathF.Round(values[i] / scales[i / run % scales.Length]);
         }
 
-        return Node("DequantizeLinear", [Constant(DataType.Int8, steps, shape), Floats(scales, scales.Length)], Integer("axis", axis));
+        return Node(
+            "DequantizeLinear",
+            [Constant(DataType.Int8, steps, shape), Floats(scales, scales.Length)],
+            Integer("axis", axis)
+        );
     }
 
-    public ModelProto ToModel() => new() { IrVersion = 8, ProducerName = "FedOcr", OpsetImport = { new OperatorSetIdProto { Version = Opset } }, Graph = Graph };
+    public ModelProto ToModel() =>
+        new()
+        {
+            IrVersion = 8,
+            ProducerName = "FedOcr",
+            OpsetImport = { new OperatorSetIdProto { Version = Opset } },
+            Graph = Graph,
+        };
 
     private string Constant(DataType type, ReadOnlySpan<byte> bytes, int[] shape)
     {
-        var tensor = new TensorProto { Name = $"w{Graph.Initializer.Count}", DataType = (int)type, RawData = ByteString.CopyFrom(bytes) };
+        var tensor = new TensorProto
+        {
+            Name = $"w{Graph.Initializer.Count}",
+            DataType = (int)type,
+            RawData = ByteString.CopyFrom(bytes),
+        };
         foreach (int side in shape)
         {
             tensor.Dims.Add(side);

@@ -21,7 +21,11 @@ internal static class OnnxExport
 
         new OnnxGraph(model, writer, int8).Write();
         ModelProto file = writer.ToModel();
-        file.MetadataProps.AddRange(ModelFile.Metadata(model.Spec).Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }));
+        file.MetadataProps.AddRange(
+            ModelFile
+                .Metadata(model.Spec)
+                .Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value })
+        );
         return file.ToByteArray();
     }
 
@@ -34,7 +38,9 @@ internal static class OnnxExport
         try
         {
             ModelProto file = ModelProto.Parser.ParseFrom(bytes);
-            ModelSpec spec = ModelFile.Spec(file.MetadataProps.DistinctBy(entry => entry.Key).ToDictionary(entry => entry.Key, entry => entry.Value));
+            ModelSpec spec = ModelFile.Spec(
+                file.MetadataProps.DistinctBy(entry => entry.Key).ToDictionary(entry => entry.Key, entry => entry.Value)
+            );
             GraphProto graph = file.Graph ?? new GraphProto();
             while (graph.Node.Any(node => node.Output.Contains(OnnxGraph.Input)))
             {

@@ -39,32 +39,37 @@ internal sealed class OnnxGraph(Model model, GraphWriter writer, bool int8 = fal
         writer.Graph.Output.Add(Describe(writer.Named(Output), DataType.Float, null, null, null, null));
     }
 
-    private string Apply(Value value, string[] inputs) => value.Operation switch
-    {
-        Conv conv => Convolve(inputs[0], conv),
-        Relu => writer.Node("Relu", inputs),
-        Tanh => writer.Node("Tanh", inputs),
-        Sum => writer.Node("Add", inputs),
-        Doubling => Double(inputs[0]),
-        RowsAsChannels => Transpose(inputs[0], 0, 2, 1, 3),
-        Lstm lstm => Recur(inputs[0], lstm),
-        SlotProjection slots => writer.Node("MatMul", [inputs[0], Transpose(Constant(slots.Attention), 1, 0)]),
-        var other => throw new NotSupportedException($"{other.GetType().Name} has no ONNX form."),
-    };
+    private string Apply(Value value, string[] inputs) =>
+        value.Operation switch
+        {
+            Conv conv => Convolve(inputs[0], conv),
+            Relu => writer.Node("Relu", inputs),
+            Tanh => writer.Node("Tanh", inputs),
+            Sum => writer.Node("Add", inputs),
+            Doubling => Double(inputs[0]),
+            RowsAsChannels => Transpose(inputs[0], 0, 2, 1, 3),
+            Lstm lstm => Recur(inputs[0], lstm),
+            SlotProjection slots => writer.Node("MatMul", [inputs[0], Transpose(Constant(slots.Attention), 1, 0)]),
+            var other => throw new NotSupportedException($"{other.GetType().Name} has no ONNX form."),
+        };
 
-    private string Convolve(string x, Conv conv) => writer.Node(
-        "Conv",
-        [x, Constant(conv.Filters), Constant(conv.Bias)],
-        Integers("strides", conv.Stride.Y, conv.Stride.X),
-        Integers("pads", conv.Padding.Y, conv.Padding.X, conv.Padding.Y, conv.Padding.X),
-        Integers("dilations", 1, conv.DilationX),
-        Integer("group", conv.Groups));
+    private string Convolve(string x, Conv conv) =>
+        writer.Node(
+            "Conv",
+            [x, Constant(conv.Filters), Constant(conv.Bias)],
+            Integers("strides", conv.Stride.Y, conv.Stride.X),
+            Integers("pads", conv.Padding.Y, conv.Padding.X, conv.Padding.Y, conv.Padding.X),
+            Integers("dilations", 1, conv.DilationX),
+            Integer("group", conv.Groups)
+        );
 
-    private string Double(string x) => writer.Node(
-        "Resize",
-        [x, "", writer.Floats([1, 1, 2, 2], 4)],
-        Text("coordinate_transformation_mode", "asymmetric"),
-        Text("nearest_mode", "floor"));
+    private string Double(string x) =>
+        writer.Node(
+            "Resize",
+            [x, "", writer.Floats([1, 1, 2, 2], 4)],
+            Text("coordinate_transformation_mode", "asymmetric"),
+            Text("nearest_mode", "floor")
+        );
 
     private string Recur(string x, Lstm lstm)
     {
@@ -78,7 +83,8 @@ internal sealed class OnnxGraph(Model model, GraphWriter writer, bool int8 = fal
             "LSTM",
             [steps, inputWeights, stateWeights, biases],
             Integer("hidden_size", lstm.Hidden),
-            Text("direction", lstm.Bidirectional ? "bidirectional" : "forward"));
+            Text("direction", lstm.Bidirectional ? "bidirectional" : "forward")
+        );
         return Reshape(Transpose(states, 2, 1, 3, 0), 0, directions * lstm.Hidden, 1, -1);
     }
 

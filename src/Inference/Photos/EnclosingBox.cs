@@ -12,8 +12,7 @@ internal static class EnclosingBox
         Vector2[] hull = [.. HalfHull(sorted), .. HalfHull(Enumerable.Reverse(sorted))];
 
         // The best rectangle has a side along the hull. Least area would tilt it on a tapering outline.
-        return hull
-            .Select((point, index) => Rightwards(hull[(index + 1) % hull.Length] - point))
+        return hull.Select((point, index) => Rightwards(hull[(index + 1) % hull.Length] - point))
             .Select(heading => Along(heading, hull))
             .MinBy(box => box.Width + box.Height);
     }

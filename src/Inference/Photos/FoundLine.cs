@@ -8,5 +8,6 @@ internal sealed record FoundLine(Reading Reading, Quad? Outline, GrayImage Image
     public TextLine ToTextLine() => new(Reading.Text, Reading.Confidence, Outline?.ToPoints());
 
     /// <summary>The corners as JSON shows them: whole pixels, as [x, y].</summary>
-    public int[][]? Points => Outline?.Corners.Select(corner => new[] { (int)MathF.Round(corner.X), (int)MathF.Round(corner.Y) }).ToArray();
+    public int[][]? Points =>
+        Outline?.Corners.Select(corner => new[] { (int)MathF.Round(corner.X), (int)MathF.Round(corner.Y) }).ToArray();
 }

@@ -45,8 +45,10 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
         Vector2[] distinct = [.. points.Distinct()];
         if (distinct.Length < 3 || !points.All(point => point.Length() < FarthestCorner))
         {
-            throw new InputException($"the polygon of {points.Count} points is degenerate, or lies far outside any "
-                + "image. Give four corners, clockwise from the top left.");
+            throw new InputException(
+                $"the polygon of {points.Count} points is degenerate, or lies far outside any "
+                    + "image. Give four corners, clockwise from the top left."
+            );
         }
 
         bool lacksCorner = points.Count == 4 && distinct.Length == 3 && points[0] != points[^1];
@@ -54,7 +56,8 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
         if (lacksCorner || !(quad.Area >= Math.Max(1, Math.Max(quad.Width, quad.Height))))
         {
             throw new InputException(
-                "the polygon is degenerate: it is flat, or has a corner twice. Give four corners around the text.");
+                "the polygon is degenerate: it is flat, or has a corner twice. Give four corners around the text."
+            );
         }
 
         return quad;
@@ -65,17 +68,30 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
 
     public Quad UpsideDown() => QuarterTurned().QuarterTurned();
 
-    public Quad Moved(Matrix3x2 move) => new(Vector2.Transform(TopLeft, move), Vector2.Transform(TopRight, move), Vector2.Transform(BottomRight, move), Vector2.Transform(BottomLeft, move));
+    public Quad Moved(Matrix3x2 move) =>
+        new(
+            Vector2.Transform(TopLeft, move),
+            Vector2.Transform(TopRight, move),
+            Vector2.Transform(BottomRight, move),
+            Vector2.Transform(BottomLeft, move)
+        );
 
     public PointF[] ToPoints() => Array.ConvertAll(Corners, corner => new PointF(corner));
 
     /// <summary>The outline with every side moved outwards, or inwards for a negative distance. It is empty if nothing is left.</summary>
     public Vector2[] Inflated(float distance) =>
-        [.. Clipper.InflatePaths(ToPaths(), distance, JoinType.Miter, EndType.Polygon).Take(1).SelectMany(path => path).Select(point => new Vector2((float)point.x, (float)point.y))];
+        [
+            .. Clipper
+                .InflatePaths(ToPaths(), distance, JoinType.Miter, EndType.Polygon)
+                .Take(1)
+                .SelectMany(path => path)
+                .Select(point => new Vector2((float)point.x, (float)point.y)),
+        ];
 
-    public float AreaSharedWith(Quad other) => Vector2.Distance(Centre, other.Centre) > Width + Height + other.Width + other.Height
-        ? 0
-        : (float)Math.Abs(Clipper.Area(Clipper.Intersect(ToPaths(), other.ToPaths(), FillRule.NonZero)));
+    public float AreaSharedWith(Quad other) =>
+        Vector2.Distance(Centre, other.Centre) > Width + Height + other.Width + other.Height
+            ? 0
+            : (float)Math.Abs(Clipper.Area(Clipper.Intersect(ToPaths(), other.ToPaths(), FillRule.NonZero)));
 
     /// <summary>Intersection over union.</summary>
     public float Overlap(Quad other)
@@ -84,13 +100,18 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
         return shared / (Area + other.Area - shared);
     }
 
-    private PathsD ToPaths() => [[.. Corners.Select(corner => new PointD(corner.X, corner.Y))]];
+    private PathsD ToPaths() =>
+        [
+            [.. Corners.Select(corner => new PointD(corner.X, corner.Y))],
+        ];
 
     private static Quad FromCorners(Vector2[] corners)
     {
         if (CrossesItself(corners))
         {
-            throw new InputException("the polygon crosses itself. Give its corners in order, clockwise from the top left.");
+            throw new InputException(
+                "the polygon crosses itself. Give its corners in order, clockwise from the top left."
+            );
         }
 
         var quad = new Quad(corners[0], corners[1], corners[2], corners[3]);
@@ -101,7 +122,13 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
     {
         (Vector2 From, Vector2 To)[] sides = [.. points.Zip(points.Skip(1).Append(points[0]))];
         static bool Divides((Vector2 From, Vector2 To) line, (Vector2 From, Vector2 To) side) =>
-            Vector2.Cross(line.To - line.From, side.From - line.From) * Vector2.Cross(line.To - line.From, side.To - line.From) < 0;
-        return sides.Index().Any(first => sides.Skip(first.Index + 2).Any(second => Divides(first.Item, second) && Divides(second, first.Item)));
+            Vector2.Cross(line.To - line.From, side.From - line.From)
+                * Vector2.Cross(line.To - line.From, side.To - line.From)
+            < 0;
+        return sides
+            .Index()
+            .Any(first =>
+                sides.Skip(first.Index + 2).Any(second => Divides(first.Item, second) && Divides(second, first.Item))
+            );
     }
 }

@@ -9,9 +9,15 @@ internal static class Rectifier
     /// <summary>The default height is well above any recognizer's, so that shrinking to that still smooths properly.</summary>
     public static GrayImage Crop(GrayImage photo, Quad line, int maxHeight = 192)
     {
-        if (line.AreaSharedWith(Quad.Around(new Vector2(photo.Width, photo.Height) / 2, Vector2.UnitX, photo.Width, photo.Height)) <= 0)
+        if (
+            line.AreaSharedWith(
+                Quad.Around(new Vector2(photo.Width, photo.Height) / 2, Vector2.UnitX, photo.Width, photo.Height)
+            ) <= 0
+        )
         {
-            throw new InputException($"the region lies outside the image, which is {photo.Width}×{photo.Height}. Give its corners in that image's pixels.");
+            throw new InputException(
+                $"the region lies outside the image, which is {photo.Width}×{photo.Height}. Give its corners in that image's pixels."
+            );
         }
 
         int height = Math.Clamp((int)MathF.Round(line.Height), 1, maxHeight);
@@ -20,8 +26,12 @@ internal static class Rectifier
         // The projection of the unit square onto the corners (Heckbert 1989). A dented outline has none, and gets an affine map.
         Vector2 skew = line.TopLeft - line.TopRight + line.BottomRight - line.BottomLeft;
         var (right, bottom) = (line.TopRight - line.BottomRight, line.BottomLeft - line.BottomRight);
-        Vector2 depth = new Vector2(Vector2.Cross(skew, bottom), Vector2.Cross(right, skew)) / Vector2.Cross(right, bottom);
-        depth = Math.Min(Math.Min(depth.X, depth.Y), depth.X + depth.Y) > -0.9f && float.IsFinite(depth.Length()) ? depth : Vector2.Zero;
+        Vector2 depth =
+            new Vector2(Vector2.Cross(skew, bottom), Vector2.Cross(right, skew)) / Vector2.Cross(right, bottom);
+        depth =
+            Math.Min(Math.Min(depth.X, depth.Y), depth.X + depth.Y) > -0.9f && float.IsFinite(depth.Length())
+                ? depth
+                : Vector2.Zero;
         Vector2 across = (line.TopRight * (1 + depth.X)) - line.TopLeft;
         Vector2 down = (line.BottomLeft * (1 + depth.Y)) - line.TopLeft;
 

@@ -7,14 +7,15 @@ namespace FedOcr.Models.Tasks;
 /// <summary>The TorchSharp form of each task's loss. It takes an output of [all columns or cells, channels].</summary>
 internal static class TorchLosses
 {
-    public static Tensor Of(Loss loss, Tensor output) => loss switch
-    {
-        TextLoss text => RecognitionLosses.ForText(text, output),
-        PinLoss pin => RecognitionLosses.ForPin(pin, output),
-        DirectionLoss direction => DirectionLosses.ForLines(direction, output),
-        DetectionLoss detection => DetectionLosses.ForPatches(detection, output),
-        _ => throw new NotSupportedException($"{loss.GetType().Name} has no TorchSharp form."),
-    };
+    public static Tensor Of(Loss loss, Tensor output) =>
+        loss switch
+        {
+            TextLoss text => RecognitionLosses.ForText(text, output),
+            PinLoss pin => RecognitionLosses.ForPin(pin, output),
+            DirectionLoss direction => DirectionLosses.ForLines(direction, output),
+            DetectionLoss detection => DetectionLosses.ForPatches(detection, output),
+            _ => throw new NotSupportedException($"{loss.GetType().Name} has no TorchSharp form."),
+        };
 
     /// <summary>The cross-entropy of each row against its target, summed, for each example of the batch.</summary>
     public static Tensor CrossEntropy(Tensor logProbabilities, long[] targets, Loss loss) =>

@@ -11,35 +11,58 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
     public const string JobsRoute = "v1/jobs";
     public const string AuditRoute = "v1/audit";
 
-    public Task<JobStatus> CreateJobAsync(JobSettings job) => CallAsync<JobStatus>(HttpMethod.Post, JobsRoute, (Encoding.UTF8.GetBytes(JobFile.Write(job)), "application/json"));
+    public Task<JobStatus> CreateJobAsync(JobSettings job) =>
+        CallAsync<JobStatus>(
+            HttpMethod.Post,
+            JobsRoute,
+            (Encoding.UTF8.GetBytes(JobFile.Write(job)), "application/json")
+        );
 
     public Task<JobStatus[]> ListJobsAsync() => CallAsync<JobStatus[]>(HttpMethod.Get, JobsRoute);
 
     public Task<JobStatus> GetStatusAsync(string job) => CallAsync<JobStatus>(HttpMethod.Get, Route(job));
 
-    public Task<JobStatus> OrderAsync(string job, JobOrder order) => CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/{order.ToString().ToLowerInvariant()}");
+    public Task<JobStatus> OrderAsync(string job, JobOrder order) =>
+        CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/{order.ToString().ToLowerInvariant()}");
 
-    public Task<JobStatus> SetTestAsync(string job, TestLine[] lines) => CallAsync<JobStatus>(HttpMethod.Put, $"{Route(job)}/test", (Wire.Encode(lines), Wire.MediaType));
+    public Task<JobStatus> SetTestAsync(string job, TestLine[] lines) =>
+        CallAsync<JobStatus>(HttpMethod.Put, $"{Route(job)}/test", (Wire.Encode(lines), Wire.MediaType));
 
-    public Task<Invite> InviteAsync(string job, string device) => CallAsync<Invite>(HttpMethod.Post, $"{Route(job, device)}/invite");
+    public Task<Invite> InviteAsync(string job, string device) =>
+        CallAsync<Invite>(HttpMethod.Post, $"{Route(job, device)}/invite");
 
-    public Task<DeviceStatus> RevokeAsync(string job, string device) => CallAsync<DeviceStatus>(HttpMethod.Post, $"{Route(job, device)}/revoke");
+    public Task<DeviceStatus> RevokeAsync(string job, string device) =>
+        CallAsync<DeviceStatus>(HttpMethod.Post, $"{Route(job, device)}/revoke");
 
-    public Task<DeviceStatus[]> ListDevicesAsync(string job) => CallAsync<DeviceStatus[]>(HttpMethod.Get, $"{Route(job)}/devices");
+    public Task<DeviceStatus[]> ListDevicesAsync(string job) =>
+        CallAsync<DeviceStatus[]>(HttpMethod.Get, $"{Route(job)}/devices");
 
-    public Task<ModelVersion[]> ListVersionsAsync(string job, int count) => CallAsync<ModelVersion[]>(HttpMethod.Get, $"{Route(job)}/models?count={count}");
+    public Task<ModelVersion[]> ListVersionsAsync(string job, int count) =>
+        CallAsync<ModelVersion[]>(HttpMethod.Get, $"{Route(job)}/models?count={count}");
 
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
-    public Task<byte[]> PullAsync(string job, int? version) => http.SendAsync(HttpMethod.Get, $"{Route(job)}/models/{(object?)version ?? "production"}", token, null, cancellation);
+    public Task<byte[]> PullAsync(string job, int? version) =>
+        http.SendAsync(
+            HttpMethod.Get,
+            $"{Route(job)}/models/{(object?)version ?? "production"}",
+            token,
+            null,
+            cancellation
+        );
 
     public Task<JobStatus> PromoteAsync(string job, int? version, bool force) =>
-        CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/promote?force={(force ? "true" : "false")}{(version is null ? "" : $"&version={version}")}");
+        CallAsync<JobStatus>(
+            HttpMethod.Post,
+            $"{Route(job)}/promote?force={(force ? "true" : "false")}{(version is null ? "" : $"&version={version}")}"
+        );
 
     public Task<JobStatus> RollBackAsync(string job) => CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/rollback");
 
-    public Task<AuditEntry[]> ReadAuditAsync(int count) => CallAsync<AuditEntry[]>(HttpMethod.Get, $"{AuditRoute}?count={count}");
+    public Task<AuditEntry[]> ReadAuditAsync(int count) =>
+        CallAsync<AuditEntry[]>(HttpMethod.Get, $"{AuditRoute}?count={count}");
 
-    private static string Route(string job, string device) => $"{Route(job)}/devices/{Uri.EscapeDataString(Names.Check(device, "DEVICE"))}";
+    private static string Route(string job, string device) =>
+        $"{Route(job)}/devices/{Uri.EscapeDataString(Names.Check(device, "DEVICE"))}";
 
     private static string Route(string job) => $"{JobsRoute}/{Uri.EscapeDataString(Names.Check(job, "JOB"))}";
 
@@ -52,7 +75,10 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
         }
         catch (JsonException)
         {
-            throw new RefusalException(Refusal.Invalid, $"{http.Url} did not answer as a FedOcr coordinator would. Check the URL.");
+            throw new RefusalException(
+                Refusal.Invalid,
+                $"{http.Url} did not answer as a FedOcr coordinator would. Check the URL."
+            );
         }
     }
 }

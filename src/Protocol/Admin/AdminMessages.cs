@@ -42,20 +42,41 @@ internal enum JobOrder
 /// <param name="CanRollBack">Whether an earlier production version is there to go back to.</param>
 /// <param name="OpenRound">The round under way. A private job does not tell who takes part.</param>
 internal sealed record JobStatus(
-    string Name, JobState State, int Round, int Rounds, string Model, int Version, int Production, bool Pinned, int Devices, int DevicesNeeded, double? Loss, Scores? Scores, string Silo,
-    double? EpsilonSpent, double? Epsilon, bool CanRollBack, RoundProgress? OpenRound)
+    string Name,
+    JobState State,
+    int Round,
+    int Rounds,
+    string Model,
+    int Version,
+    int Production,
+    bool Pinned,
+    int Devices,
+    int DevicesNeeded,
+    double? Loss,
+    Scores? Scores,
+    string Silo,
+    double? EpsilonSpent,
+    double? Epsilon,
+    bool CanRollBack,
+    RoundProgress? OpenRound
+)
 {
     /// <summary>Set if rounds have passed and the job still has only its starting model.</summary>
-    public string? Warning => Round > 0 && Version == 0
-        ? "no round has trained the model, so it is still the starting one. No device had examples, or too few sent an update. Check each node's --data and its log."
-        : null;
+    public string? Warning =>
+        Round > 0 && Version == 0
+            ? "no round has trained the model, so it is still the starting one. No device had examples, or too few sent an update. Check each node's --data and its log."
+            : null;
 }
 
 /// <summary>How far the open round is. <paramref name="SecondsLeft"/> counts down to its deadline.</summary>
 internal sealed record RoundProgress(int Round, int Chosen, int Reported, int SecondsLeft);
 
 [MessagePackObject]
-internal sealed record Scores([property: Key(0)] double LineAccuracy, [property: Key(1)] double CharAccuracy, [property: Key(2)] long Lines);
+internal sealed record Scores(
+    [property: Key(0)] double LineAccuracy,
+    [property: Key(1)] double CharAccuracy,
+    [property: Key(2)] long Lines
+);
 
 /// <summary>
 /// A stored model. Its number is that of the round that made it, and 0 for the starting weights.
@@ -70,7 +91,8 @@ internal sealed record ModelVersion(
     [property: Key(4)] long Examples = 0,
     [property: Key(5)] double? Loss = null,
     [property: Key(6)] Scores? Scores = null,
-    [property: Key(7)] Scores? TestScores = null)
+    [property: Key(7)] Scores? TestScores = null
+)
 {
     public ModelPointer Pointer() => new(Version, Sha256);
 }
@@ -78,7 +100,11 @@ internal sealed record ModelVersion(
 /// <summary>A line of the operator's own test set: an image file, and the readings that count as right.</summary>
 /// <remarks>A whole photo has <paramref name="Outlines"/> instead, each as four corners, and one reading for each.</remarks>
 [MessagePackObject]
-internal sealed record TestLine([property: Key(0)] byte[] Image, [property: Key(1)] string[] Readings, [property: Key(2)] float[][]? Outlines = null);
+internal sealed record TestLine(
+    [property: Key(0)] byte[] Image,
+    [property: Key(1)] string[] Readings,
+    [property: Key(2)] float[][]? Outlines = null
+);
 
 /// <summary>A model that a job can ask for.</summary>
 internal sealed record ModelChoice(string Name, string Summary, bool ReadsText, bool TakesWholePhotos);
@@ -94,7 +120,15 @@ internal enum DeviceState
 
 /// <summary>When it was last seen and its last scores are kept in memory only, so they are unset for a device that has long been silent.</summary>
 /// <remarks>A remark is made each time that one of its updates is refused or stands out.</remarks>
-internal sealed record DeviceStatus(string Name, DeviceState State, DateTimeOffset? LastSeen, int Remarks, string? LastRemark, Tally? Validation = null, double? Loss = null);
+internal sealed record DeviceStatus(
+    string Name,
+    DeviceState State,
+    DateTimeOffset? LastSeen,
+    int Remarks,
+    string? LastRemark,
+    Tally? Validation = null,
+    double? Loss = null
+);
 
 /// <summary>Some of a job's devices in name order, and how many match in all.</summary>
 internal sealed record DevicePage(int Total, DeviceStatus[] Devices);
@@ -114,4 +148,5 @@ internal sealed record AuditEntry(
     [property: Key(1)] string Action,
     [property: Key(2)] string Token,
     [property: Key(3)] string Address,
-    [property: Key(4)] int? Status = null);
+    [property: Key(4)] int? Status = null
+);

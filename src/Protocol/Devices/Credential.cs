@@ -15,13 +15,19 @@ internal sealed record Credential(string Job, string Device, string Secret)
     public static bool IsSecret(string? text) => text?.Length == SecretLength && text.All(char.IsAsciiHexDigitLower);
 
     public static Credential? Parse(string? token) =>
-        token?.Trim().Split('.') is [var prefix, var names, var secret] && prefix + "." == Prefix && IsSecret(secret) && Base64Url.IsValid(names)
-        && Encoding.UTF8.GetString(Base64Url.DecodeFromChars(names)).Split('/') is [var job, var device] && Names.IsValid(job) && Names.IsValid(device)
+        token?.Trim().Split('.') is [var prefix, var names, var secret]
+        && prefix + "." == Prefix
+        && IsSecret(secret)
+        && Base64Url.IsValid(names)
+        && Encoding.UTF8.GetString(Base64Url.DecodeFromChars(names)).Split('/') is [var job, var device]
+        && Names.IsValid(job)
+        && Names.IsValid(device)
             ? new Credential(job, device, secret)
             : null;
 
     /// <summary>Safe in a header and on a command line, whatever the names hold.</summary>
-    public string ToToken() => $"{Prefix}{Base64Url.EncodeToString(Encoding.UTF8.GetBytes($"{Job}/{Device}"))}.{Secret}";
+    public string ToToken() =>
+        $"{Prefix}{Base64Url.EncodeToString(Encoding.UTF8.GetBytes($"{Job}/{Device}"))}.{Secret}";
 
     // Keeps the secret out of logs.
     public override string ToString() => $"{Job}/{Device}";

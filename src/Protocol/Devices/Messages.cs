@@ -14,7 +14,11 @@ internal sealed record Enrolment([property: Key(0)] string Secret);
 /// <param name="Model">The production model's file.</param>
 /// <param name="RestingAfterRound">Set while a continuous job waits for new data.</param>
 [MessagePackObject]
-internal sealed record JobDescription([property: Key(0)] string Settings, [property: Key(1)] byte[] Model, [property: Key(2)] int? RestingAfterRound);
+internal sealed record JobDescription(
+    [property: Key(0)] string Settings,
+    [property: Key(1)] byte[] Model,
+    [property: Key(2)] int? RestingAfterRound
+);
 
 /// <summary>Asks for work. An empty body means the same as one with no fields set.</summary>
 /// <param name="NewDataAfterRound">The last round that the device had seen when its data changed. It wakes a continuous job.</param>
@@ -52,7 +56,12 @@ internal enum WorkKind
 /// <param name="Stage">The step of the round.</param>
 [MessagePackObject]
 internal sealed record Work(
-    [property: Key(0)] WorkKind Kind, [property: Key(1)] int Round, [property: Key(2)] ModelPointer Latest, [property: Key(3)] ModelPointer Production, [property: Key(4)] Stage Stage = default);
+    [property: Key(0)] WorkKind Kind,
+    [property: Key(1)] int Round,
+    [property: Key(2)] ModelPointer Latest,
+    [property: Key(3)] ModelPointer Production,
+    [property: Key(4)] Stage Stage = default
+);
 
 /// <summary>The steps of a securely aggregated round, with the parts that an update has in each. Any other round has only the first.</summary>
 internal enum Stage
@@ -84,11 +93,21 @@ internal static class StageHistory
 /// <param name="Arrived">Whether its masked delta has arrived.</param>
 [MessagePackObject]
 internal sealed record Peer(
-    [property: Key(0)] int Examples, [property: Key(1)] byte[] ChannelKey, [property: Key(2)] byte[] MaskKey, [property: Key(3)] byte[]? Box, [property: Key(4)] bool Arrived);
+    [property: Key(0)] int Examples,
+    [property: Key(1)] byte[] ChannelKey,
+    [property: Key(2)] byte[] MaskKey,
+    [property: Key(3)] byte[]? Box,
+    [property: Key(4)] bool Arrived
+);
 
 /// <summary>How the round's starting model read a device's validation lines.</summary>
 [MessagePackObject]
-internal sealed record Tally([property: Key(0)] long Lines, [property: Key(1)] long LinesRight, [property: Key(2)] long Characters, [property: Key(3)] long CharactersRight)
+internal sealed record Tally(
+    [property: Key(0)] long Lines,
+    [property: Key(1)] long LinesRight,
+    [property: Key(2)] long Characters,
+    [property: Key(3)] long CharactersRight
+)
 {
     /// <summary>The most lines that one device may report, so that none can outvote the rest at the gate.</summary>
     public const int MaxLines = 256;
@@ -112,8 +131,10 @@ internal sealed record Update(
     [property: Key(3)] float Loss,
     [property: Key(4)] Tally Validation,
     [property: Key(5)] Stage Stage = default,
-    [property: Key(6)] byte[][]? Parts = null)
+    [property: Key(6)] byte[][]? Parts = null
+)
 {
     /// <summary>Says only that the device has nothing to add.</summary>
-    public static Update Empty(int round, Stage stage) => new(round, Examples: 0, Delta: [], Loss: 0, Tally.None, stage);
+    public static Update Empty(int round, Stage stage) =>
+        new(round, Examples: 0, Delta: [], Loss: 0, Tally.None, stage);
 }

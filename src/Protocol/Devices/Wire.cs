@@ -17,8 +17,9 @@ internal static class Wire
 
     private const int MaxDepth = 8;
 
-    private static readonly MessagePackSerializerOptions Options =
-        StandardResolverAllowPrivate.Options.WithSecurity(MessagePackSecurity.UntrustedData);
+    private static readonly MessagePackSerializerOptions Options = StandardResolverAllowPrivate.Options.WithSecurity(
+        MessagePackSecurity.UntrustedData
+    );
 
     public static byte[] Encode<T>(T message) => MessagePackSerializer.Serialize(message, Options);
 
@@ -28,11 +29,22 @@ internal static class Wire
         {
             var shape = new MessagePackReader(body);
             SkipShallow(ref shape, MaxDepth);
-            return MessagePackSerializer.Deserialize<T>(body, Options) ?? throw new MessagePackSerializationException("The message is nil.");
+            return MessagePackSerializer.Deserialize<T>(body, Options)
+                ?? throw new MessagePackSerializationException("The message is nil.");
         }
-        catch (Exception e) when (e is MessagePackSerializationException or EndOfStreamException or OverflowException or InvalidOperationException or ArgumentException)
+        catch (Exception e)
+            when (e
+                    is MessagePackSerializationException
+                        or EndOfStreamException
+                        or OverflowException
+                        or InvalidOperationException
+                        or ArgumentException
+            )
         {
-            throw new RefusalException(Refusal.Invalid, $"the body is not a MessagePack {typeof(T).Name}, or is cut short or nested too deeply.");
+            throw new RefusalException(
+                Refusal.Invalid,
+                $"the body is not a MessagePack {typeof(T).Name}, or is cut short or nested too deeply."
+            );
         }
     }
 
@@ -46,7 +58,10 @@ internal static class Wire
             return;
         }
 
-        long items = depth == 0 ? throw new MessagePackSerializationException("Too deep.") : type == MessagePackType.Array ? reader.ReadArrayHeader() : 2L * reader.ReadMapHeader();
+        long items =
+            depth == 0 ? throw new MessagePackSerializationException("Too deep.")
+            : type == MessagePackType.Array ? reader.ReadArrayHeader()
+            : 2L * reader.ReadMapHeader();
         for (; items > 0; items--)
         {
             SkipShallow(ref reader, depth - 1);

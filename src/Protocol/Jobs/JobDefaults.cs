@@ -25,7 +25,12 @@ internal static class JobDefaults
             ClientsPerRound = clients,
             MinDevices = job.MinDevices ?? clients,
             Quorum = job.Quorum ?? (clients + 1) / 2,
-            ServerLearningRate = job.ServerLearningRate ?? (job.Strategy == StrategyName.FedAdagrad ? 0.02 : adaptive ? 0.005 : 1),
+            ServerLearningRate = job.ServerLearningRate
+                ?? (
+                    job.Strategy == StrategyName.FedAdagrad ? 0.02
+                    : adaptive ? 0.005
+                    : 1
+                ),
             ServerMomentum = job.ServerMomentum ?? (adaptive ? 0.9 : 0.5),
             WeightDecay = job.WeightDecay ?? (adaptive ? 0.05 : 0),
             WarmupRounds = job.WarmupRounds ?? (adaptive ? Math.Min(100, rounds / 20) : 0),
@@ -36,17 +41,28 @@ internal static class JobDefaults
 
         // Noise is sized to the clipping norm, so that should be one that most deltas reach.
         // Validation scores would leak around the noise, so no lines are held out for them.
-        return job.Epsilon is null ? job : job with { ClipNorm = job.ClipNorm ?? 2 * job.LearningRate * job.LocalSteps, ValidationShare = 0 };
+        return job.Epsilon is null
+            ? job
+            : job with
+            {
+                ClipNorm = job.ClipNorm ?? 2 * job.LearningRate * job.LocalSteps,
+                ValidationShare = 0,
+            };
     }
 
     /// <summary>Whether more devices are at work than a round waits for.</summary>
-    public static bool OutrunsStragglers(this JobSettings job) => job.OverSelection > 1 || job.Strategy == StrategyName.FedBuff;
+    public static bool OutrunsStragglers(this JobSettings job) =>
+        job.OverSelection > 1 || job.Strategy == StrategyName.FedBuff;
 
     /// <summary>Whether deltas are sent as int8, and the share of their values that is sent unless all are.</summary>
-    public static (bool Quantised, double? TopShare) Compression(this JobSettings job) => (job.Compress != CompressionName.None, job.Compress == CompressionName.TopK ? job.TopShare : null);
+    public static (bool Quantised, double? TopShare) Compression(this JobSettings job) =>
+        (job.Compress != CompressionName.None, job.Compress == CompressionName.TopK ? job.TopShare : null);
 
-    public static bool IsAdaptive(this JobSettings job) => job.Strategy is not (StrategyName.FedAvg or StrategyName.FedAvgM or StrategyName.FedProx or StrategyName.FedBuff);
+    public static bool IsAdaptive(this JobSettings job) =>
+        job.Strategy
+            is not (StrategyName.FedAvg or StrategyName.FedAvgM or StrategyName.FedProx or StrategyName.FedBuff);
 
     /// <summary>No value of an honest delta is larger, since a device shortens each gradient.</summary>
-    public static double DeltaBound(this JobSettings job) => MaxGradientLength * job.LearningRate!.Value * job.LocalSteps!.Value;
+    public static double DeltaBound(this JobSettings job) =>
+        MaxGradientLength * job.LearningRate!.Value * job.LocalSteps!.Value;
 }

@@ -17,16 +17,24 @@ internal static class JobFile
     {
         try
         {
-            using var document = JsonDocument.Parse(text, new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            using var document = JsonDocument.Parse(
+                text,
+                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+            );
             if (document.RootElement.ValueKind != JsonValueKind.Object)
             {
-                throw Invalid("a job is one JSON object, such as {\"name\": \"meters\", \"alphabet\": \"0123456789\"}.");
+                throw Invalid(
+                    "a job is one JSON object, such as {\"name\": \"meters\", \"alphabet\": \"0123456789\"}."
+                );
             }
 
             HashSet<JsonPropertyInfo> seen = [];
             foreach (JsonProperty given in document.RootElement.EnumerateObject())
             {
-                JsonPropertyInfo setting = Find(given.Name) ?? throw Invalid($"'{given.Name}' is not a job setting. The settings are: {string.Join(", ", Settings.Select(known => known.Name))}.");
+                JsonPropertyInfo setting = Find(given.Name)
+                    ?? throw Invalid(
+                        $"'{given.Name}' is not a job setting. The settings are: {string.Join(", ", Settings.Select(known => known.Name))}."
+                    );
                 if (!seen.Add(setting))
                 {
                     throw Invalid($"'{setting.Name}' is set twice. Keep one.");
@@ -43,9 +51,11 @@ internal static class JobFile
         }
         catch (JsonException e)
         {
-            throw Invalid(Find(e.Path?.TrimStart('$', '.')) is { } setting
-                ? $"line {e.LineNumber + 1}: '{setting.Name}' must be {Expected(setting.PropertyType)}."
-                : $"line {e.LineNumber + 1}, column {e.BytePositionInLine + 1}: this is not valid JSON. Look for a missing comma, bracket or straight double quote.");
+            throw Invalid(
+                Find(e.Path?.TrimStart('$', '.')) is { } setting
+                    ? $"line {e.LineNumber + 1}: '{setting.Name}' must be {Expected(setting.PropertyType)}."
+                    : $"line {e.LineNumber + 1}, column {e.BytePositionInLine + 1}: this is not valid JSON. Look for a missing comma, bracket or straight double quote."
+            );
         }
         catch (InvalidOperationException)
         {
@@ -53,18 +63,20 @@ internal static class JobFile
         }
     }
 
-    private static JsonPropertyInfo? Find(string? name) => Settings.FirstOrDefault(setting => setting.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    private static JsonPropertyInfo? Find(string? name) =>
+        Settings.FirstOrDefault(setting => setting.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     private static Type Underlying(Type type) => Nullable.GetUnderlyingType(type) ?? type;
 
-    private static string Expected(Type type) => Underlying(type) switch
-    {
-        { IsEnum: true } choices => "one of " + Json.ChoicesOf(choices),
-        var other when other == typeof(string) => "text in double quotes",
-        var other when other == typeof(double) => "a number with a decimal point, not a comma",
-        var other when other == typeof(bool) => "true or false",
-        _ => "a whole number",
-    };
+    private static string Expected(Type type) =>
+        Underlying(type) switch
+        {
+            { IsEnum: true } choices => "one of " + Json.ChoicesOf(choices),
+            var other when other == typeof(string) => "text in double quotes",
+            var other when other == typeof(double) => "a number with a decimal point, not a comma",
+            var other when other == typeof(bool) => "true or false",
+            _ => "a whole number",
+        };
 
     private static RefusalException Invalid(string message) => new(Refusal.Invalid, message);
 }

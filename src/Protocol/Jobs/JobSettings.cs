@@ -131,8 +131,10 @@ internal enum StrategyName
 
     // Short for the default strategy with that rule.
     Median,
+
     [JsonStringEnumMemberName("trimmed-mean")]
     TrimmedMean,
+
     [JsonStringEnumMemberName("multi-krum")]
     MultiKrum,
 }
@@ -141,8 +143,10 @@ internal enum RuleName
 {
     Mean,
     Median,
+
     [JsonStringEnumMemberName("trimmed-mean")]
     TrimmedMean,
+
     [JsonStringEnumMemberName("multi-krum")]
     MultiKrum,
 }
@@ -151,6 +155,7 @@ internal enum CompressionName
 {
     None,
     Int8,
+
     [JsonStringEnumMemberName("top-k")]
     TopK,
 }

@@ -15,16 +15,40 @@ internal sealed record Comparison(Scorecard Pooled, IReadOnlyList<(string Site, 
     /// many as it saw there on average. All start from the same weights and leave out the same validation lines.
     /// </summary>
     public static async Task<Comparison> RunAsync(
-        JobSettings job, IReadOnlyList<Site> sites, IReadOnlyList<Sticker> test, TrainingWorkers workers, Action<int, int> progress, CancellationToken cancellation)
+        JobSettings job,
+        IReadOnlyList<Site> sites,
+        IReadOnlyList<Sticker> test,
+        TrainingWorkers workers,
+        Action<int, int> progress,
+        CancellationToken cancellation
+    )
     {
-        int pooledSteps = (int)Math.Clamp((long)job.Rounds!.Value * job.ClientsPerRound!.Value * job.LocalSteps!.Value / PooledTraining.BatchesPerStep, 1, int.MaxValue / 4);
+        int pooledSteps = (int)
+            Math.Clamp(
+                (long)job.Rounds!.Value
+                    * job.ClientsPerRound!.Value
+                    * job.LocalSteps!.Value
+                    / PooledTraining.BatchesPerStep,
+                1,
+                int.MaxValue / 4
+            );
         int aloneSteps = Math.Max(1, pooledSteps / sites.Count);
         int done = 0;
         async Task<Scorecard> TrainAsync(IEnumerable<Site> together, int steps)
         {
-            Sticker[] stickers = [.. together.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Training)];
-            Model model = await PooledTraining.For(job, steps)
-                .RunAsync(job.StartingModel(), stickers, workers, (_, _) => progress(++done, pooledSteps + (aloneSteps * sites.Count)), cancellation);
+            Sticker[] stickers =
+            [
+                .. together.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Training),
+            ];
+            Model model = await PooledTraining
+                .For(job, steps)
+                .RunAsync(
+                    job.StartingModel(),
+                    stickers,
+                    workers,
+                    (_, _) => progress(++done, pooledSteps + (aloneSteps * sites.Count)),
+                    cancellation
+                );
             cancellation.ThrowIfCancellationRequested();
             return Scorecard.Of(model, test);
         }

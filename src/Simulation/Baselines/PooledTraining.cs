@@ -29,16 +29,31 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
     {
         JobSettings pooled = job.IsAdaptive()
             ? job
-            : job with { Strategy = StrategyName.FedMuon, ServerLearningRate = null, ServerMomentum = null, WeightDecay = null };
+            : job with
+            {
+                Strategy = StrategyName.FedMuon,
+                ServerLearningRate = null,
+                ServerMomentum = null,
+                WeightDecay = null,
+            };
         pooled = (pooled with { Rounds = steps, WarmupRounds = null }).WithDefaults();
         return new PooledTraining(pooled.StrategyFor(job.Spec().Architecture), SiteTrainer.RecipeOf(job), job.Seed);
     }
 
     /// <summary>If cancelled, returns the model as far as it got.</summary>
-    public async Task<Model> RunAsync(Model model, IReadOnlyList<Sticker> stickers, TrainingWorkers workers, Action<int, float>? onStep, CancellationToken cancellation)
+    public async Task<Model> RunAsync(
+        Model model,
+        IReadOnlyList<Sticker> stickers,
+        TrainingWorkers workers,
+        Action<int, float>? onStep,
+        CancellationToken cancellation
+    )
     {
         Sticker[] ordered = Partitions.HoldOut(stickers, share: 0).Training;
-        var steps = Gradients.Batches(ordered, Recipe.BatchSize, SeededRandom.For(Seed, "order")).Chunk(BatchesPerStep).Take(Strategy.Schedule.Steps);
+        var steps = Gradients
+            .Batches(ordered, Recipe.BatchSize, SeededRandom.For(Seed, "order"))
+            .Chunk(BatchesPerStep)
+            .Take(Strategy.Schedule.Steps);
         OptimizerState state = OptimizerState.Fresh;
         if (Resumed is not null)
         {
@@ -60,8 +75,23 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
             }
 
             int step = state.Steps + 1;
-            var parts = await Task.WhenAll(batches.Select((batch, part) =>
-                workers.RunAsync(model.Spec, trainer => Gradients.Of(trainer, model, batch, Recipe, SeededRandom.For(Seed, $"batch {part}", step)), CancellationToken.None)));
+            var parts = await Task.WhenAll(
+                batches.Select(
+                    (batch, part) =>
+                        workers.RunAsync(
+                            model.Spec,
+                            trainer =>
+                                Gradients.Of(
+                                    trainer,
+                                    model,
+                                    batch,
+                                    Recipe,
+                                    SeededRandom.For(Seed, $"batch {part}", step)
+                                ),
+                            CancellationToken.None
+                        )
+                )
+            );
 
             float[] downhill = new float[model.Weights.Length];
             foreach (var (_, gradient) in parts)
@@ -71,7 +101,10 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
 
             (float[] weights, state) = Strategy.Apply(model.Weights, downhill, state, step);
             model = TensorPrimitives.IsFiniteAll<float>(weights)
-                ? model with { Weights = weights }
+                ? model with
+                {
+                    Weights = weights,
+                }
                 : throw new InputException($"training diverged at step {step}. Lower the learning rate.");
             onStep?.Invoke(step, parts.Average(part => part.Loss));
         }

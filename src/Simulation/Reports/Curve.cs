@@ -13,9 +13,18 @@ internal static class Curve
     private const int Bottom = Height - 24;
     private const int Steps = 4;
 
-    public static XElement Draw(string tone, IEnumerable<(int Round, double? Value)> values, int rounds, double? top, Func<double, string> format)
+    public static XElement Draw(
+        string tone,
+        IEnumerable<(int Round, double? Value)> values,
+        int rounds,
+        double? top,
+        Func<double, string> format
+    )
     {
-        (int Round, double Value)[] points = [.. from point in values where point.Value is not null select (point.Round, point.Value!.Value)];
+        (int Round, double Value)[] points =
+        [
+            .. from point in values where point.Value is not null select (point.Round, point.Value!.Value),
+        ];
         if (points.Length == 0)
         {
             return El("p.empty.quiet", "The sites sent no such figures.");
@@ -30,12 +39,33 @@ internal static class Curve
             "svg.chart",
             ("viewBox", $"0 0 {Width} {Height}"),
             ("role", "img"),
-            Enumerable.Range(0, Steps + 1).Select(step => most * step / Steps).SelectMany(value => new[]
-            {
-                El("line", ("x1", Left), ("x2", X(rounds)), ("y1", Y(value)), ("y2", Y(value))),
-                El("text", ("x", Left - 8), ("y", Y(value) + 4), ("text-anchor", "end"), format(value)),
-            }),
-            Enumerable.Range(0, Steps + 1).Select(step => rounds * step / Steps).Distinct().Select(round => El("text", ("x", X(round)), ("y", Height - 4), ("text-anchor", "middle"), $"{round}")),
-            El($"polyline.{tone}", ("points", string.Join(' ', points.Prepend(points[0]).Select(point => FormattableString.Invariant($"{X(point.Round)},{Y(point.Value)}"))))));
+            Enumerable
+                .Range(0, Steps + 1)
+                .Select(step => most * step / Steps)
+                .SelectMany(value =>
+                    new[]
+                    {
+                        El("line", ("x1", Left), ("x2", X(rounds)), ("y1", Y(value)), ("y2", Y(value))),
+                        El("text", ("x", Left - 8), ("y", Y(value) + 4), ("text-anchor", "end"), format(value)),
+                    }
+                ),
+            Enumerable
+                .Range(0, Steps + 1)
+                .Select(step => rounds * step / Steps)
+                .Distinct()
+                .Select(round => El("text", ("x", X(round)), ("y", Height - 4), ("text-anchor", "middle"), $"{round}")),
+            El(
+                $"polyline.{tone}",
+                (
+                    "points",
+                    string.Join(
+                        ' ',
+                        points
+                            .Prepend(points[0])
+                            .Select(point => FormattableString.Invariant($"{X(point.Round)},{Y(point.Value)}"))
+                    )
+                )
+            )
+        );
     }
 }

@@ -55,7 +55,9 @@ internal sealed class ProgressFile(string path, byte[] fingerprint, TimeProvider
     {
         if (file is [> FormatVersion and < (byte)' ' and var version, ..])
         {
-            throw new InputException($"it has format version {version}, and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr.");
+            throw new InputException(
+                $"it has format version {version}, and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr."
+            );
         }
 
         if (!IsWhole(file))
@@ -65,12 +67,15 @@ internal sealed class ProgressFile(string path, byte[] fingerprint, TimeProvider
 
         if (!file.AsSpan(1, HashBytes).SequenceEqual(fingerprint))
         {
-            throw new InputException($"it was saved by a run with other data or settings, so --resume needs that run's flags. {StartOver}");
+            throw new InputException(
+                $"it was saved by a run with other data or settings, so --resume needs that run's flags. {StartOver}"
+            );
         }
 
         return MessagePackSerializer.Deserialize<T>(file.AsMemory(HeaderBytes), StandardResolverAllowPrivate.Options);
     }
 
     private static bool IsWhole(ReadOnlySpan<byte> file) =>
-        file.Length > HeaderBytes && file.Slice(1 + HashBytes, HashBytes).SequenceEqual(SHA256.HashData(file[HeaderBytes..]));
+        file.Length > HeaderBytes
+        && file.Slice(1 + HashBytes, HashBytes).SequenceEqual(SHA256.HashData(file[HeaderBytes..]));
 }

@@ -30,7 +30,10 @@ internal static class RunFingerprint
 
     private static string Describe(Sticker sticker)
     {
-        IEnumerable<string> regions = sticker.Label.Regions?.Select(region => $"{region.Text} {string.Join(' ', region.Outline.Corners)}") ?? [];
+        IEnumerable<string> regions = sticker.Label.Regions?.Select(region =>
+            $"{region.Text} {string.Join(' ', region.Outline.Corners)}"
+        )
+            ?? [];
         IEnumerable<string> boxes = sticker.Label.Extents?.Select(extent => $"{extent.Left} {extent.Right}") ?? [];
         string[] parts = [$"{sticker.Fingerprint}", sticker.Text, .. sticker.Label.Also, .. regions, .. boxes];
         return string.Join('\t', parts);

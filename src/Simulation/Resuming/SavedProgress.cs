@@ -8,7 +8,8 @@ namespace FedOcr.Simulation.Resuming;
 internal sealed record SavedTraining(
     [property: Key(0)] int Steps,
     [property: Key(1)] float[] Weights,
-    [property: Key(2)] float[] OptimizerMemory);
+    [property: Key(2)] float[] OptimizerMemory
+);
 
 /// <summary>A simulation as a round opens, before any device has begun it.</summary>
 /// <param name="Rounds">How many rounds are over.</param>
@@ -22,4 +23,5 @@ internal sealed record SavedFederation(
     [property: Key(1)] StoredRecord[] Records,
     [property: Key(2)] Dictionary<string, float[]?> Owed,
     [property: Key(3)] long BytesUp,
-    [property: Key(4)] long BytesDown);
+    [property: Key(4)] long BytesDown
+);

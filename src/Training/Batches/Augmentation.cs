@@ -32,25 +32,39 @@ internal static class Augmentation
         return new Example(
             preparation.Standardise(levels, width),
             spec.Alphabet.Encode(sticker.Text),
-            sticker.Label.Extents?.Select(extent => extent.Moved(scale, offset + preparation.Margin)).ToArray())
+            sticker.Label.Extents?.Select(extent => extent.Moved(scale, offset + preparation.Margin)).ToArray()
+        )
         {
             Also = [.. sticker.Label.Also.Select(spec.Alphabet.Encode).Where(text => !text.Contains(Alphabet.Blank))],
         };
     }
 
-    private static float[] Warp(float[] levels, GrayImage image, int width, float scale, float offset, float strength, SeededRandom random)
+    private static float[] Warp(
+        float[] levels,
+        GrayImage image,
+        int width,
+        float scale,
+        float offset,
+        float strength,
+        SeededRandom random
+    )
     {
         var source = new LevelGrid<float>(levels, image.Width, image.Height);
         float zoom = MathF.Exp(strength * random.Uniform(-0.1f, 0.16f));
         float lift = strength * random.Within(0.06f * image.Height);
         float tilt = strength * random.Within(0.1f * image.Height) / width;
         float slant = strength * random.Within(0.15f);
-        var (ripple, wavelength, phase) = (strength * random.Uniform(0, 1), random.Uniform(4, 12), random.Uniform(0, MathF.Tau));
+        var (ripple, wavelength, phase) = (
+            strength * random.Uniform(0, 1),
+            random.Uniform(4, 12),
+            random.Uniform(0, MathF.Tau)
+        );
         float ground = Ground(levels, image);
         float middle = (image.Height - 1) / 2f;
 
         float[] warped = new float[width * image.Height];
-        float[] columnX = new float[width], columnY = new float[width];
+        float[] columnX = new float[width],
+            columnY = new float[width];
         for (int x = 0; x < width; x++)
         {
             var (sin, cos) = MathF.SinCos(phase + (x / wavelength));
@@ -66,9 +80,13 @@ internal static class Augmentation
                 int x = Math.Min(next, width - Vector128<float>.Count);
                 Vector128<float> u = Vector128.Create(columnX, x) + Vector128.Create(slant * (y - middle));
                 Vector128<float> v = Vector128.Create(columnY, x) + Vector128.Create(zoom * (y - middle));
-                Vector128<float> outside = Vector128.LessThan(Vector128.MinNative(u, v), Vector128.Create(-1f))
-                    | Vector128.GreaterThan(u, Vector128.Create((float)image.Width)) | Vector128.GreaterThan(v, Vector128.Create((float)image.Height));
-                Vector128.ConditionalSelect(outside, Vector128.Create(ground), source.At(u, v)).CopyTo(warped, (y * width) + x);
+                Vector128<float> outside =
+                    Vector128.LessThan(Vector128.MinNative(u, v), Vector128.Create(-1f))
+                    | Vector128.GreaterThan(u, Vector128.Create((float)image.Width))
+                    | Vector128.GreaterThan(v, Vector128.Create((float)image.Height));
+                Vector128
+                    .ConditionalSelect(outside, Vector128.Create(ground), source.At(u, v))
+                    .CopyTo(warped, (y * width) + x);
             }
         }
 
@@ -77,7 +95,8 @@ internal static class Augmentation
 
     // The mean of the top and bottom rows. Repeating the edge instead would draw out strokes that touch it.
     private static float Ground(float[] levels, GrayImage image) =>
-        (TensorPrimitives.Sum(levels.AsSpan(..image.Width)) + TensorPrimitives.Sum(levels.AsSpan(^image.Width..))) / (2 * image.Width);
+        (TensorPrimitives.Sum(levels.AsSpan(..image.Width)) + TensorPrimitives.Sum(levels.AsSpan(^image.Width..)))
+        / (2 * image.Width);
 
     public static void Expose(Span<float> levels, int width, float strength, SeededRandom random)
     {
@@ -85,7 +104,12 @@ internal static class Augmentation
         {
             foreach (int step in (ReadOnlySpan<int>)[1, width])
             {
-                TensorPrimitives.Lerp(levels[..^step], levels[step..].ToArray(), random.Uniform(0.1f, 0.5f), levels[..^step]);
+                TensorPrimitives.Lerp(
+                    levels[..^step],
+                    levels[step..].ToArray(),
+                    random.Uniform(0.1f, 0.5f),
+                    levels[..^step]
+                );
             }
         }
 
@@ -104,7 +128,12 @@ internal static class Augmentation
             for (; x + Vector<float>.Count <= width; x += Vector<float>.Count)
             {
                 Vector<float> level = new Vector<float>(row[x..]) - new Vector<float>(darkest);
-                (level + (bend * level * (new Vector<float>(range) - level)) + (shade * Vector.CreateSequence<float>(x, 1)) + (noise * new Vector<float>(grain, x))).CopyTo(row[x..]);
+                (
+                    level
+                    + (bend * level * (new Vector<float>(range) - level))
+                    + (shade * Vector.CreateSequence<float>(x, 1))
+                    + (noise * new Vector<float>(grain, x))
+                ).CopyTo(row[x..]);
             }
 
             for (; x < width; x++)

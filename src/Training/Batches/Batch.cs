@@ -53,7 +53,8 @@ internal sealed class Batch
         new(inputs, spec.Architecture.ColumnWidth, isStrip: spec.Preparation.Width is null);
 
     /// <summary>One image with no padding, as reading sees it.</summary>
-    public static Batch Alone(ModelSpec spec, InputPlane input) => new([input], spec.Architecture.ColumnWidth, isStrip: false);
+    public static Batch Alone(ModelSpec spec, InputPlane input) =>
+        new([input], spec.Architecture.ColumnWidth, isStrip: false);
 
     /// <summary>Copies the images row by row into <paramref name="pixels"/>, which must be all zeros.</summary>
     public void CopyTo(Span<float> pixels)
@@ -97,7 +98,8 @@ internal sealed class Batch
     }
 
     /// <summary>One line's part of an output that has <paramref name="channels"/> values for each column.</summary>
-    public Span<T> Slice<T>(Span<T> output, int line, int channels) => output.Slice(FirstColumns[line] * channels, Columns[line] * channels);
+    public Span<T> Slice<T>(Span<T> output, int line, int channels) =>
+        output.Slice(FirstColumns[line] * channels, Columns[line] * channels);
 
     private static int RoundedUp(int value, int step) => (value + step - 1) / step * step;
 }

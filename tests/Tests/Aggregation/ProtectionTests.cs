@@ -8,12 +8,22 @@ namespace FedOcr.Tests.Aggregation;
 
 public sealed class ProtectionTests
 {
-    private static readonly float[][] Deltas = [[1, 10], [2, 20], [6, 30], [3, 90], [-100, 900]];
+    private static readonly float[][] Deltas =
+    [
+        [1, 10],
+        [2, 20],
+        [6, 30],
+        [3, 90],
+        [-100, 900],
+    ];
 
     private static readonly Gen<float[]> AnyDelta = Gen.Select(Gen.Int[1, 700], Gen.ULong, (length, seed) =>
     {
         var random = new SeededRandom(seed);
-        return Enumerable.Range(0, length).Select(_ => random.Chance(0.1) ? 0 : random.Gaussian() * MathF.Exp(random.Within(5))).ToArray();
+        return Enumerable
+            .Range(0, length)
+            .Select(_ => random.Chance(0.1) ? 0 : random.Gaussian() * MathF.Exp(random.Within(5)))
+            .ToArray();
     });
 
     [Fact]
@@ -24,23 +34,33 @@ public sealed class ProtectionTests
     }
 
     [Fact]
-    public void TrimmedMean_DropsBothEnds() => Assert.Equal([(1 + 2 + 3) / 3f, (20 + 30 + 90) / 3f], TrimmedMean.Of(Deltas, 1));
+    public void TrimmedMean_DropsBothEnds() =>
+        Assert.Equal([(1 + 2 + 3) / 3f, (20 + 30 + 90) / 3f], TrimmedMean.Of(Deltas, 1));
 
     [Fact]
-    public void MultiKrum_LeavesOutTheRemoteDelta() => Assert.Equal([12 / 4f, 150 / 4f], MultiKrum.Of(Deltas, attackers: 1));
+    public void MultiKrum_LeavesOutTheRemoteDelta() =>
+        Assert.Equal([12 / 4f, 150 / 4f], MultiKrum.Of(Deltas, attackers: 1));
 
     [Fact]
-    public void RobustRules_IgnoreOrder_AndKeepTwoAttackersOfSevenOut() => ForAll(Gen.Select(Gen.ULong, Gen.Int[3, 37]), sample =>
-    {
-        var random = new SeededRandom(sample.Item1);
-        float[] Delta(float scale) => [.. Enumerable.Range(0, 20).Select(_ => random.Within(scale))];
-        float[][] deltas = [.. Enumerable.Range(0, 7).Select(device => Delta(device < 2 ? MathF.Pow(10, sample.Item2) : 1))];
-        Assert.All((Func<float[][], float[]>[])[TrimmedMean.Median, all => TrimmedMean.Of(all, 2), all => MultiKrum.Of(all, 2)], rule =>
+    public void RobustRules_IgnoreOrder_AndKeepTwoAttackersOfSevenOut() =>
+        ForAll(Gen.Select(Gen.ULong, Gen.Int[3, 37]), sample =>
         {
-            Assert.Equal(rule(deltas), rule(random.Shuffled(deltas)));
-            Assert.All(rule(deltas), value => Assert.InRange(value, -1, 1));
+            var random = new SeededRandom(sample.Item1);
+            float[] Delta(float scale) => [.. Enumerable.Range(0, 20).Select(_ => random.Within(scale))];
+            float[][] deltas =
+            [
+                .. Enumerable.Range(0, 7).Select(device => Delta(device < 2 ? MathF.Pow(10, sample.Item2) : 1)),
+            ];
+            Assert.All(
+                (Func<float[][], float[]>[])
+                    [TrimmedMean.Median, all => TrimmedMean.Of(all, 2), all => MultiKrum.Of(all, 2)],
+                rule =>
+                {
+                    Assert.Equal(rule(deltas), rule(random.Shuffled(deltas)));
+                    Assert.All(rule(deltas), value => Assert.InRange(value, -1, 1));
+                }
+            );
         });
-    });
 
     [Theory]
     [InlineData(1, 0.6f)]
@@ -55,30 +75,60 @@ public sealed class ProtectionTests
 
     [Fact]
     public void Int8_KeepsItsErrorBound() => ForAll(AnyDelta, delta =>
-    {
-        var codec = new Int8Codec();
-        Assert.All(delta.Zip(codec.Decode(codec.Encode(delta), delta.Length)!).Chunk(Int8Codec.BlockLength), block =>
-            Assert.InRange(block.Max(pair => Math.Abs(pair.First - pair.Second)), 0, 1.001 * block.Max(pair => Math.Abs(pair.First)) / 254));
-    });
+        {
+            var codec = new Int8Codec();
+            Assert.All(
+                delta.Zip(codec.Decode(codec.Encode(delta), delta.Length)!).Chunk(Int8Codec.BlockLength),
+                block =>
+                    Assert.InRange(
+                        block.Max(pair => Math.Abs(pair.First - pair.Second)),
+                        0,
+                        1.001 * block.Max(pair => Math.Abs(pair.First)) / 254
+                    )
+            );
+        });
 
     [Fact]
     public void TopK_LosesNothingLargerThanItsSmallestKeptValue() => ForAll(AnyDelta, delta =>
-    {
-        var codec = new TopKCodec(0.1);
-        float[] sizes = [.. delta.Select(Math.Abs).OrderDescending()];
-        Assert.InRange(delta.Zip(codec.Decode(codec.Encode(delta), delta.Length)!).Max(pair => Math.Abs(pair.First - pair.Second)), 0, Math.Max(sizes[sizes.Length / 10], sizes[0] / 253));
-    });
+        {
+            var codec = new TopKCodec(0.1);
+            float[] sizes = [.. delta.Select(Math.Abs).OrderDescending()];
+            Assert.InRange(
+                delta
+                    .Zip(codec.Decode(codec.Encode(delta), delta.Length)!)
+                    .Max(pair => Math.Abs(pair.First - pair.Second)),
+                0,
+                Math.Max(sizes[sizes.Length / 10], sizes[0] / 253)
+            );
+        });
 
     [Fact]
-    public void Codecs_GivenAnyBytes_DecodeTheRightLengthOrNothing() => ForAll(Gen.Select(Gen.Byte.Array[0, 30], Gen.Int[0, 20]), sample =>
-        Assert.All((DeltaCodec[])[new(), new Int8Codec(), new TopKCodec(0.1)], codec => Assert.Equal(sample.Item2, codec.Decode(sample.Item1, sample.Item2)?.Length ?? sample.Item2)), count: 2000);
+    public void Codecs_GivenAnyBytes_DecodeTheRightLengthOrNothing() =>
+        ForAll(
+            Gen.Select(Gen.Byte.Array[0, 30], Gen.Int[0, 20]),
+            sample =>
+                Assert.All((DeltaCodec[])[new(), new Int8Codec(), new TopKCodec(0.1)], codec =>
+                    Assert.Equal(sample.Item2, codec.Decode(sample.Item1, sample.Item2)?.Length ?? sample.Item2)
+                ),
+            count: 2000
+        );
 
     [Fact]
     public void ErrorFeedback_SendsASmallValueOnceItHasAddedUp_AndRepeatsARoundAlike()
     {
         var codec = new TopKCodec(0.5);
         var encoder = new ErrorFeedback();
-        Assert.Equal([[5, 0], [5, 0], [5, 0], [0, 6]], ((int[])[1, 2, 2, 3]).Select(round => codec.Decode(encoder.Encode(codec, [5, 2], round), 2)!.Select(value => (int)MathF.Round(value))));
+        Assert.Equal(
+            [
+                [5, 0],
+                [5, 0],
+                [5, 0],
+                [0, 6],
+            ],
+            ((int[])[1, 2, 2, 3]).Select(round =>
+                codec.Decode(encoder.Encode(codec, [5, 2], round), 2)!.Select(value => (int)MathF.Round(value))
+            )
+        );
     }
 
     [Theory]
@@ -88,11 +138,21 @@ public sealed class ProtectionTests
         Assert.InRange(RenyiAccountant.Epsilon(rate, noise, rounds, 1e-5) / known, 0.98, 1.02);
 
     [Fact]
-    public void DerivedNoise_UsesUpTheBudgetAndNoMore() => ForAll(Gen.Select(Gen.Int[1, 100], Gen.Int[1, 100], Gen.Int[1, 5000]), sample =>
-    {
-        var (epsilon, rate, rounds) = (sample.Item1 / 10.0, sample.Item2 / 100.0, sample.Item3);
-        Assert.InRange(RenyiAccountant.Epsilon(rate, RenyiAccountant.NoiseFor(epsilon, rate, rounds, 1e-5), rounds, 1e-5) / epsilon, 0.95, 1);
-    }, count: 20);
+    public void DerivedNoise_UsesUpTheBudgetAndNoMore() =>
+        ForAll(
+            Gen.Select(Gen.Int[1, 100], Gen.Int[1, 100], Gen.Int[1, 5000]),
+            sample =>
+            {
+                var (epsilon, rate, rounds) = (sample.Item1 / 10.0, sample.Item2 / 100.0, sample.Item3);
+                Assert.InRange(
+                    RenyiAccountant.Epsilon(rate, RenyiAccountant.NoiseFor(epsilon, rate, rounds, 1e-5), rounds, 1e-5)
+                        / epsilon,
+                    0.95,
+                    1
+                );
+            },
+            count: 20
+        );
 
     // The source cannot be seeded, so each range is more than eight standard errors wide on either side.
     [Fact]

@@ -14,9 +14,14 @@ public sealed class DeploymentTests
         await Task.WhenAll((await deployment.StartJobAsync()).Select(node => node.AssertExitsAsync(0)));
 
         var status = (await deployment.RunAsync("job", "status", Job, "--json")).Json;
-        Assert.Equal(("completed", 5), (status.GetProperty("state").GetString(), status.GetProperty("round").GetInt32()));
+        Assert.Equal(
+            ("completed", 5),
+            (status.GetProperty("state").GetString(), status.GetProperty("round").GetInt32())
+        );
         await deployment.RunAsync("model", "pull", Job, "--out", folder["pulled.safetensors"]);
-        var reading = (await Fedocr.RunAsync("read", folder["pulled.safetensors"], folder["img/north-photo0.png"], "--json")).Json[0];
+        var reading = (
+            await Fedocr.RunAsync("read", folder["pulled.safetensors"], folder["img/north-photo0.png"], "--json")
+        ).Json[0];
         Assert.Equal(Generator(seed: 0).Make(0).Text, reading.GetProperty("text").GetString());
 
         byte[] pulled = File.ReadAllBytes(folder["pulled.safetensors"]);
@@ -34,7 +39,17 @@ public sealed class DeploymentTests
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Sends a POSIX signal.");
         using var folder = new TempFolder();
         folder.WriteSite("north", 20, seed: 1);
-        using var training = ChildProcess.Fedocr(command, "--data", folder["north.tsv"], "--alphabet", Digits, "--out", folder["m.safetensors"], length, "100000");
+        using var training = ChildProcess.Fedocr(
+            command,
+            "--data",
+            folder["north.tsv"],
+            "--alphabet",
+            Digits,
+            "--out",
+            folder["m.safetensors"],
+            length,
+            "100000"
+        );
 
         await training.WaitForAsync(progress);
         await training.SignalAsync();

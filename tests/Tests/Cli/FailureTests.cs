@@ -46,9 +46,10 @@ public sealed class FailureTests
         string[] urls = [.. Enumerable.Range(0, 4).Select(_ => $"http://127.0.0.1:{FreePort()}")];
         async Task<ChildProcess> StartAsync(int index)
         {
-            ChildProcess server = index < 3
-                ? deployment.StartCoordinator(urls[index], "--redis", $"127.0.0.1:{redisPort}")
-                : deployment.Start("gateway", "--urls", urls[index], "--redis", $"127.0.0.1:{redisPort}");
+            ChildProcess server =
+                index < 3
+                    ? deployment.StartCoordinator(urls[index], "--redis", $"127.0.0.1:{redisPort}")
+                    : deployment.Start("gateway", "--urls", urls[index], "--redis", $"127.0.0.1:{redisPort}");
             await server.WaitForUrlAsync();
             Assert.DoesNotContain("warning: Redis", server.Log);
             return server;
@@ -64,7 +65,11 @@ public sealed class FailureTests
             return server;
         }
 
-        ChildProcess[] servers = [await StartAsync(0), .. await Task.WhenAll(StartAsync(1), StartAsync(2), StartAsync(3))];
+        ChildProcess[] servers =
+        [
+            await StartAsync(0),
+            .. await Task.WhenAll(StartAsync(1), StartAsync(2), StartAsync(3)),
+        ];
         deployment.Urls = string.Join(',', urls);
         ChildProcess[] nodes = await deployment.StartJobAsync();
 
@@ -73,7 +78,9 @@ public sealed class FailureTests
         servers[victim].Kill();
         var outage = Stopwatch.StartNew();
         await deployment.NextRoundAsync();
-        TestContext.Current.TestOutputHelper!.WriteLine($"Rounds resumed {outage.Elapsed.TotalSeconds:F1} s after the silo was killed.");
+        TestContext.Current.TestOutputHelper!.WriteLine(
+            $"Rounds resumed {outage.Elapsed.TotalSeconds:F1} s after the silo was killed."
+        );
         servers[victim] = await RestartAsync(victim);
 
         foreach (int index in Enumerable.Range(0, 3).Where(index => Thorough || index == (victim + 1) % 3))
@@ -92,7 +99,10 @@ public sealed class FailureTests
     [Fact]
     public async Task SecureAggregation_BetweenProcesses_SurvivesACoordinatorRestart()
     {
-        using var deployment = new Deployment(rounds: 8, "\"secureAggregation\": true") { Urls = $"http://127.0.0.1:{FreePort()}" };
+        using var deployment = new Deployment(rounds: 8, "\"secureAggregation\": true")
+        {
+            Urls = $"http://127.0.0.1:{FreePort()}",
+        };
         ChildProcess coordinator = deployment.StartCoordinator(deployment.Urls);
         await coordinator.WaitForUrlAsync();
         ChildProcess[] nodes = await deployment.StartJobAsync();
@@ -102,10 +112,27 @@ public sealed class FailureTests
         deployment.StartCoordinator(deployment.Urls);
         await deployment.AssertUndisturbedResultAsync(nodes);
 
-        await deployment.RunAsync("job", "create", deployment.Folder.Write("open.json", """{"name": "open", "alphabet": "0123456789"}"""));
+        await deployment.RunAsync(
+            "job",
+            "create",
+            deployment.Folder.Write("open.json", """{"name": "open", "alphabet": "0123456789"}""")
+        );
         string invite = (await deployment.Admin.InviteAsync("open", "wary")).Code;
         await Fedocr.AssertRefusedAsync(
-            ["node", "--url", deployment.Urls, "--invite", invite, "--data", deployment.Folder["north.tsv"], "--state", deployment.Folder["wary"], "--secure-aggregation"], "insists");
+            [
+                "node",
+                "--url",
+                deployment.Urls,
+                "--invite",
+                invite,
+                "--data",
+                deployment.Folder["north.tsv"],
+                "--state",
+                deployment.Folder["wary"],
+                "--secure-aggregation",
+            ],
+            "insists"
+        );
     }
 
     [Fact]
@@ -120,7 +147,10 @@ public sealed class FailureTests
         await deployment.NextRoundAsync();
         await Fedocr.RunAsync("state", "backup", folder["backup.db"], "--state", folder["state"]);
         coordinator.Kill();
-        await Fedocr.AssertRefusedAsync(["state", "restore", folder["backup.db"], "--state", folder["state"]], "already holds");
+        await Fedocr.AssertRefusedAsync(
+            ["state", "restore", folder["backup.db"], "--state", folder["state"]],
+            "already holds"
+        );
         Directory.Delete(folder["state"], recursive: true);
         await Fedocr.RunAsync("state", "restore", folder["backup.db"], "--state", folder["state"]);
         await deployment.StartCoordinator(deployment.Urls).WaitForUrlAsync();

@@ -24,36 +24,93 @@ public sealed class MonitoringTests
     public async Task Prometheus_ScrapingARunningJob_AnswersEveryGrafanaQuery_AndAlertsWhenItStalls()
     {
         const string Private = "=a\"b{c}<d>";
-        using var deployment = new Deployment(rounds: 100_000, """ "deadlineSeconds": 3, "validationShare": 0.3, "minDevices": 1, "quorum": 1 """);
+        using var deployment = new Deployment(
+            rounds: 100_000,
+            """ "deadlineSeconds": 3, "validationShare": 0.3, "minDevices": 1, "quorum": 1 """
+        );
         using var http = new HttpClient();
         ConcurrentQueue<string> traces = [];
         await using WebApplication collector = WebServers.CreateBuilder("http://127.0.0.1:0").Build();
-        collector.MapPost("v1/traces", async (HttpRequest request) => traces.Enqueue(await new StreamReader(request.Body, Encoding.Latin1).ReadToEndAsync()));
+        collector.MapPost("v1/traces", async (HttpRequest request) =>
+            traces.Enqueue(await new StreamReader(request.Body, Encoding.Latin1).ReadToEndAsync())
+        );
         await collector.StartAsync(Stop);
-        static async Task<Uri> MetricsOf(ChildProcess process) => new((await process.WaitForAsync("Metrics are at")).Split(' ')[^1]);
-        ChildProcess coordinator = deployment.StartCoordinator("http://127.0.0.1:0", "--metrics", "http://127.0.0.1:0", "--otlp", collector.Urls.Single(), "--log-format", "json");
+        static async Task<Uri> MetricsOf(ChildProcess process) =>
+            new((await process.WaitForAsync("Metrics are at")).Split(' ')[^1]);
+        ChildProcess coordinator = deployment.StartCoordinator(
+            "http://127.0.0.1:0",
+            "--metrics",
+            "http://127.0.0.1:0",
+            "--otlp",
+            collector.Urls.Single(),
+            "--log-format",
+            "json"
+        );
         deployment.Urls = await coordinator.WaitForUrlAsync();
         await deployment.RunAsync("job", "create", deployment.Folder["job.json"]);
-        await deployment.Admin.CreateJobAsync(new() { Name = Private, Alphabet = Digits, Epsilon = 2 });
+        await deployment.Admin.CreateJobAsync(
+            new()
+            {
+                Name = Private,
+                Alphabet = Digits,
+                Epsilon = 2,
+            }
+        );
         string image = deployment.Folder.Write("inbox/a.png", Generator().Make(1).Image.ToPng());
         ChildProcess node = deployment.StartNode(
-            "west", "--invite", (await deployment.Admin.InviteAsync(Deployment.Job, "west")).Code, "--metrics", "http://127.0.0.1:0", "--inbox", deployment.Folder["inbox"], "--review-port", "0");
+            "west",
+            "--invite",
+            (await deployment.Admin.InviteAsync(Deployment.Job, "west")).Code,
+            "--metrics",
+            "http://127.0.0.1:0",
+            "--inbox",
+            deployment.Folder["inbox"],
+            "--review-port",
+            "0"
+        );
         Uri[] targets = [await MetricsOf(coordinator), await MetricsOf(node)];
 
         string address = $"127.0.0.1:{FreePort()}";
-        string settings = File.ReadAllText(Path.Combine(Monitoring, "prometheus.yml")).Replace("15s", "1s").Replace("alerts.yml", Path.Combine(Monitoring, "alerts.yml"))
-            .Replace("127.0.0.1:9464", targets[0].Authority).Replace("127.0.0.1:9465", targets[1].Authority);
-        using var prometheus = new ChildProcess("prometheus", $"--config.file={deployment.Folder.Write("p.yml", settings)}", $"--storage.tsdb.path={deployment.Folder["tsdb"]}", $"--web.listen-address={address}");
-        async Task<JsonArray> AnswerAsync(string query) => (await Eventually(
-            () => http.GetFromJsonAsync<JsonNode>($"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}", Stop),
-            reply => reply!["data"]!["result"]!.AsArray().Count > 0))!["data"]!["result"]!.AsArray();
-        using var upload = new HttpRequestMessage(HttpMethod.Post, $"{deployment.Urls}/v1/jobs/{Deployment.Job}/read") { Content = new ByteArrayContent(File.ReadAllBytes(image)) };
+        string settings = File.ReadAllText(Path.Combine(Monitoring, "prometheus.yml"))
+            .Replace("15s", "1s")
+            .Replace("alerts.yml", Path.Combine(Monitoring, "alerts.yml"))
+            .Replace("127.0.0.1:9464", targets[0].Authority)
+            .Replace("127.0.0.1:9465", targets[1].Authority);
+        using var prometheus = new ChildProcess(
+            "prometheus",
+            $"--config.file={deployment.Folder.Write("p.yml", settings)}",
+            $"--storage.tsdb.path={deployment.Folder["tsdb"]}",
+            $"--web.listen-address={address}"
+        );
+        async Task<JsonArray> AnswerAsync(string query) =>
+            (
+                await Eventually(
+                    () =>
+                        http.GetFromJsonAsync<JsonNode>(
+                            $"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}",
+                            Stop
+                        ),
+                    reply => reply!["data"]!["result"]!.AsArray().Count > 0
+                )
+            )!["data"]!["result"]!.AsArray();
+        using var upload = new HttpRequestMessage(HttpMethod.Post, $"{deployment.Urls}/v1/jobs/{Deployment.Job}/read")
+        {
+            Content = new ByteArrayContent(File.ReadAllBytes(image)),
+        };
         upload.Headers.Authorization = new("Bearer", deployment.Token);
         (await http.SendAsync(upload, Stop)).EnsureSuccessStatusCode();
         await http.GetAsync($"{deployment.Urls}/v1/device/job", Stop);
 
-        JsonNode dashboard = JsonNode.Parse(File.ReadAllText(Path.Combine(Monitoring, "grafana", "dashboards", "fedocr.json")))!;
-        string[] queries = [.. dashboard["panels"]!.AsArray().SelectMany(panel => panel!["targets"]!.AsArray()).Select(target => ((string)target!["expr"]!).Replace("$__rate_interval", "5m"))];
+        JsonNode dashboard = JsonNode.Parse(
+            File.ReadAllText(Path.Combine(Monitoring, "grafana", "dashboards", "fedocr.json"))
+        )!;
+        string[] queries =
+        [
+            .. dashboard["panels"]!
+                .AsArray()
+                .SelectMany(panel => panel!["targets"]!.AsArray())
+                .Select(target => ((string)target!["expr"]!).Replace("$__rate_interval", "5m")),
+        ];
         Assert.InRange(queries.Length, 15, 100);
         foreach (string query in queries.Append("""fedocr_refusals_total{reason="unauthorized"} == 1"""))
         {
@@ -65,15 +122,37 @@ public sealed class MonitoringTests
         {
             string metrics = await http.GetStringAsync(target, Stop);
             Assert.DoesNotContain("west", metrics);
-            using var lint = new ChildProcess("sh", "-c", "promtool check metrics < \"$0\"", deployment.Folder.Write("metrics.txt", metrics));
+            using var lint = new ChildProcess(
+                "sh",
+                "-c",
+                "promtool check metrics < \"$0\"",
+                deployment.Folder.Write("metrics.txt", metrics)
+            );
             await lint.AssertExitsAsync(0);
         }
 
         node.Kill();
-        Assert.Equal(Deployment.Job, (string?)Assert.Single(await AnswerAsync("""ALERTS{alertname="FedOcrJobStalled", alertstate="firing"}"""))!["metric"]!["fedocr_job"]);
-        await Eventually(() => Task.FromResult(string.Concat(traces)), sent => sent.Contains("collect updates", StringComparison.Ordinal) && sent.Contains("aggregate", StringComparison.Ordinal));
-        Assert.Equal(Deployment.Job, (string?)JsonNode.Parse(await coordinator.WaitForAsync("committed"))!["State"]!["Job"]);
-        Assert.Equal(System.Net.HttpStatusCode.NotFound, (await http.GetAsync($"{deployment.Urls}/metrics", Stop)).StatusCode);
+        Assert.Equal(
+            Deployment.Job,
+            (string?)
+                Assert.Single(await AnswerAsync("""ALERTS{alertname="FedOcrJobStalled", alertstate="firing"}"""))![
+                    "metric"
+                ]!["fedocr_job"]
+        );
+        await Eventually(
+            () => Task.FromResult(string.Concat(traces)),
+            sent =>
+                sent.Contains("collect updates", StringComparison.Ordinal)
+                && sent.Contains("aggregate", StringComparison.Ordinal)
+        );
+        Assert.Equal(
+            Deployment.Job,
+            (string?)JsonNode.Parse(await coordinator.WaitForAsync("committed"))!["State"]!["Job"]
+        );
+        Assert.Equal(
+            System.Net.HttpStatusCode.NotFound,
+            (await http.GetAsync($"{deployment.Urls}/metrics", Stop)).StatusCode
+        );
     }
 
     [Fact]
@@ -81,7 +160,21 @@ public sealed class MonitoringTests
     {
         using var folder = new TempFolder();
 
-        await Fedocr.AssertRefusedAsync(["node", "--url", $"http://127.0.0.1:{FreePort()}", "--data", "x", "--state", folder.Root, "--metrics", "http://0.0.0.0:0"], "--metrics", "--allow-insecure");
+        await Fedocr.AssertRefusedAsync(
+            [
+                "node",
+                "--url",
+                $"http://127.0.0.1:{FreePort()}",
+                "--data",
+                "x",
+                "--state",
+                folder.Root,
+                "--metrics",
+                "http://0.0.0.0:0",
+            ],
+            "--metrics",
+            "--allow-insecure"
+        );
     }
 
     private static async Task PromtoolAsync(params string[] args)

@@ -6,7 +6,15 @@ namespace FedOcr.Tests.Cli;
 public sealed partial class NativeLibraryTests : IDisposable
 {
     // This process has set them for itself, and a child would inherit them.
-    private static readonly string[] Unset = ["-u", "ORT_DISABLE_TELEMETRY", "-u", "ONEDNN_MAX_CPU_ISA", "-u", "XDG_CACHE_HOME"];
+    private static readonly string[] Unset =
+    [
+        "-u",
+        "ORT_DISABLE_TELEMETRY",
+        "-u",
+        "ONEDNN_MAX_CPU_ISA",
+        "-u",
+        "XDG_CACHE_HOME",
+    ];
     private static readonly string Program = Path.Combine(AppContext.BaseDirectory, "fedocr.dll");
 
     private readonly TempFolder _folder = new();
@@ -22,12 +30,27 @@ public sealed partial class NativeLibraryTests : IDisposable
     {
         using var probe = new ChildProcess("unshare", "-rn", "true");
         Assert.SkipUnless(await probe.ExitCodeAsync() == 0, "This machine allows no network namespace.");
-        _folder.Write("job.json", """{"name": "meters", "alphabet": "0123456789", "rounds": 2, "clientsPerRound": 1}""");
+        _folder.Write(
+            "job.json",
+            """{"name": "meters", "alphabet": "0123456789", "rounds": 2, "clientsPerRound": 1}"""
+        );
         string home = Directory.CreateDirectory(_folder["home"]).FullName;
         string[] isolated = ["unshare", "-rn"];
-        string[] traced = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,sendto,sendmsg,sendmmsg", "-o", _folder["calls"]];
+        string[] traced =
+        [
+            "strace",
+            "-f",
+            "--seccomp-bpf",
+            "-e",
+            "trace=connect,sendto,sendmsg,sendmmsg",
+            "-o",
+            _folder["calls"],
+        ];
 
-        using var run = new ChildProcess("env", [.. Unset, $"HOME={home}", .. isolated, .. traced, "bash", Fixture("no-route.sh"), Program, _folder.Root]);
+        using var run = new ChildProcess(
+            "env",
+            [.. Unset, $"HOME={home}", .. isolated, .. traced, "bash", Fixture("no-route.sh"), Program, _folder.Root]
+        );
         await run.AssertExitsAsync(0);
 
         string calls = File.ReadAllText(_folder["calls"]);
@@ -42,9 +65,26 @@ public sealed partial class NativeLibraryTests : IDisposable
     public async Task OneDnn_IsHeldToAvx2_UnlessTheUserHasChosen(string? chosen, string reported)
     {
         Assert.SkipUnless(System.Runtime.Intrinsics.X86.Avx2.IsSupported, "Needs an x64 processor with AVX2.");
-        string[] variables = chosen is null ? ["ONEDNN_VERBOSE=1"] : ["ONEDNN_VERBOSE=1", $"ONEDNN_MAX_CPU_ISA={chosen}"];
+        string[] variables = chosen is null
+            ? ["ONEDNN_VERBOSE=1"]
+            : ["ONEDNN_VERBOSE=1", $"ONEDNN_MAX_CPU_ISA={chosen}"];
 
-        using var run = new ChildProcess("env", [.. Unset, .. variables, "dotnet", Program, "train", "--data", _folder["north.tsv"], "--out", _folder["m"], "--steps", "1"]);
+        using var run = new ChildProcess(
+            "env",
+            [
+                .. Unset,
+                .. variables,
+                "dotnet",
+                Program,
+                "train",
+                "--data",
+                _folder["north.tsv"],
+                "--out",
+                _folder["m"],
+                "--steps",
+                "1",
+            ]
+        );
 
         Assert.EndsWith($"isa:Intel {reported}", await run.WaitForAsync(",isa:"));
     }

@@ -51,7 +51,10 @@ public sealed class OutputTests : IDisposable
         await Fedocr.RunAsync(Words(command));
 
         Assert.True(OnnxExport.IsOnnx(File.ReadAllBytes(_folder["new.ONNX"])));
-        Assert.Contains(Generator().Make(0).Text, (await Fedocr.RunAsync(Words("read {}new.ONNX {}img/north-photo0.png"))).Out);
+        Assert.Contains(
+            Generator().Make(0).Text,
+            (await Fedocr.RunAsync(Words("read {}new.ONNX {}img/north-photo0.png"))).Out
+        );
     }
 
     [Fact]
@@ -96,12 +99,14 @@ public sealed class OutputTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private string[] Words(string command) => [.. command.Split(' ').Select(word => word.Replace("{}", _folder.Root + "/"))];
+    private string[] Words(string command) =>
+        [.. command.Split(' ').Select(word => word.Replace("{}", _folder.Root + "/"))];
 
     private string[] Contents() =>
-    [
-        .. Directory.GetFiles(_folder.Root, "*", SearchOption.AllDirectories)
-            .Select(file => file + Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file))))
-            .Order(),
-    ];
+        [
+            .. Directory
+                .GetFiles(_folder.Root, "*", SearchOption.AllDirectories)
+                .Select(file => file + Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file))))
+                .Order(),
+        ];
 }

@@ -26,14 +26,23 @@ public sealed class StoredFormatTests
         deployment.Urls = await deployment.StartCoordinator("http://127.0.0.1:0").WaitForUrlAsync();
         JobStatus paused = await deployment.Admin.GetStatusAsync(Job);
         Assert.Equal((JobState.Paused, 2, 4), (paused.State, paused.Round, paused.Rounds));
-        Assert.Equal([DeviceState.Enrolled, DeviceState.Revoked, DeviceState.Enrolled], (await deployment.Admin.ListDevicesAsync(Job)).Select(device => device.State));
+        Assert.Equal(
+            [DeviceState.Enrolled, DeviceState.Revoked, DeviceState.Enrolled],
+            (await deployment.Admin.ListDevicesAsync(Job)).Select(device => device.State)
+        );
         Assert.Equal("POST /v1/jobs (meters)", (await deployment.Admin.ReadAuditAsync(100))[^1].Action);
 
         await deployment.Admin.OrderAsync(Job, JobOrder.Resume);
-        await Task.WhenAll(deployment.StartNode("north").AssertExitsAsync(0), deployment.StartNode("west").AssertExitsAsync(0));
+        await Task.WhenAll(
+            deployment.StartNode("north").AssertExitsAsync(0),
+            deployment.StartNode("west").AssertExitsAsync(0)
+        );
 
         ModelVersion[] versions = await deployment.Admin.ListVersionsAsync(Job, 10);
-        Assert.Equal([(4, 2), (3, 2), (2, 2), (1, 2), (0, 0)], versions.Select(version => (version.Version, version.Devices)));
+        Assert.Equal(
+            [(4, 2), (3, 2), (2, 2), (1, 2), (0, 0)],
+            versions.Select(version => (version.Version, version.Devices))
+        );
         Assert.All(versions, version => Assert.NotNull(version.TestScores));
     }
 
@@ -43,7 +52,11 @@ public sealed class StoredFormatTests
     public async Task CoordinatorState_OfANewerFormat_IsRefusedByName(string upgrade)
     {
         using Deployment deployment = WithFormatOneState();
-        using (var connection = new SqliteConnection($"Data Source={deployment.Folder["state/coordinator.db"]};Pooling=false"))
+        using (
+            var connection = new SqliteConnection(
+                $"Data Source={deployment.Folder["state/coordinator.db"]};Pooling=false"
+            )
+        )
         {
             connection.Open();
             using var command = new SqliteCommand(upgrade, connection);
@@ -60,7 +73,19 @@ public sealed class StoredFormatTests
     {
         using var folder = new TempFolder();
         folder.Write("node/node.json", """{"formatVersion": 2}""");
-        await Fedocr.AssertRefusedAsync(["node", "--data", folder.WriteLabels("none.tsv", []), "--state", folder["node"], "--url", "http://127.0.0.1:1"], "node.json", "format version 2");
+        await Fedocr.AssertRefusedAsync(
+            [
+                "node",
+                "--data",
+                folder.WriteLabels("none.tsv", []),
+                "--state",
+                folder["node"],
+                "--url",
+                "http://127.0.0.1:1",
+            ],
+            "node.json",
+            "format version 2"
+        );
     }
 
     private static Deployment WithFormatOneState()

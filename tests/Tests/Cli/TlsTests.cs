@@ -13,19 +13,43 @@ public sealed class TlsTests
     {
         using var deployment = new Deployment(rounds: 1);
         TempFolder folder = deployment.Folder;
-        using X509Certificate2 member = Issue(folder, "ours"), stranger = Issue(folder, "theirs");
+        using X509Certificate2 member = Issue(folder, "ours"),
+            stranger = Issue(folder, "theirs");
         var (redisPort, gatewayPort) = (FreePort(), FreePort());
         await deployment.StartRedisAsync(redisPort);
-        string[] cluster = ["--redis", $"127.0.0.1:{redisPort}", "--cluster-cert", folder["ours.pem"], "--cluster-ca", folder["ours-ca.pem"]];
+        string[] cluster =
+        [
+            "--redis",
+            $"127.0.0.1:{redisPort}",
+            "--cluster-cert",
+            folder["ours.pem"],
+            "--cluster-ca",
+            folder["ours-ca.pem"],
+        ];
 
-        ChildProcess silo = deployment.StartCoordinator("http://127.0.0.1:0", [.. cluster, "--gateway-port", $"{gatewayPort}"]);
+        ChildProcess silo = deployment.StartCoordinator(
+            "http://127.0.0.1:0",
+            [.. cluster, "--gateway-port", $"{gatewayPort}"]
+        );
         await silo.WaitForUrlAsync();
         Assert.Contains("Redis has appendonly no", silo.Log);
         await deployment.StartCoordinator("http://127.0.0.1:0", cluster).WaitForUrlAsync();
-        deployment.Urls = await deployment.Start(["gateway", "--urls", "https://127.0.0.1:0", "--tls-cert", folder["ours.pem"], .. cluster]).WaitForUrlAsync();
+        deployment.Urls = await deployment
+            .Start(["gateway", "--urls", "https://127.0.0.1:0", "--tls-cert", folder["ours.pem"], .. cluster])
+            .WaitForUrlAsync();
 
         await deployment.RunAsync("job", "create", folder["job.json"], "--ca", folder["ours-ca.pem"]);
-        string[] create = ["job", "create", folder["job.json"], "--url", deployment.Urls, "--token", File.ReadAllText(folder["state/admin.token"]), "--ca"];
+        string[] create =
+        [
+            "job",
+            "create",
+            folder["job.json"],
+            "--url",
+            deployment.Urls,
+            "--token",
+            File.ReadAllText(folder["state/admin.token"]),
+            "--ca",
+        ];
         await Fedocr.AssertRefusedAsync([.. create, folder["ours-ca.pem"]], "already exists");
         Assert.Contains("not trusted", (await Fedocr.TryAsync([.. create, folder["theirs-ca.pem"]])).Error);
 
@@ -47,12 +71,16 @@ public sealed class TlsTests
                 {
                     TargetHost = "127.0.0.1",
                     LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate!,
-                    CertificateChainPolicy = FedOcr.Protocol.CoordinatorHttp.TrustingOnly(FedOcr.Cli.Fleet.PemFiles.Certificates(authority)),
+                    CertificateChainPolicy = FedOcr.Protocol.CoordinatorHttp.TrustingOnly(
+                        FedOcr.Cli.Fleet.PemFiles.Certificates(authority)
+                    ),
                 },
-                Stop);
+                Stop
+            );
             return await tls.ReadAsync(new byte[1], Stop).AsTask().WaitAsync(TimeSpan.FromSeconds(4), Stop) > 0;
         }
-        catch (Exception e) when (e is TimeoutException or IOException or System.Security.Authentication.AuthenticationException)
+        catch (Exception e)
+            when (e is TimeoutException or IOException or System.Security.Authentication.AuthenticationException)
         {
             return e is TimeoutException;
         }
@@ -60,7 +88,8 @@ public sealed class TlsTests
 
     private static X509Certificate2 Issue(TempFolder folder, string name)
     {
-        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256), key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256),
+            key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var (from, to) = (DateTimeOffset.UtcNow.AddHours(-1), DateTimeOffset.UtcNow.AddHours(1));
         var authorityRequest = new CertificateRequest($"CN={name} authority", authorityKey, HashAlgorithmName.SHA256);
         authorityRequest.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());

@@ -17,11 +17,18 @@ namespace FedOcr.Tests.ClientNode;
 public sealed class InboxTests : IDisposable
 {
     private readonly TempFolder _folder = new();
-    private readonly NodeMetrics _metrics = new(new ServiceCollection().AddMetrics().BuildServiceProvider().GetRequiredService<IMeterFactory>());
+    private readonly NodeMetrics _metrics = new(
+        new ServiceCollection().AddMetrics().BuildServiceProvider().GetRequiredService<IMeterFactory>()
+    );
 
     public InboxTests() => ModelFile.Save(Starter.For(Spec(), seed: 1), _folder["node/model.safetensors"]);
 
-    private JsonNode[] Results => [.. File.ReadLines(_folder["results.jsonl"]).Where(line => line.EndsWith('}')).Select(line => JsonNode.Parse(line)!)];
+    private JsonNode[] Results =>
+        [
+            .. File.ReadLines(_folder["results.jsonl"])
+                .Where(line => line.EndsWith('}'))
+                .Select(line => JsonNode.Parse(line)!),
+        ];
 
     [Fact]
     public void Image_IsReadOnce_AcrossRestarts_AndAgainWhenReplaced()
@@ -36,8 +43,13 @@ public sealed class InboxTests : IDisposable
         Run(looks: 2);
 
         Assert.Equal(
-            [("=a\"<b>.png", Generator().Make(1).Text, false), ("broken.jpg", null, true), ("broken.jpg", Generator().Make(2).Text, false)],
-            Results.Select(result => ((string)result["file"]!, (string?)result["text"], result["error"] is not null)));
+            [
+                ("=a\"<b>.png", Generator().Make(1).Text, false),
+                ("broken.jpg", null, true),
+                ("broken.jpg", Generator().Make(2).Text, false),
+            ],
+            Results.Select(result => ((string)result["file"]!, (string?)result["text"], result["error"] is not null))
+        );
     }
 
     [Fact]
@@ -45,7 +57,9 @@ public sealed class InboxTests : IDisposable
     {
         byte[] png = Generator().Make(1).Image.ToPng();
 
-        Run(looks: 4, before: look => _ = look < 3 ? _folder.Write("inbox/a.png", png[..(png.Length * (look + 1) / 3)]) : "");
+        Run(looks: 4, before: look =>
+            _ = look < 3 ? _folder.Write("inbox/a.png", png[..(png.Length * (look + 1) / 3)]) : ""
+        );
 
         Assert.Equal(Generator().Make(1).Text, (string?)Assert.Single(Results)["text"]);
     }
@@ -57,11 +71,20 @@ public sealed class InboxTests : IDisposable
     {
         var photo = Photo(LineAt(100, 50));
         _folder.Write("inbox/a.png", photo.Image.ToPng());
-        Run(looks: 2, detects ? new PhotoOptions { Detector = "starter" } : new PhotoOptions { Region = [new PointF(45, 36), new PointF(155, 64)] }, reviewBelow: 1);
+        Run(
+            looks: 2,
+            detects
+                ? new PhotoOptions { Detector = "starter" }
+                : new PhotoOptions { Region = [new PointF(45, 36), new PointF(155, 64)] },
+            reviewBelow: 1
+        );
         var queue = new ReviewQueue(_folder["node"], _metrics);
         string id = queue.Look().Next!.Id;
 
-        Assert.Equal((photo.Regions[0].Text, 4, true), ((string?)Results[0]["text"], Results[0]["points"]!.AsArray().Count, (bool?)Results[0]["review"]));
+        Assert.Equal(
+            (photo.Regions[0].Text, 4, true),
+            ((string?)Results[0]["text"], Results[0]["points"]!.AsArray().Count, (bool?)Results[0]["review"])
+        );
         Assert.InRange(ImageDecoder.Decode(queue.PictureOf(id)).Height, 20, 40);
         Assert.Contains("'X'", Assert.Throws<InputException>(() => queue.Confirm(id, "1X", Spec().Alphabet)).Message);
         queue.Confirm(id, " 0012 ", Spec().Alphabet);
@@ -73,8 +96,13 @@ public sealed class InboxTests : IDisposable
     public void Inbox_OfFormatOne_KeepsItsQueue_AndKnowsWhatItHasRead()
     {
         string stored = Fixture("format-1/inbox-node");
-        Array.ForEach(Directory.GetFiles(stored, "*", SearchOption.AllDirectories), file => _folder.Write($"node/{Path.GetRelativePath(stored, file)}", File.ReadAllBytes(file)));
-        File.SetLastWriteTimeUtc(_folder.Write("inbox/0000000.png", new byte[4435]), DateTimeOffset.Parse("2026-12-20T05:51:53.1143589Z", null).UtcDateTime);
+        Array.ForEach(Directory.GetFiles(stored, "*", SearchOption.AllDirectories), file =>
+            _folder.Write($"node/{Path.GetRelativePath(stored, file)}", File.ReadAllBytes(file))
+        );
+        File.SetLastWriteTimeUtc(
+            _folder.Write("inbox/0000000.png", new byte[4435]),
+            DateTimeOffset.Parse("2026-12-20T05:51:53.1143589Z", null).UtcDateTime
+        );
 
         Run(looks: 2);
 
@@ -89,7 +117,20 @@ public sealed class InboxTests : IDisposable
         string invite = new Credential("a", "b", Credential.NewSecret()).ToToken();
 
         using var node = ChildProcess.Fedocr(
-            "node", "--url", $"http://127.0.0.1:{FreePort()}", "--invite", invite, "--state", _folder["node"], "--inbox", _folder["inbox"], "--results", _folder["results.jsonl"], "--review-port", "0");
+            "node",
+            "--url",
+            $"http://127.0.0.1:{FreePort()}",
+            "--invite",
+            invite,
+            "--state",
+            _folder["node"],
+            "--inbox",
+            _folder["inbox"],
+            "--results",
+            _folder["results.jsonl"],
+            "--review-port",
+            "0"
+        );
         await node.WaitForAsync("out of reach");
 
         await Eventually(() => Task.FromResult(node.Log), _ => File.Exists(_folder["node/inbox.json"]));
@@ -104,7 +145,14 @@ public sealed class InboxTests : IDisposable
     {
         var options = new InboxOptions(_folder["inbox"], _folder["results.jsonl"], reviewBelow, 0, photos ?? new());
         using var models = new InboxModels(_folder["node/model.safetensors"], options);
-        var reader = new InboxReader(options, _folder["node"], models, new ReviewQueue(_folder["node"], _metrics), _metrics, _ => { });
+        var reader = new InboxReader(
+            options,
+            _folder["node"],
+            models,
+            new ReviewQueue(_folder["node"], _metrics),
+            _metrics,
+            _ => { }
+        );
         for (int look = 0; look < looks; look++)
         {
             before?.Invoke(look);

@@ -22,24 +22,51 @@ public sealed class NodeTests : IDisposable
     public async Task Node_InAWholeJob_SendsNoLabelFileNameOrPixel()
     {
         // Labels long and odd enough that they cannot turn up among the deltas by chance.
-        string labels = _folder.WriteLabels("secret-site.tsv", _folder.WriteSite("secret-site", 30, seed: 1).Select(row => row.Replace(".png\t", ".png\tQZ")));
+        string labels = _folder.WriteLabels(
+            "secret-site.tsv",
+            _folder.WriteSite("secret-site", 30, seed: 1).Select(row => row.Replace(".png\t", ".png\tQZ"))
+        );
         await using var coordinator = await StartAsync(_folder);
-        await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Alphabet = Digits + "QZ", LocalSteps = 1, ValidationShare = 0.3 });
+        await coordinator.Admin.CreateJobAsync(
+            PlainJob with
+            {
+                ClientsPerRound = 1,
+                Alphabet = Digits + "QZ",
+                LocalSteps = 1,
+                ValidationShare = 0.3,
+            }
+        );
         var recorder = new Recorder();
-        await using var node = await TestNode.StartAsync(coordinator, _folder, options => options with { DataPath = labels, Handler = recorder });
+        await using var node = await TestNode.StartAsync(coordinator, _folder, options =>
+            options with
+            {
+                DataPath = labels,
+                Handler = recorder,
+            }
+        );
         await node.Finished;
 
         Assert.Equal(await coordinator.Admin.PullAsync(Job, 3), File.ReadAllBytes(_folder["node/model.safetensors"]));
-        byte[] everything = [.. recorder.Requests.SelectMany(request => Encoding.UTF8.GetBytes(request.Head).Concat(request.Body))];
+        byte[] everything =
+        [
+            .. recorder.Requests.SelectMany(request => Encoding.UTF8.GetBytes(request.Head).Concat(request.Body)),
+        ];
         Assert.All(Secrets(labels), secret => Assert.Equal(-1, everything.AsSpan().IndexOf(secret)));
 
         // Nor is there room to hide anything: each body is exactly one of our messages, with nothing added.
         Assert.All(recorder.Requests, request => Assert.Equal(
-            request.Head.Contains(Wire.UpdatesRoute) ? Wire.Encode(Wire.Decode<Update>(request.Body))
-                : request.Head.Contains(Wire.EnrolRoute) ? Wire.Encode(Wire.Decode<Enrolment>(request.Body))
-                : request.Head.Contains(Wire.WorkRoute) ? Wire.Encode(Wire.Decode<WorkRequest>(request.Body)) : [],
-            request.Body));
-        Assert.All(recorder.Requests, request => Assert.Matches(@"^(GET|POST) /v1/device/[a-z]+(/\d+)?\nAuthorization: Bearer \S+\s*(Content-Type: \S+\s*)?$", request.Head));
+                request.Head.Contains(Wire.UpdatesRoute) ? Wire.Encode(Wire.Decode<Update>(request.Body))
+                    : request.Head.Contains(Wire.EnrolRoute) ? Wire.Encode(Wire.Decode<Enrolment>(request.Body))
+                    : request.Head.Contains(Wire.WorkRoute) ? Wire.Encode(Wire.Decode<WorkRequest>(request.Body))
+                    : [],
+                request.Body
+            ));
+        Assert.All(recorder.Requests, request =>
+            Assert.Matches(
+                @"^(GET|POST) /v1/device/[a-z]+(/\d+)?\nAuthorization: Bearer \S+\s*(Content-Type: \S+\s*)?$",
+                request.Head
+            )
+        );
         Assert.Equal(4, recorder.Requests.Count(request => request.Head.Contains(Wire.UpdatesRoute)));
     }
 
@@ -48,21 +75,43 @@ public sealed class NodeTests : IDisposable
     {
         string labels = _folder.WriteLabels("site.tsv", []);
         await using var coordinator = await StartAsync(_folder);
-        await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Rounds = 2, LocalSteps = 1, Continuous = true });
-        await using var node = await TestNode.StartAsync(coordinator, _folder, options => options with { DataPath = labels });
+        await coordinator.Admin.CreateJobAsync(
+            PlainJob with
+            {
+                ClientsPerRound = 1,
+                Rounds = 2,
+                LocalSteps = 1,
+                Continuous = true,
+            }
+        );
+        await using var node = await TestNode.StartAsync(coordinator, _folder, options =>
+            options with
+            {
+                DataPath = labels,
+            }
+        );
 
         // With no examples the rounds pass, and the model stays as it was.
-        Assert.Equal(0, (await Eventually(coordinator.StatusAsync, status => status.State == JobState.Resting)).Version);
+        Assert.Equal(
+            0,
+            (await Eventually(coordinator.StatusAsync, status => status.State == JobState.Resting)).Version
+        );
 
         File.Move(_folder.WriteLabels("draft.tsv", _folder.WriteSite("north", 8, seed: 1)), labels, overwrite: true);
 
         // The node looks at its labels when a long poll ends, which any command brings about.
-        JobStatus trained = await Eventually(() => coordinator.Admin.OrderAsync(Job, JobOrder.Resume), status => status is { State: JobState.Resting, Version: > 0 });
+        JobStatus trained = await Eventually(
+            () => coordinator.Admin.OrderAsync(Job, JobOrder.Resume),
+            status => status is { State: JobState.Resting, Version: > 0 }
+        );
         Assert.Equal((5, 5), (trained.Version, trained.Production));
 
         await coordinator.Admin.RollBackAsync(Job);
         byte[] earlier = await coordinator.Admin.PullAsync(Job, 4);
-        await Eventually(() => coordinator.Admin.OrderAsync(Job, JobOrder.Resume), _ => File.ReadAllBytes(_folder["node/model.safetensors"]).SequenceEqual(earlier));
+        await Eventually(
+            () => coordinator.Admin.OrderAsync(Job, JobOrder.Resume),
+            _ => File.ReadAllBytes(_folder["node/model.safetensors"]).SequenceEqual(earlier)
+        );
         Assert.Equal(5, (await coordinator.Admin.OrderAsync(Job, JobOrder.Stop)).Version);
         await node.Finished;
     }
@@ -71,10 +120,27 @@ public sealed class NodeTests : IDisposable
     public async Task Node_WithItsProgramsOwnStickers_TrainsOnTheUsableOnes()
     {
         await using var coordinator = await StartAsync(_folder);
-        await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Rounds = 1, LocalSteps = 1, ValidationShare = 0 });
-        LabelledImage[] stickers = [.. Stickers(5).Select(sticker => new LabelledImage(sticker.Image.ToPng(), sticker.Text)), new(new byte[9], "12")];
+        await coordinator.Admin.CreateJobAsync(
+            PlainJob with
+            {
+                ClientsPerRound = 1,
+                Rounds = 1,
+                LocalSteps = 1,
+                ValidationShare = 0,
+            }
+        );
+        LabelledImage[] stickers =
+        [
+            .. Stickers(5).Select(sticker => new LabelledImage(sticker.Image.ToPng(), sticker.Text)),
+            new(new byte[9], "12"),
+        ];
 
-        await using var node = await TestNode.StartAsync(coordinator, _folder, options => options with { Stickers = new FixedStickers(stickers) });
+        await using var node = await TestNode.StartAsync(coordinator, _folder, options =>
+            options with
+            {
+                Stickers = new FixedStickers(stickers),
+            }
+        );
         await node.Finished;
 
         Assert.Equal(5, (await coordinator.Admin.ListVersionsAsync(Job, 1))[0].Examples);
@@ -83,9 +149,16 @@ public sealed class NodeTests : IDisposable
     [Fact]
     public async Task Fetcher_GivenAFileWithTheWrongHash_AsksAgain()
     {
-        Queue<byte[]> replies = new([[6, 6, 6], [1, 2, 3]]);
+        Queue<byte[]> replies = new([
+            [6, 6, 6],
+            [1, 2, 3],
+        ]);
         using var http = new CoordinatorHttp([new Uri("http://127.0.0.1")], new Replier(replies.Dequeue));
-        var fetcher = new ModelFetcher(new HttpDeviceApi(http), new Credential("a", "b", "c"), new Retries(new PauseRecorder(), NullLogger.Instance));
+        var fetcher = new ModelFetcher(
+            new HttpDeviceApi(http),
+            new Credential("a", "b", "c"),
+            new Retries(new PauseRecorder(), NullLogger.Instance)
+        );
         FetchedModel fetched = await fetcher.FetchAsync(new ModelPointer(1, ModelPointer.HashOf([1, 2, 3])), Stop);
 
         Assert.Equal([1, 2, 3], fetched.File);
@@ -96,11 +169,16 @@ public sealed class NodeTests : IDisposable
     {
         var clock = new PauseRecorder();
         int calls = 0;
-        await new Retries(clock, NullLogger.Instance).RunAsync(() => ++calls <= 9 ? throw new HttpRequestException() : Task.CompletedTask, Stop);
+        await new Retries(clock, NullLogger.Instance).RunAsync(
+            () => ++calls <= 9 ? throw new HttpRequestException() : Task.CompletedTask,
+            Stop
+        );
 
         double[] ceilings = [0.25, 0.5, 1, 2, 4, 5, 5, 5, 5];
         Assert.Equal(ceilings.Length, clock.Pauses.Count);
-        Assert.All(clock.Pauses.Zip(ceilings), pause => Assert.InRange(pause.First, (pause.Second / 2) - 0.001, pause.Second));
+        Assert.All(clock.Pauses.Zip(ceilings), pause =>
+            Assert.InRange(pause.First, (pause.Second / 2) - 0.001, pause.Second)
+        );
     }
 
     [Fact]
@@ -121,7 +199,14 @@ public sealed class NodeTests : IDisposable
         Assert.Equal(credential, await state.SignInAsync(invite, Enrol));
         Assert.Equal(credential, await state.SignInAsync(null, Enrol));
         Assert.Equal([credential.Secret, credential.Secret], offered);
-        Assert.Contains("belongs to meters/north", (await Assert.ThrowsAsync<InputException>(() => state.SignInAsync(invite with { Device = "south" }, Enrol))).Message);
+        Assert.Contains(
+            "belongs to meters/north",
+            (
+                await Assert.ThrowsAsync<InputException>(() =>
+                    state.SignInAsync(invite with { Device = "south" }, Enrol)
+                )
+            ).Message
+        );
     }
 
     public void Dispose() => _folder.Dispose();
@@ -129,9 +214,14 @@ public sealed class NodeTests : IDisposable
     private static IEnumerable<byte[]> Secrets(string labels)
     {
         Preparation preparation = Spec().Preparation;
-        foreach (Sticker sticker in StickerSet.LoadForScoring(LabelSet.Read(labels, Assert.Fail), Spec(), Stop).Complete())
+        foreach (
+            Sticker sticker in StickerSet.LoadForScoring(LabelSet.Read(labels, Assert.Fail), Spec(), Stop).Complete()
+        )
         {
-            foreach (string text in (string[])[sticker.Text, Path.GetFileNameWithoutExtension(sticker.Label.ImagePath), "secret-site"])
+            foreach (
+                string text in (string[])
+                    [sticker.Text, Path.GetFileNameWithoutExtension(sticker.Label.ImagePath), "secret-site"]
+            )
             {
                 yield return Encoding.UTF8.GetBytes(text);
                 yield return Encoding.Unicode.GetBytes(text);
@@ -140,7 +230,14 @@ public sealed class NodeTests : IDisposable
             // The most varied run of pixels, as they lie in the file, in memory, and in the network's input.
             yield return File.ReadAllBytes(sticker.Label.ImagePath)[100..116];
             yield return sticker.Image.Pixels.Chunk(16).MaxBy(run => run.Distinct().Count())!;
-            yield return [.. preparation.Prepare(sticker.Image).Values.Chunk(4).MaxBy(run => run.Max() - run.Min())!.SelectMany(BitConverter.GetBytes)];
+            yield return
+            [
+                .. preparation
+                    .Prepare(sticker.Image)
+                    .Values.Chunk(4)
+                    .MaxBy(run => run.Max() - run.Min())!
+                    .SelectMany(BitConverter.GetBytes),
+            ];
         }
     }
 
@@ -155,19 +252,27 @@ public sealed class NodeTests : IDisposable
     {
         public List<(string Head, byte[] Body)> Requests { get; } = [];
 
-        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override async Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
-            Requests.Add((
-                $"{request.Method} {request.RequestUri!.PathAndQuery}\n{request.Headers}{request.Content?.Headers}",
-                request.Content is null ? [] : await request.Content.ReadAsByteArrayAsync(cancellationToken)));
+            Requests.Add(
+                (
+                    $"{request.Method} {request.RequestUri!.PathAndQuery}\n{request.Headers}{request.Content?.Headers}",
+                    request.Content is null ? [] : await request.Content.ReadAsByteArrayAsync(cancellationToken)
+                )
+            );
             return await base.SendAsync(request, cancellationToken);
         }
     }
 
     private sealed class Replier(Func<byte[]> next) : HttpMessageHandler
     {
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) =>
-            Task.FromResult(new HttpResponseMessage { Content = new ByteArrayContent(next()) });
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        ) => Task.FromResult(new HttpResponseMessage { Content = new ByteArrayContent(next()) });
     }
 
     private sealed class PauseRecorder : FakeTimeProvider

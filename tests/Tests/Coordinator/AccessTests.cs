@@ -20,10 +20,25 @@ public sealed class AccessTests : IDisposable
         await coordinator.Admin.RevokeAsync(Job, "south");
         string[] strangers =
         [
-            "", "wrong", south.ToToken(), (north with { Secret = south.Secret }).ToToken(), (north with { Job = "other" }).ToToken(), (await coordinator.InviteAsync("west")).ToToken(),
+            "",
+            "wrong",
+            south.ToToken(),
+            (north with { Secret = south.Secret }).ToToken(),
+            (north with { Job = "other" }).ToToken(),
+            (await coordinator.InviteAsync("west")).ToToken(),
         ];
-        string[] routes = [.. coordinator.Routes.Where(route => !Regex.IsMatch(route, "^GET (|healthz|readyz|pages/.*|openapi/.*)$"))
-            .Select(route => route.Replace("{job}", Job).Replace("{device}", "north").Replace("{version:int}", "0").Replace("{round:int}/{stage:int}", "1/1"))];
+        string[] routes =
+        [
+            .. coordinator
+                .Routes.Where(route => !Regex.IsMatch(route, "^GET (|healthz|readyz|pages/.*|openapi/.*)$"))
+                .Select(route =>
+                    route
+                        .Replace("{job}", Job)
+                        .Replace("{device}", "north")
+                        .Replace("{version:int}", "0")
+                        .Replace("{round:int}/{stage:int}", "1/1")
+                ),
+        ];
         var attempts =
             from route in routes
             from token in strangers.Append(route.Contains("v1/device/") ? coordinator.AdminToken : north.ToToken())
@@ -33,7 +48,17 @@ public sealed class AccessTests : IDisposable
 
         foreach (var (route, token) in attempts)
         {
-            Assert.Equal(Refusal.Unauthorized, await RefusalOfAsync(coordinator, route, token, route.EndsWith("enrol", StringComparison.Ordinal) ? Wire.Encode(new Enrolment(Credential.NewSecret())) : Wire.Encode(new WorkRequest())));
+            Assert.Equal(
+                Refusal.Unauthorized,
+                await RefusalOfAsync(
+                    coordinator,
+                    route,
+                    token,
+                    route.EndsWith("enrol", StringComparison.Ordinal)
+                        ? Wire.Encode(new Enrolment(Credential.NewSecret()))
+                        : Wire.Encode(new WorkRequest())
+                )
+            );
         }
 
         Assert.InRange(routes.Length, 21, 100);
@@ -49,17 +74,32 @@ public sealed class AccessTests : IDisposable
         (string Route, string Token, byte[] Body, Refusal Reason)[] attempts =
         [
             ("POST v1/device/updates", north.ToToken(), Wire.Encode(Uniform(1, 1))[..500], Refusal.Invalid),
-            ("POST v1/device/updates", north.ToToken(), [0x98, .. Wire.Encode(Uniform(1, 1))[1..], .. Enumerable.Repeat((byte)0x91, 500_000), 0], Refusal.Invalid),
+            (
+                "POST v1/device/updates",
+                north.ToToken(),
+                [0x98, .. Wire.Encode(Uniform(1, 1))[1..], .. Enumerable.Repeat((byte)0x91, 500_000), 0],
+                Refusal.Invalid
+            ),
             ("POST v1/device/enrol", invite, [0xC0], Refusal.Invalid),
             ("POST v1/device/enrol", invite, new byte[5000], Refusal.TooLarge),
             ("POST v1/device/work", north.ToToken(), [0x91], Refusal.Invalid),
             ("POST v1/device/work", north.ToToken(), new byte[5000], Refusal.TooLarge),
             ("PUT v1/jobs/meters/test", coordinator.AdminToken, [0xDD, 0x7F, 0xFF, 0xFF, 0xFF], Refusal.Invalid),
             ("PUT v1/jobs/meters/test", coordinator.AdminToken, Wire.Encode<TestLine?[]>([null]), Refusal.Invalid),
-            ("PUT v1/jobs/meters/test", coordinator.AdminToken, Wire.Encode<TestLine[]>([new([1, 2], ["1"])]), Refusal.Invalid),
+            (
+                "PUT v1/jobs/meters/test",
+                coordinator.AdminToken,
+                Wire.Encode<TestLine[]>([new([1, 2], ["1"])]),
+                Refusal.Invalid
+            ),
             ("POST v1/device/updates", north.ToToken(), new byte[Wire.MaxBodyBytes + 1], Refusal.TooLarge),
             ("POST v1/jobs", coordinator.AdminToken, new byte[2 << 20], Refusal.TooLarge),
-            ("POST v1/jobs", coordinator.AdminToken, Encoding.ASCII.GetBytes(new string('[', 100_000)), Refusal.Invalid),
+            (
+                "POST v1/jobs",
+                coordinator.AdminToken,
+                Encoding.ASCII.GetBytes(new string('[', 100_000)),
+                Refusal.Invalid
+            ),
         ];
 
         foreach (var (route, token, body, reason) in attempts)
@@ -75,10 +115,15 @@ public sealed class AccessTests : IDisposable
         Exception? failure = null;
         for (int call = 0; call < 20_000 && failure is not HttpRequestException; call++)
         {
-            failure = await Record.ExceptionAsync(() => coordinator.Http.SendAsync(HttpMethod.Get, Wire.JobRoute, "guess", null, Stop));
+            failure = await Record.ExceptionAsync(() =>
+                coordinator.Http.SendAsync(HttpMethod.Get, Wire.JobRoute, "guess", null, Stop)
+            );
         }
 
-        Assert.Equal(System.Net.HttpStatusCode.TooManyRequests, Assert.IsType<HttpRequestException>(failure).StatusCode);
+        Assert.Equal(
+            System.Net.HttpStatusCode.TooManyRequests,
+            Assert.IsType<HttpRequestException>(failure).StatusCode
+        );
         Assert.Empty(await coordinator.Admin.ListJobsAsync());
     }
 
@@ -90,7 +135,11 @@ public sealed class AccessTests : IDisposable
         var (invite, forgotten) = (await coordinator.InviteAsync("north"), await coordinator.InviteAsync("south"));
         var enrolment = new Enrolment(Credential.NewSecret());
         async Task<string> WhyRefusedAsync(Credential code) =>
-            (await Assert.ThrowsAsync<RefusalException>(() => coordinator.Devices.EnrolAsync(code, new Enrolment(Credential.NewSecret()), Stop))).Message;
+            (
+                await Assert.ThrowsAsync<RefusalException>(() =>
+                    coordinator.Devices.EnrolAsync(code, new Enrolment(Credential.NewSecret()), Stop)
+                )
+            ).Message;
 
         await coordinator.Devices.EnrolAsync(invite, enrolment, Stop);
         await coordinator.Devices.EnrolAsync(invite, enrolment, Stop);
@@ -103,7 +152,8 @@ public sealed class AccessTests : IDisposable
     [Fact]
     public async Task Database_HoldsNoSecret()
     {
-        Credential device, invite;
+        Credential device,
+            invite;
         await using (var coordinator = await StartAsync(_folder))
         {
             (device, _) = await coordinator.OpenFirstRoundAsync();
@@ -112,15 +162,31 @@ public sealed class AccessTests : IDisposable
 
         string stored = File.ReadAllText(_folder["coordinator/coordinator.db"], Encoding.Latin1);
         Assert.Contains("meters/west", stored);
-        Assert.All([device.Secret, invite.Secret], secret => Assert.DoesNotContain(secret, stored, StringComparison.Ordinal));
+        Assert.All([device.Secret, invite.Secret], secret =>
+            Assert.DoesNotContain(secret, stored, StringComparison.Ordinal)
+        );
     }
 
     public void Dispose() => _folder.Dispose();
 
-    private static async Task<Refusal> RefusalOfAsync(TestCoordinator coordinator, string route, string token, byte[] body)
+    private static async Task<Refusal> RefusalOfAsync(
+        TestCoordinator coordinator,
+        string route,
+        string token,
+        byte[] body
+    )
     {
         var method = HttpMethod.Parse(route.Split(' ')[0]);
-        return (await Assert.ThrowsAsync<RefusalException>(() =>
-            coordinator.Http.SendAsync(method, route.Split(' ')[1], token, method != HttpMethod.Get ? (body, Wire.MediaType) : null, Stop))).Reason;
+        return (
+            await Assert.ThrowsAsync<RefusalException>(() =>
+                coordinator.Http.SendAsync(
+                    method,
+                    route.Split(' ')[1],
+                    token,
+                    method != HttpMethod.Get ? (body, Wire.MediaType) : null,
+                    Stop
+                )
+            )
+        ).Reason;
     }
 }

@@ -22,11 +22,22 @@ public sealed class AdminApiTests : IDisposable
     {
         await using var coordinator = await StartAsync(_folder);
 
-        JsonNode document = JsonNode.Parse(await coordinator.Http.SendAsync(HttpMethod.Get, "openapi/v1.json", "", null, Stop))!;
+        JsonNode document = JsonNode.Parse(
+            await coordinator.Http.SendAsync(HttpMethod.Get, "openapi/v1.json", "", null, Stop)
+        )!;
 
         Assert.Equal(
-            coordinator.Routes.Where(route => route.Contains(" v1/") && !route.Contains("v1/device/")).Select(route => route.Replace(":int", "")).Order(),
-            document["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject().Select(method => $"{method.Key.ToUpperInvariant()} {path.Key.Trim('/')}")).Order());
+            coordinator
+                .Routes.Where(route => route.Contains(" v1/") && !route.Contains("v1/device/"))
+                .Select(route => route.Replace(":int", ""))
+                .Order(),
+            document["paths"]!
+                .AsObject()
+                .SelectMany(path =>
+                    path.Value!.AsObject().Select(method => $"{method.Key.ToUpperInvariant()} {path.Key.Trim('/')}")
+                )
+                .Order()
+        );
         Assert.Contains("waiting", document["components"]!["schemas"]!["JobState"]!.ToJsonString());
     }
 
@@ -39,12 +50,26 @@ public sealed class AdminApiTests : IDisposable
         await coordinator.SendAsync(north, Uniform(1, 1));
         await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(south, Uniform(1, float.NaN)));
         async Task<DevicePage> FindAsync(string query) =>
-            JsonSerializer.Deserialize<DevicePage>(await coordinator.Http.SendAsync(HttpMethod.Get, $"v1/jobs/{Job}/fleet?{query}", coordinator.AdminToken, null, Stop), Json.Options)!;
+            JsonSerializer.Deserialize<DevicePage>(
+                await coordinator.Http.SendAsync(
+                    HttpMethod.Get,
+                    $"v1/jobs/{Job}/fleet?{query}",
+                    coordinator.AdminToken,
+                    null,
+                    Stop
+                ),
+                Json.Options
+            )!;
 
         Assert.True(await FindAsync("search=TH&skip=1") is { Total: 2, Devices: [{ Name: "south" }] });
-        Assert.True(await FindAsync("take=1") is { Total: 3, Devices: [{ Name: "north", Loss: 1, Validation.LinesRight: 3 }] });
+        Assert.True(
+            await FindAsync("take=1") is { Total: 3, Devices: [{ Name: "north", Loss: 1, Validation.LinesRight: 3 }] }
+        );
         Assert.True(await FindAsync("remarked=true") is { Total: 1, Devices: [{ Name: "south", Remarks: 1 }] });
-        Assert.Equal(new RoundProgress(1, Chosen: 2, Reported: 1, SecondsLeft: 60), (await coordinator.StatusAsync()).OpenRound);
+        Assert.Equal(
+            new RoundProgress(1, Chosen: 2, Reported: 1, SecondsLeft: 60),
+            (await coordinator.StatusAsync()).OpenRound
+        );
     }
 
     [Fact]
@@ -52,11 +77,19 @@ public sealed class AdminApiTests : IDisposable
     {
         using var storage = new SqliteGrainStorage(SqliteGrainStorage.InMemory);
         var versions = new VersionStore(new RecordStore(storage), Job);
-        await Task.WhenAll(Enumerable.Range(0, 1000).Where(round => round != 8).Select(round => versions.UpdateAsync(new ModelVersion(round, null, ""))));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 1000)
+                .Where(round => round != 8)
+                .Select(round => versions.UpdateAsync(new ModelVersion(round, null, "")))
+        );
 
         ModelVersion[] history = await new History(versions).UpToAsync(new ModelVersion(1001, null, ""));
 
-        Assert.Equal(Enumerable.Range(0, 250).Select(point => 4 * point).Except([8]).Append(1001), history.Select(version => version.Version));
+        Assert.Equal(
+            Enumerable.Range(0, 250).Select(point => 4 * point).Except([8]).Append(1001),
+            history.Select(version => version.Version)
+        );
     }
 
     [Fact]
@@ -65,16 +98,35 @@ public sealed class AdminApiTests : IDisposable
         await using var coordinator = await StartAsync(_folder);
         await coordinator.Admin.CreateJobAsync(PlainJob);
 
-        var refusal = await Assert.ThrowsAsync<RefusalException>(() => coordinator.Http.SendAsync(HttpMethod.Post, $"v1/jobs/{Job}/read", coordinator.AdminToken, (new byte[9 << 20], "text/plain"), Stop));
+        var refusal = await Assert.ThrowsAsync<RefusalException>(() =>
+            coordinator.Http.SendAsync(
+                HttpMethod.Post,
+                $"v1/jobs/{Job}/read",
+                coordinator.AdminToken,
+                (new byte[9 << 20], "text/plain"),
+                Stop
+            )
+        );
 
-        Assert.Equal((Refusal.Invalid, true), (refusal.Reason, refusal.Message.Contains("Give PNG", StringComparison.Ordinal)));
+        Assert.Equal(
+            (Refusal.Invalid, true),
+            (refusal.Reason, refusal.Message.Contains("Give PNG", StringComparison.Ordinal))
+        );
     }
 
     [Fact]
     public async Task OwnOptimizer_IsUsedByAJobThatNamesIt_AndAnUnknownOneIsRefused()
     {
-        await using var coordinator = await StartAsync(_folder, options: new CoordinatorOptions { Optimizers = new Dictionary<string, ServerOptimizer> { ["backwards"] = new Backwards() } });
-        await Assert.ThrowsAsync<RefusalException>(() => coordinator.Admin.CreateJobAsync(PlainJob with { Optimizer = "other" }));
+        await using var coordinator = await StartAsync(
+            _folder,
+            options: new CoordinatorOptions
+            {
+                Optimizers = new Dictionary<string, ServerOptimizer> { ["backwards"] = new Backwards() },
+            }
+        );
+        await Assert.ThrowsAsync<RefusalException>(() =>
+            coordinator.Admin.CreateJobAsync(PlainJob with { Optimizer = "other" })
+        );
         var (north, south) = await coordinator.OpenFirstRoundAsync(PlainJob with { Optimizer = "backwards" });
 
         await Task.WhenAll(coordinator.SendAsync(north, Uniform(1, 1)), coordinator.SendAsync(south, Uniform(1, 3)));
@@ -83,8 +135,10 @@ public sealed class AdminApiTests : IDisposable
     }
 
     [Fact]
-    public void ExampleJobFiles_AreValid() => Assert.All(Directory.GetFiles(Path.Combine(RepositoryRoot, "examples", "jobs")), file =>
-        Assert.NotEmpty(JobFile.Parse(File.ReadAllText(file)).WithDefaults().Validated().StartingModel().Weights));
+    public void ExampleJobFiles_AreValid() =>
+        Assert.All(Directory.GetFiles(Path.Combine(RepositoryRoot, "examples", "jobs")), file =>
+            Assert.NotEmpty(JobFile.Parse(File.ReadAllText(file)).WithDefaults().Validated().StartingModel().Weights)
+        );
 
     public void Dispose() => _folder.Dispose();
 
@@ -92,6 +146,12 @@ public sealed class AdminApiTests : IDisposable
     {
         public override int MemoryPerWeight => 0;
 
-        public override void Apply(Span<float> weights, ReadOnlySpan<float> delta, Span<float> memory, int count, float rate) => TensorPrimitives.MultiplyAdd(delta, -rate, weights, weights);
+        public override void Apply(
+            Span<float> weights,
+            ReadOnlySpan<float> delta,
+            Span<float> memory,
+            int count,
+            float rate
+        ) => TensorPrimitives.MultiplyAdd(delta, -rate, weights, weights);
     }
 }

@@ -38,7 +38,10 @@ public sealed class OperatorTests : IDisposable
         Assert.Equal(WorkKind.Finish, (await coordinator.AskAsync(north)).Kind);
         await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(south, Uniform(1, 2)));
         await Assert.ThrowsAsync<RefusalException>(() => coordinator.Admin.OrderAsync(Job, JobOrder.Resume));
-        Assert.Equal([JobState.Stopped, JobState.Waiting], (await coordinator.Admin.ListJobsAsync()).Select(job => job.State));
+        Assert.Equal(
+            [JobState.Stopped, JobState.Waiting],
+            (await coordinator.Admin.ListJobsAsync()).Select(job => job.State)
+        );
     }
 
     [Fact]
@@ -53,7 +56,10 @@ public sealed class OperatorTests : IDisposable
         await coordinator.SendAsync(south, Uniform(1, 4));
 
         await coordinator.AssertMovedByAsync(4);
-        Assert.Equal([DeviceState.Revoked, DeviceState.Enrolled, DeviceState.Invited], (await coordinator.Admin.ListDevicesAsync(Job)).Select(device => device.State));
+        Assert.Equal(
+            [DeviceState.Revoked, DeviceState.Enrolled, DeviceState.Invited],
+            (await coordinator.Admin.ListDevicesAsync(Job)).Select(device => device.State)
+        );
     }
 
     [Fact]
@@ -69,9 +75,20 @@ public sealed class OperatorTests : IDisposable
         }
 
         // Each round scores the version before it: 0 and 1 are good, 2 is worse within chance, and 3 has collapsed.
-        int[] productions = [await ProductionAfterAsync(1, 40), await ProductionAfterAsync(2, 48), await ProductionAfterAsync(3, 46), await ProductionAfterAsync(4, 20)];
+        int[] productions =
+        [
+            await ProductionAfterAsync(1, 40),
+            await ProductionAfterAsync(2, 48),
+            await ProductionAfterAsync(3, 46),
+            await ProductionAfterAsync(4, 20),
+        ];
         Assert.Equal([0, 1, 2, 2], productions);
-        Assert.Contains("does not pass the gate", (await Assert.ThrowsAsync<RefusalException>(() => coordinator.Admin.PromoteAsync(Job, 3, force: false))).Message);
+        Assert.Contains(
+            "does not pass the gate",
+            (
+                await Assert.ThrowsAsync<RefusalException>(() => coordinator.Admin.PromoteAsync(Job, 3, force: false))
+            ).Message
+        );
         Assert.Equal(1, (await coordinator.Admin.RollBackAsync(Job)).Production);
         Assert.Equal(await coordinator.Admin.PullAsync(Job, 1), await coordinator.Admin.PullAsync(Job, null));
         Assert.Equal(1, await ProductionAfterAsync(5, 50));
@@ -81,7 +98,10 @@ public sealed class OperatorTests : IDisposable
 
         // Nobody scores version 6.
         await coordinator.PassDeadlineAsync();
-        Assert.Equal((7, 5), await coordinator.StatusAsync() is var status ? (status.Round, status.Production) : default);
+        Assert.Equal(
+            (7, 5),
+            await coordinator.StatusAsync() is var status ? (status.Round, status.Production) : default
+        );
     }
 
     [Fact]
@@ -89,18 +109,31 @@ public sealed class OperatorTests : IDisposable
     {
         await using var coordinator = await StartAsync(_folder);
         var (north, south) = await coordinator.OpenFirstRoundAsync(PlainJob with { Rounds = 9, KeepVersions = 2 });
-        await coordinator.Admin.SetTestAsync(Job, [.. Stickers(20).Select(sticker => new TestLine(sticker.Image.ToPng(), [sticker.Text]))]);
+        await coordinator.Admin.SetTestAsync(
+            Job,
+            [.. Stickers(20).Select(sticker => new TestLine(sticker.Image.ToPng(), [sticker.Text]))]
+        );
 
         // The first delta changes nothing, and the second wrecks the model.
         foreach (var (index, delta) in new float[] { 0, 1, 0, 0, 0 }.Index())
         {
-            await Task.WhenAll(coordinator.SendAsync(north, Uniform(index + 1, delta)), coordinator.SendAsync(south, Uniform(index + 1, delta)));
+            await Task.WhenAll(
+                coordinator.SendAsync(north, Uniform(index + 1, delta)),
+                coordinator.SendAsync(south, Uniform(index + 1, delta))
+            );
         }
 
         ModelVersion[] versions = await coordinator.Admin.ListVersionsAsync(Job, 10);
-        Assert.Equal([false, false, false, false, true, true], versions.Select(version => version.TestScores!.LineAccuracy > 0.5));
+        Assert.Equal(
+            [false, false, false, false, true, true],
+            versions.Select(version => version.TestScores!.LineAccuracy > 0.5)
+        );
         Assert.Equal(1, (await coordinator.StatusAsync()).Production);
-        Exception?[] pulls = await Task.WhenAll(Enumerable.Range(0, 6).Select(version => Record.ExceptionAsync(() => coordinator.Admin.PullAsync(Job, version)).AsTask()));
+        Exception?[] pulls = await Task.WhenAll(
+            Enumerable
+                .Range(0, 6)
+                .Select(version => Record.ExceptionAsync(() => coordinator.Admin.PullAsync(Job, version)).AsTask())
+        );
         Assert.Equal([true, true, false, false, true, true], pulls.Select(failure => failure is null));
     }
 
@@ -119,8 +152,14 @@ public sealed class OperatorTests : IDisposable
         await after.Admin.OrderAsync(Job, JobOrder.Stop);
 
         Assert.Equal(
-            [("POST /v1/jobs/meters/stop", 200), ("POST /v1/jobs/meters/rollback", 409), ("POST /v1/jobs/meters/devices/north/invite", 200), ("POST /v1/jobs (meters)", 201)],
-            (await after.Admin.ReadAuditAsync(10)).Select(entry => (entry.Action, entry.Status)));
+            [
+                ("POST /v1/jobs/meters/stop", 200),
+                ("POST /v1/jobs/meters/rollback", 409),
+                ("POST /v1/jobs/meters/devices/north/invite", 200),
+                ("POST /v1/jobs (meters)", 201),
+            ],
+            (await after.Admin.ReadAuditAsync(10)).Select(entry => (entry.Action, entry.Status))
+        );
     }
 
     public void Dispose() => _folder.Dispose();

@@ -24,16 +24,24 @@ public sealed class ProtectedRoundTests : IDisposable
     {
         await using var coordinator = await StartAsync(_folder);
         await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 3, Rule = RuleName.Median });
-        Credential[] devices = [await coordinator.EnrolAsync("a"), await coordinator.EnrolAsync("b"), await coordinator.EnrolAsync("c")];
+        Credential[] devices =
+        [
+            await coordinator.EnrolAsync("a"),
+            await coordinator.EnrolAsync("b"),
+            await coordinator.EnrolAsync("c"),
+        ];
         await Task.WhenAll(devices.Select(coordinator.AskAsync));
 
         await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(devices[2], Uniform(1, float.NaN)));
-        await Task.WhenAll(devices.Zip([1, 2, 200], (device, delta) => coordinator.SendAsync(device, Uniform(1, delta))));
+        await Task.WhenAll(
+            devices.Zip([1, 2, 200], (device, delta) => coordinator.SendAsync(device, Uniform(1, delta)))
+        );
 
         await coordinator.AssertMovedByAsync(2);
         Assert.Equal(
             [(0, null), (0, null), (2, "round 1: its delta was 100 times as long as the median.")],
-            (await coordinator.Admin.ListDevicesAsync(Job)).Select(device => (device.Remarks, device.LastRemark)));
+            (await coordinator.Admin.ListDevicesAsync(Job)).Select(device => (device.Remarks, device.LastRemark))
+        );
     }
 
     [Fact]
@@ -41,16 +49,27 @@ public sealed class ProtectedRoundTests : IDisposable
     {
         JobSettings job = PlainJob with { Epsilon = 8, ClipNorm = 1, Rounds = 2 };
         double noise = RenyiAccountant.NoiseFor(8, sampleRate: 1, rounds: 2, job.Delta);
-        Credential north, south;
+        Credential north,
+            south;
         await using (var before = await StartAsync(_folder))
         {
             (north, south) = await before.OpenFirstRoundAsync(job);
-            await Task.WhenAll(before.SendAsync(north, Uniform(1, 1000, examples: 1000)), before.SendAsync(south, Uniform(1, 1000)));
+            await Task.WhenAll(
+                before.SendAsync(north, Uniform(1, 1000, examples: 1000)),
+                before.SendAsync(south, Uniform(1, 1000))
+            );
 
             float[] start = ModelFile.FromBytes(await before.Admin.PullAsync(Job, 0)).Weights;
-            double[] moved = [.. ModelFile.FromBytes(await before.Admin.PullAsync(Job, 1)).Weights.Zip(start, (now, then) => (double)now - then)];
+            double[] moved =
+            [
+                .. ModelFile
+                    .FromBytes(await before.Admin.PullAsync(Job, 1))
+                    .Weights.Zip(start, (now, then) => (double)now - then),
+            ];
             Assert.InRange(Math.Sqrt(moved.Average(step => step * step)) / (noise / 2), 0.95, 1.05);
-            Assert.All(await before.Admin.ListVersionsAsync(Job, 10), version => Assert.Equal((0, null, null), (version.Devices, version.Loss, version.Scores)));
+            Assert.All(await before.Admin.ListVersionsAsync(Job, 10), version =>
+                Assert.Equal((0, null, null), (version.Devices, version.Loss, version.Scores))
+            );
             await before.Admin.PromoteAsync(Job, 0, force: true);
         }
 
@@ -71,14 +90,38 @@ public sealed class ProtectedRoundTests : IDisposable
         float[] pattern = [.. Enumerable.Range(0, Spec().Architecture.WeightCount).Select(_ => random.Within(0.1f))];
 
         // The first two deltas are a pattern and its negative, which cancel. The third is 0.3 throughout.
-        Update[] plain = [Uniform(1, 0) with { Delta = new DeltaCodec().Encode(pattern) }, Uniform(1, 0) with { Delta = new DeltaCodec().Encode([.. pattern.Select(value => -value)]) }, Uniform(1, 0.3f)];
+        Update[] plain =
+        [
+            Uniform(1, 0) with
+            {
+                Delta = new DeltaCodec().Encode(pattern),
+            },
+            Uniform(1, 0) with
+            {
+                Delta = new DeltaCodec().Encode([.. pattern.Select(value => -value)]),
+            },
+            Uniform(1, 0.3f),
+        ];
         List<Credential> devices = [];
-        Task StepAsync(TestCoordinator coordinator, int taking) => Task.WhenAll(Enumerable.Range(0, taking).Select(async i =>
-        {
-            Work work = await coordinator.AskAsync(devices[i]);
-            await coordinator.SendAsync(devices[i], await maskers[i].AnswerAsync(
-                work, examples: 1, () => coordinator.Devices.GetGroupAsync(devices[i], work.Round, work.Stage, Stop), () => Task.FromResult(plain[i])));
-        }));
+        Task StepAsync(TestCoordinator coordinator, int taking) =>
+            Task.WhenAll(
+                Enumerable
+                    .Range(0, taking)
+                    .Select(async i =>
+                    {
+                        Work work = await coordinator.AskAsync(devices[i]);
+                        await coordinator.SendAsync(
+                            devices[i],
+                            await maskers[i]
+                                .AnswerAsync(
+                                    work,
+                                    examples: 1,
+                                    () => coordinator.Devices.GetGroupAsync(devices[i], work.Round, work.Stage, Stop),
+                                    () => Task.FromResult(plain[i])
+                                )
+                        );
+                    })
+            );
 
         await using (var before = await StartAsync(_folder))
         {
@@ -86,7 +129,9 @@ public sealed class ProtectedRoundTests : IDisposable
             devices.AddRange(await Task.WhenAll("abcd".Select(name => before.EnrolAsync($"{name}"))));
             await StepAsync(before, 4);
             await StepAsync(before, 4);
-            await Assert.ThrowsAsync<RefusalException>(() => before.SendAsync(devices[3], plain[0] with { Stage = Stage.Input }));
+            await Assert.ThrowsAsync<RefusalException>(() =>
+                before.SendAsync(devices[3], plain[0] with { Stage = Stage.Input })
+            );
             await StepAsync(before, 3);
         }
 
@@ -110,7 +155,15 @@ public sealed class ProtectedRoundTests : IDisposable
     public async Task FedBuff_TakesAStaleDeltaAtALowerWeight_AndOnlyOnce()
     {
         await using var coordinator = await StartAsync(_folder);
-        var (north, south) = await coordinator.OpenFirstRoundAsync(PlainJob with { Strategy = StrategyName.FedBuff, ClientsPerRound = 1, MinDevices = 2, Rounds = 9 });
+        var (north, south) = await coordinator.OpenFirstRoundAsync(
+            PlainJob with
+            {
+                Strategy = StrategyName.FedBuff,
+                ClientsPerRound = 1,
+                MinDevices = 2,
+                Rounds = 9,
+            }
+        );
         foreach (int round in (int[])[1, 2, 3])
         {
             await coordinator.SendAsync(north, Uniform(round, 1));
@@ -131,7 +184,10 @@ public sealed class ProtectedRoundTests : IDisposable
     [InlineData("""{"epsilon": 8, "continuous": true}""", "used up")]
     [InlineData("""{"rule": "multi-krum", "clientsPerRound": 1000}""", "at most 500")]
     public void Combination_ThatCannotWork_IsRefusedWithTheReason(string job, string reason) =>
-        Assert.Contains(reason, Assert.Throws<RefusalException>(() => JobFile.Parse(job).WithDefaults().Validated()).Message);
+        Assert.Contains(
+            reason,
+            Assert.Throws<RefusalException>(() => JobFile.Parse(job).WithDefaults().Validated()).Message
+        );
 
     public void Dispose() => _folder.Dispose();
 }

@@ -6,7 +6,11 @@ namespace FedOcr.Tests.Coordinator;
 
 public sealed class RoundSchedulerTests
 {
-    private static readonly JobSettings Job = new JobSettings { ClientsPerRound = 4, DeadlineSeconds = 10 }.WithDefaults();
+    private static readonly JobSettings Job = new JobSettings
+    {
+        ClientsPerRound = 4,
+        DeadlineSeconds = 10,
+    }.WithDefaults();
     private static readonly string[] Fleet = [.. Enumerable.Range(0, 10).Select(number => $"device-{number}")];
 
     private readonly FakeTimeProvider _clock = new();
@@ -22,7 +26,8 @@ public sealed class RoundSchedulerTests
     [Fact]
     public void Choice_IgnoresTheOrderOfJoining_AndReachesEveryone()
     {
-        RoundScheduler forwards = new(Job, _clock, Fleet), backwards = new(Job, _clock, Fleet.Reverse());
+        RoundScheduler forwards = new(Job, _clock, Fleet),
+            backwards = new(Job, _clock, Fleet.Reverse());
         string[][] rounds = [.. Enumerable.Range(1, 200).Select(forwards.Choose)];
 
         Assert.Equal(rounds, Enumerable.Range(1, 200).Select(backwards.Choose));

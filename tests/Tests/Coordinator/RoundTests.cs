@@ -29,7 +29,10 @@ public sealed class RoundTests : IDisposable
 
         await coordinator.AssertMovedByAsync(((3 * 1) + 5) / 4f);
         ModelVersion[] versions = await coordinator.Admin.ListVersionsAsync(Job, 10);
-        Assert.Equal([(1, 0, 4), (0, null, 0)], versions.Select(version => (version.Version, version.Parent, version.Examples)));
+        Assert.Equal(
+            [(1, 0, 4), (0, null, 0)],
+            versions.Select(version => (version.Version, version.Parent, version.Examples))
+        );
         Assert.Equal(new Scores(0.75, 15.0 / 16, 8), versions[1].Scores);
         Assert.Equal(0, StoredUpdates());
     }
@@ -48,11 +51,21 @@ public sealed class RoundTests : IDisposable
     public async Task OverSelection_ClosesWithoutTheSlowest_WhoJoinsALaterRound()
     {
         await using var coordinator = await StartAsync(_folder);
-        var (north, south) = await coordinator.OpenFirstRoundAsync(PlainJob with { ClientsPerRound = 1, MinDevices = 2, OverSelection = 2 });
+        var (north, south) = await coordinator.OpenFirstRoundAsync(
+            PlainJob with
+            {
+                ClientsPerRound = 1,
+                MinDevices = 2,
+                OverSelection = 2,
+            }
+        );
         await coordinator.SendAsync(north, Uniform(1, 1));
         await coordinator.SendAsync(north, Uniform(2, 1));
 
-        Assert.Equal(Refusal.Conflict, (await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(south, Uniform(1, 100)))).Reason);
+        Assert.Equal(
+            Refusal.Conflict,
+            (await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(south, Uniform(1, 100)))).Reason
+        );
         await coordinator.SendAsync(south, Uniform((await coordinator.AskAsync(south)).Round, 5));
         await coordinator.AssertMovedByAsync(1 + 1 + 5);
     }
@@ -65,7 +78,10 @@ public sealed class RoundTests : IDisposable
         await coordinator.SendAsync(north, Uniform(1, 2));
 
         coordinator.Clock.Advance(TimeSpan.FromHours(1));
-        await coordinator.Grains.Aggregator(Job, 0).Cast<Orleans.Core.Internal.IGrainManagementExtension>().DeactivateOnIdle(Stop);
+        await coordinator
+            .Grains.Aggregator(Job, 0)
+            .Cast<Orleans.Core.Internal.IGrainManagementExtension>()
+            .DeactivateOnIdle(Stop);
         await coordinator.Grains.GetGrain<IManagementGrain>(0).ForceActivationCollection(TimeSpan.Zero, Stop);
 
         await coordinator.SendAsync(south, Uniform(1, 4));
@@ -76,7 +92,10 @@ public sealed class RoundTests : IDisposable
     public async Task LoneSilo_SuspendedOvernight_TimesNoCallOut()
     {
         await using var coordinator = await StartAsync(_folder);
-        Assert.True(coordinator.Services.GetRequiredService<IOptions<SiloMessagingOptions>>().Value.ResponseTimeout > TimeSpan.FromDays(1));
+        Assert.True(
+            coordinator.Services.GetRequiredService<IOptions<SiloMessagingOptions>>().Value.ResponseTimeout
+                > TimeSpan.FromDays(1)
+        );
     }
 
     [Fact]
@@ -87,8 +106,11 @@ public sealed class RoundTests : IDisposable
         byte[] body = Wire.Encode(Uniform(1, 100));
         using (var connection = new System.Net.Sockets.TcpClient("127.0.0.1", coordinator.Http.Url.Port))
         {
-            string head = $"POST /{Wire.UpdatesRoute} HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer {north.ToToken()}\r\nContent-Length: {body.Length}\r\n\r\n";
-            await connection.GetStream().WriteAsync((byte[])[.. System.Text.Encoding.ASCII.GetBytes(head), .. body[..^1000]], Stop);
+            string head =
+                $"POST /{Wire.UpdatesRoute} HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer {north.ToToken()}\r\nContent-Length: {body.Length}\r\n\r\n";
+            await connection
+                .GetStream()
+                .WriteAsync((byte[])[.. System.Text.Encoding.ASCII.GetBytes(head), .. body[..^1000]], Stop);
         }
 
         await coordinator.SendAsync(north, Uniform(1, 2));
@@ -104,14 +126,24 @@ public sealed class RoundTests : IDisposable
         Credential latecomer = await coordinator.EnrolAsync("west");
         (Credential, Update, Refusal)[] attempts =
         [
-            (north, Uniform(1, 9, weights: 7), Refusal.Invalid), (north, Uniform(1, float.NaN), Refusal.Invalid), (north, Uniform(1, float.NegativeInfinity), Refusal.Invalid),
-            (north, Uniform(1, 9, examples: 0), Refusal.Invalid), (north, Uniform(1, 9, examples: -1), Refusal.Invalid), (north, Uniform(1, 9) with { Loss = float.NaN }, Refusal.Invalid),
-            (north, Uniform(1, 9) with { Validation = new Tally(1, 2, 0, 0) }, Refusal.Invalid), (north, Uniform(1, 9) with { Delta = null! }, Refusal.Invalid),
-            (north, Uniform(0, 9), Refusal.Conflict), (north, Uniform(2, 9), Refusal.Conflict), (latecomer, Uniform(1, 9), Refusal.Conflict),
+            (north, Uniform(1, 9, weights: 7), Refusal.Invalid),
+            (north, Uniform(1, float.NaN), Refusal.Invalid),
+            (north, Uniform(1, float.NegativeInfinity), Refusal.Invalid),
+            (north, Uniform(1, 9, examples: 0), Refusal.Invalid),
+            (north, Uniform(1, 9, examples: -1), Refusal.Invalid),
+            (north, Uniform(1, 9) with { Loss = float.NaN }, Refusal.Invalid),
+            (north, Uniform(1, 9) with { Validation = new Tally(1, 2, 0, 0) }, Refusal.Invalid),
+            (north, Uniform(1, 9) with { Delta = null! }, Refusal.Invalid),
+            (north, Uniform(0, 9), Refusal.Conflict),
+            (north, Uniform(2, 9), Refusal.Conflict),
+            (latecomer, Uniform(1, 9), Refusal.Conflict),
         ];
         foreach (var (device, update, reason) in attempts)
         {
-            Assert.Equal(reason, (await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(device, update))).Reason);
+            Assert.Equal(
+                reason,
+                (await Assert.ThrowsAsync<RefusalException>(() => coordinator.SendAsync(device, update))).Reason
+            );
         }
 
         await coordinator.SendAsync(north, Uniform(1, 1));
@@ -147,7 +179,10 @@ public sealed class RoundTests : IDisposable
         Assert.Equal(WorkKind.Score, (await coordinator.AskAsync(north)).Kind);
         await coordinator.SendAsync(north, Uniform(4, 0, examples: 0, weights: 0));
 
-        Assert.Equal((JobState.Completed, 3), await coordinator.StatusAsync() is var status ? (status.State, status.Round) : default);
+        Assert.Equal(
+            (JobState.Completed, 3),
+            await coordinator.StatusAsync() is var status ? (status.State, status.Round) : default
+        );
         Assert.Equal(WorkKind.Finish, (await coordinator.AskAsync(north)).Kind);
         Assert.All(await coordinator.Admin.ListVersionsAsync(Job, 10), version => Assert.NotNull(version.Scores));
         await coordinator.AssertMovedByAsync(3);
@@ -156,7 +191,8 @@ public sealed class RoundTests : IDisposable
     [Fact]
     public async Task Restart_InMidRound_KeepsTheAcknowledgedUpdate_AndDoesNotCountTheDowntime()
     {
-        Credential north, south;
+        Credential north,
+            south;
         var clock = new FakeTimeProvider();
         await using (var before = await StartAsync(_folder, clock: clock))
         {
@@ -181,17 +217,31 @@ public sealed class RoundTests : IDisposable
         {
             using var folder = new TempFolder();
             FaultyStorage? storage = null;
-            await using var coordinator = await StartAsync(folder, real => storage = new FaultyStorage(real, afterLanding));
+            await using var coordinator = await StartAsync(folder, real =>
+                storage = new FaultyStorage(real, afterLanding)
+            );
             var (north, south) = await coordinator.OpenFirstRoundAsync();
             storage!.WritesUntilFailure = failing;
 
-            foreach (var (device, update) in new[] { (north, Uniform(1, 2)), (south, Uniform(1, 4)), (north, Uniform(2, 1)), (south, Uniform(2, 1)) })
+            foreach (
+                var (device, update) in new[]
+                {
+                    (north, Uniform(1, 2)),
+                    (south, Uniform(1, 4)),
+                    (north, Uniform(2, 1)),
+                    (south, Uniform(2, 1)),
+                }
+            )
             {
                 // As a node does: repeat after a failure, and move on if the round has closed meanwhile.
                 if (await Record.ExceptionAsync(() => coordinator.SendAsync(device, update)) is { } failure)
                 {
                     Assert.IsType<HttpRequestException>(failure);
-                    Assert.True(await Record.ExceptionAsync(() => coordinator.SendAsync(device, update)) is null or RefusalException { Reason: Refusal.Conflict });
+                    Assert.True(
+                        await Record.ExceptionAsync(() => coordinator.SendAsync(device, update))
+                            is null
+                                or RefusalException { Reason: Refusal.Conflict }
+                    );
                 }
 
                 await (device == south ? coordinator.AskAsync(north) : Task.CompletedTask);
@@ -206,7 +256,9 @@ public sealed class RoundTests : IDisposable
 
     private long StoredUpdates()
     {
-        using var connection = new SqliteConnection($"Data Source={_folder["coordinator/coordinator.db"]};Pooling=false");
+        using var connection = new SqliteConnection(
+            $"Data Source={_folder["coordinator/coordinator.db"]};Pooling=false"
+        );
         connection.Open();
         using var count = new SqliteCommand("SELECT count(*) FROM records WHERE kind = 'update'", connection);
         return (long)count.ExecuteScalar()!;
@@ -216,11 +268,14 @@ public sealed class RoundTests : IDisposable
     {
         public int WritesUntilFailure { get; set; }
 
-        public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => real.ReadStateAsync(stateName, grainId, grainState);
+        public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
+            real.ReadStateAsync(stateName, grainId, grainState);
 
-        public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => MaybeFailAsync(() => real.WriteStateAsync(stateName, grainId, grainState));
+        public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
+            MaybeFailAsync(() => real.WriteStateAsync(stateName, grainId, grainState));
 
-        public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => MaybeFailAsync(() => real.ClearStateAsync(stateName, grainId, grainState));
+        public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
+            MaybeFailAsync(() => real.ClearStateAsync(stateName, grainId, grainState));
 
         private async Task MaybeFailAsync(Func<Task> write)
         {

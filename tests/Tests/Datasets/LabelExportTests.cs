@@ -26,8 +26,12 @@ public sealed class LabelExportTests : IDisposable
     [InlineData("""{"a b.png": "007"}""")]
     [InlineData("""{"filename": "a b.png", "text": "007"}""")]
     [InlineData("""{"metainfo": {}, "data_list": [{"img_path": "images/a b.png", "instances": [{"text": "007"}]}]}""")]
-    [InlineData("""[{"image": "/data/local-files/?d=images/a%20b.png", "id": 1, "answer": "007", "created_at": "2025"}]""")]
-    [InlineData("""[{"data": {"image": "s3://b/a%20b.png"}, "annotations": [{"result": [{"value": {"text": ["007"]}}]}]}]""")]
+    [InlineData(
+        """[{"image": "/data/local-files/?d=images/a%20b.png", "id": 1, "answer": "007", "created_at": "2025"}]"""
+    )]
+    [InlineData(
+        """[{"data": {"image": "s3://b/a%20b.png"}, "annotations": [{"result": [{"value": {"text": ["007"]}}]}]}]"""
+    )]
     [InlineData("a b.png,Latin,007")]
     [InlineData(",0,1\n0,a b.png,007")]
     public void Export_OfALine_GivesItsText(string export)
@@ -39,16 +43,25 @@ public sealed class LabelExportTests : IDisposable
 
     [Theory]
     [InlineData(FullTask, "007")]
-    [InlineData($$"""[{"ocr": "a b.png", "bbox": [{ {{Box}}, {{Size}} }], "label": [{ {{Box}}, {{Size}} }], "transcription": "007"}]""", "007")]
+    [InlineData(
+        $$"""[{"ocr": "a b.png", "bbox": [{ {{Box}}, {{Size}} }], "label": [{ {{Box}}, {{Size}} }], "transcription": "007"}]""",
+        "007"
+    )]
     [InlineData($$"""[{"ocr": "a b.png", "poly": [{ {{Polygon}}, {{Size}} }], "transcription": ["007"]}]""", "007")]
     [InlineData("""{"a b.png": {"polygons": [[[90, 40], [10, 20], [90, 20], [10, 40]]]}}""", "")]
     [InlineData("""{"a b.png": {"polygons": {"words": [[[10, 20], [90, 20], [90, 40], [10, 40]]]}}}""", "")]
     [InlineData("""{"file_name": "a b.png", "annotations": [{"bbox": [10, 20, 80, 20], "text": "007"}]}""", "007")]
-    [InlineData("""{"file_name": "a b.png", "annotations": [{"segmentation": [[10, 20, 90, 20, 90, 40, 10, 40]]}]}""", "")]
-    [InlineData("""
-        {"data_list": [{"img_path": "a b.png", "instances": [
-          {"bbox": [10, 20, 90, 40], "text": "007"}, {"polygon": [0, 0, 9, 0, 9, 9, 0, 9], "ignore": true}]}]}
-        """, "007")]
+    [InlineData(
+        """{"file_name": "a b.png", "annotations": [{"segmentation": [[10, 20, 90, 20, 90, 40, 10, 40]]}]}""",
+        ""
+    )]
+    [InlineData(
+        """
+            {"data_list": [{"img_path": "a b.png", "instances": [
+              {"bbox": [10, 20, 90, 40], "text": "007"}, {"polygon": [0, 0, 9, 0, 9, 9, 0, 9], "ignore": true}]}]}
+            """,
+        "007"
+    )]
     public void Export_OfAPhoto_GivesItsOutline(string export, string text)
     {
         LabelRow line = Assert.Single(Assert.Single(Read(export)).Lines());
@@ -67,8 +80,16 @@ public sealed class LabelExportTests : IDisposable
     [Theory]
     [InlineData("{\"filename\": \"a b.png\", \"te\n{\"filename\": \"a b.png\", \"text\": 7}", "line 1", "JSON object")]
     [InlineData("""[{"id": 4, "data": {"ocr": "a b.png"}, "annotations": []}]""", "task 4", "not annotated")]
-    [InlineData($$"""[{"ocr": "a b.png", "bbox": [{ {{Box}}, {{Size}} }], "transcription": ["1", "2"]}]""", "task 1", "Export as JSON")]
-    [InlineData("""{"images": [], "categories": [], "annotations": [{"image_id": 3, "category_id": 1, "bbox": []}]}""", "image 3", "no image has")]
+    [InlineData(
+        $$"""[{"ocr": "a b.png", "bbox": [{ {{Box}}, {{Size}} }], "transcription": ["1", "2"]}]""",
+        "task 1",
+        "Export as JSON"
+    )]
+    [InlineData(
+        """{"images": [], "categories": [], "annotations": [{"image_id": 3, "category_id": 1, "bbox": []}]}""",
+        "image 3",
+        "no image has"
+    )]
     public void Entry_ThatCannotBeRead_IsReportedWithItsPlace(string export, string place, string cause)
     {
         LabelRow row = Assert.Single(Read(export), row => row.Fault is not null);
@@ -81,11 +102,17 @@ public sealed class LabelExportTests : IDisposable
     [InlineData(FullTask)]
     [InlineData($$"""[{"ocr": "a b.png", "poly": [{ {{Polygon}}, {{Size}} }], "transcription": ["007"]}]""")]
     [InlineData("""{"a b.png": {"polygons": [[[90, 40], [10, 20], [90, 20], [10, 40]]]}}""")]
-    public void DamagedExport_NeverFailsButWithAMessage(string export) => ForAll(
-        Corruptions(Encoding.UTF8.GetBytes(export), within: 400),
-        bytes => Assert.True(Record.Exception(() => LabelSet.Read(_folder.Write("l.json", bytes), _ => { })) is null or InputException));
+    public void DamagedExport_NeverFailsButWithAMessage(string export) =>
+        ForAll(Corruptions(Encoding.UTF8.GetBytes(export), within: 400), bytes =>
+            Assert.True(
+                Record.Exception(() => LabelSet.Read(_folder.Write("l.json", bytes), _ => { }))
+                    is null
+                        or InputException
+            )
+        );
 
     public void Dispose() => _folder.Dispose();
 
-    private IReadOnlyList<LabelRow> Read(string export) => LabelSet.Read(_folder.Write("l.txt", export), Assert.Fail).Rows;
+    private IReadOnlyList<LabelRow> Read(string export) =>
+        LabelSet.Read(_folder.Write("l.txt", export), Assert.Fail).Rows;
 }

@@ -67,9 +67,12 @@ public sealed class LabelFolderTests : IDisposable
         string image = _folder.Write("set/a.png", "");
         _folder.Write("set/fileState.txt", "C:\\old\\a.png\t1\n");
         _folder.Write("set/rec_gt.txt", "crop_img/a_crop_0.jpg\t7\n");
-        _folder.Write("set/Label.txt", $$"""
+        _folder.Write(
+            "set/Label.txt",
+            $$"""
             old/a.png	[{"transcription": "7", {{Points}}, "difficult": false}, {"transcription": "8", {{Points}}, "difficult": true}]
-            """);
+            """
+        );
 
         LabelRow line = Assert.Single(Assert.Single(Read("set")).Lines());
 

@@ -23,7 +23,9 @@ public sealed class LabelMistakeTests : IDisposable
             select (wrong, header, place);
         Assert.All(cases, sample =>
         {
-            var lines = Enumerable.Range(0, 3).Select(row => $"a.png{(row == sample.place ? sample.wrong : separator)}{row}\n");
+            var lines = Enumerable
+                .Range(0, 3)
+                .Select(row => $"a.png{(row == sample.place ? sample.wrong : separator)}{row}\n");
 
             IReadOnlyList<LabelRow> rows = Read(sample.header + string.Concat(lines));
 
@@ -80,5 +82,6 @@ public sealed class LabelMistakeTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private IReadOnlyList<LabelRow> Read(string labels) => LabelSet.Read(_folder.Write("l.txt", labels), _warnings.Add).Rows;
+    private IReadOnlyList<LabelRow> Read(string labels) =>
+        LabelSet.Read(_folder.Write("l.txt", labels), _warnings.Add).Rows;
 }

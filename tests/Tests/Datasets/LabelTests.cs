@@ -22,7 +22,9 @@ public sealed class LabelTests : IDisposable
     [InlineData("img/a.png 007\nimg/b.png É 1,5")]
     [InlineData("007\timg/a.png\nÉ 1,5\timg/b.png")]
     [InlineData("File,TEXT\r\nimg\\a.png,007\r\n\r\n,\r\nimg\\b.png,\"É 1,5\"\r\n")]
-    [InlineData("sep=;\nMeter photos, March\n\nNotes;Label;File Name\n\"two\nlines\";007;img/a.png\n;É 1,5;img/b.png\n")]
+    [InlineData(
+        "sep=;\nMeter photos, March\n\nNotes;Label;File Name\n\"two\nlines\";007;img/a.png\n;É 1,5;img/b.png\n"
+    )]
     [InlineData("Bild;Wert\rimg/a.png;=\"007\"\rimg/b.png;E\u0301\u00a01,5\r")]
     [InlineData("\"file\" , \"text\"\n IMG/A.PNG , \"007\" \nimg/b.png, \"É 1,5\"\n# end\n")]
     [InlineData("file\ttext\nimg/a.png\t007\nfile\ttext\nimg/b.png\tÉ 1,5\t\t\n")]
@@ -37,13 +39,28 @@ public sealed class LabelTests : IDisposable
     public void Table_InAnyEncoding_GivesTheSameRows(string name, bool mark)
     {
         Encoding encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
-        AssertCleanRows(_folder.Write("labels.tsv", [.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes("file\ttext\nimg/a.png\t007\nimg/b.png\tÉ 1,5")]));
+        AssertCleanRows(
+            _folder.Write(
+                "labels.tsv",
+                [
+                    .. mark ? encoding.GetPreamble() : [],
+                    .. encoding.GetBytes("file\ttext\nimg/a.png\t007\nimg/b.png\tÉ 1,5"),
+                ]
+            )
+        );
         Assert.Equal(name == "windows-1252", _warnings.Count > 0);
     }
 
     [Fact]
-    public void Table_InMixedEncodings_IsRefusedWithTheLine() => Assert.Contains(
-        "line 2", Assert.Throws<InputException>(() => Read(_folder.Write("labels.tsv", [.. "img/a.png\tÉ\nimg/b.png\t"u8, 0xC9]))).Message);
+    public void Table_InMixedEncodings_IsRefusedWithTheLine() =>
+        Assert.Contains(
+            "line 2",
+            Assert
+                .Throws<InputException>(() =>
+                    Read(_folder.Write("labels.tsv", [.. "img/a.png\tÉ\nimg/b.png\t"u8, 0xC9]))
+                )
+                .Message
+        );
 
     [Fact]
     public void TesstrainPairs_GiveTheSameRows()
@@ -64,17 +81,26 @@ public sealed class LabelTests : IDisposable
     [Fact]
     public void CocoBoxes_AreReadLeftToRight()
     {
-        LabelRow row = Read(_folder.Write("boxes.json", """
-            {"images": [{"id": 7, "file_name": "img/a.png"}], "categories": [{"id": 1, "name": "A"}, {"id": 2, "name": "0"}],
-             "annotations": [{"image_id": 7, "category_id": 1, "bbox": [20, 0, 8, 9]}, {"image_id": 7, "category_id": 2, "bbox": [2, 0, 8.5, 9]}]}
-            """)).Single();
+        LabelRow row = Read(
+                _folder.Write(
+                    "boxes.json",
+                    """
+                    {"images": [{"id": 7, "file_name": "img/a.png"}], "categories": [{"id": 1, "name": "A"}, {"id": 2, "name": "0"}],
+                     "annotations": [{"image_id": 7, "category_id": 1, "bbox": [20, 0, 8, 9]}, {"image_id": 7, "category_id": 2, "bbox": [2, 0, 8.5, 9]}]}
+                    """
+                )
+            )
+            .Single();
         Assert.Equal("0A", row.Text);
         Assert.Equal([new Extent(2, 10.5f), new Extent(20, 28)], row.Extents);
     }
 
     [Fact]
     public void UnquotedTsv_WithInchMarks_KeepsThem() =>
-        Assert.Equal(["\"5", "12\"", "3"], Read(_folder.Write("labels.tsv", "img/a.png\t\"5\nimg/b.png\t12\"\nimg/c.png\t3\n")).Select(row => row.Text));
+        Assert.Equal(
+            ["\"5", "12\"", "3"],
+            Read(_folder.Write("labels.tsv", "img/a.png\t\"5\nimg/b.png\t12\"\nimg/c.png\t3\n")).Select(row => row.Text)
+        );
 
     [Theory]
     [InlineData("file,text\n\nimg/a.png,1,5", "line 3", "3 cells")]
@@ -102,24 +128,47 @@ public sealed class LabelTests : IDisposable
 
     [Theory]
     [InlineData("labels.csv", "file,text,also\nimg/a.png,\"0,7\",1|2\nimg/b.png,é,\n")]
-    [InlineData("coco.json", """{"images":[{"id":1,"file_name":"a"}],"categories":[{"id":1,"name":"A"}],"annotations":[{"image_id":1,"category_id":1,"bbox":[1,2,3,4]}]}""")]
-    public void Parser_CorruptFiles_NeverCrashes(string name, string text) => ForAll(
-        Corruptions(Encoding.UTF8.GetBytes(text), within: 200),
-        file => Assert.Null(Record.Exception(() => Read(_folder.Write(name, file))) is { } failure and not InputException ? failure : null),
-        count: 600);
+    [InlineData(
+        "coco.json",
+        """{"images":[{"id":1,"file_name":"a"}],"categories":[{"id":1,"name":"A"}],"annotations":[{"image_id":1,"category_id":1,"bbox":[1,2,3,4]}]}"""
+    )]
+    public void Parser_CorruptFiles_NeverCrashes(string name, string text) =>
+        ForAll(
+            Corruptions(Encoding.UTF8.GetBytes(text), within: 200),
+            file =>
+                Assert.Null(
+                    Record.Exception(() => Read(_folder.Write(name, file))) is { } failure and not InputException
+                        ? failure
+                        : null
+                ),
+            count: 600
+        );
 
     [Fact]
-    public void QuotedCells_AnyLabel_ComesBack() => ForAll(Gen.Select(Gen.String[Gen.Char["07aé,;\"|'\\-"], 1, 8], Gen.Char[",;\t"]), sample =>
-    {
-        var (label, delimiter) = sample;
-        Assert.Equal(label, Read(_folder.Write("labels.csv", $"file{delimiter}text\nimg/a.png{delimiter}\"{label.Replace("\"", "\"\"")}\"")).Single().Text);
-    });
+    public void QuotedCells_AnyLabel_ComesBack() =>
+        ForAll(Gen.Select(Gen.String[Gen.Char["07aé,;\"|'\\-"], 1, 8], Gen.Char[",;\t"]), sample =>
+        {
+            var (label, delimiter) = sample;
+            Assert.Equal(
+                label,
+                Read(
+                        _folder.Write(
+                            "labels.csv",
+                            $"file{delimiter}text\nimg/a.png{delimiter}\"{label.Replace("\"", "\"\"")}\""
+                        )
+                    )
+                    .Single()
+                    .Text
+            );
+        });
 
     public void Dispose() => _folder.Dispose();
 
     private IReadOnlyList<LabelRow> Read(string path) => LabelSet.Read(path, _warnings.Add).Rows;
 
-    private void AssertCleanRows(string path) => Assert.Equal(
-        [(_folder["img/a.png"], "007", null), (_folder["img/b.png"], "É 1,5", null)],
-        Read(path).Select(row => (row.ImagePath, row.Text, row.Fault)));
+    private void AssertCleanRows(string path) =>
+        Assert.Equal(
+            [(_folder["img/a.png"], "007", null), (_folder["img/b.png"], "É 1,5", null)],
+            Read(path).Select(row => (row.ImagePath, row.Text, row.Fault))
+        );
 }

@@ -10,7 +10,12 @@ public sealed class ScoringTests
     [Fact]
     public void Scorecard_CountsLinesAndCharacters()
     {
-        var card = new Scorecard([Line("0091", "0092", 0.9, also: "0092"), Line("1 2", "12", 0.8), Line("345", "35", 0.4), Line("6", "888", 0.1)]);
+        var card = new Scorecard([
+            Line("0091", "0092", 0.9, also: "0092"),
+            Line("1 2", "12", 0.8),
+            Line("345", "35", 0.4),
+            Line("6", "888", 0.1),
+        ]);
 
         Assert.Equal((0.5, 0.8), (card.LineAccuracy, card.CharAccuracy));
         Assert.Equal(new CoveragePoint(0.4, 0.75, 2.0 / 3), card.At(0.4));
@@ -28,15 +33,24 @@ public sealed class ScoringTests
     }
 
     [Fact]
-    public void EditScript_SpellsBothTextsWithTheFewestEdits() => ForAll(Gen.String[Gen.Char["abc"], 0, 5].Array[2], texts =>
-    {
-        static int Distance(string a, string b) => a.Length == 0 || b.Length == 0 ? a.Length + b.Length
-            : Math.Min(Distance(a[1..], b[1..]) + (a[0] == b[0] ? 0 : 1), 1 + Math.Min(Distance(a[1..], b), Distance(a, b[1..])));
+    public void EditScript_SpellsBothTextsWithTheFewestEdits() =>
+        ForAll(Gen.String[Gen.Char["abc"], 0, 5].Array[2], texts =>
+        {
+            static int Distance(string a, string b) =>
+                a.Length == 0 || b.Length == 0
+                    ? a.Length + b.Length
+                    : Math.Min(
+                        Distance(a[1..], b[1..]) + (a[0] == b[0] ? 0 : 1),
+                        1 + Math.Min(Distance(a[1..], b), Distance(a, b[1..]))
+                    );
 
-        var pairs = EditScript.Align(texts[0], texts[1]);
-        Assert.Equal((texts[0], texts[1]), (string.Concat(pairs.Select(pair => pair.Expected)), string.Concat(pairs.Select(pair => pair.Read))));
-        Assert.Equal(Distance(texts[0], texts[1]), pairs.Count(pair => !pair.IsRight));
-    });
+            var pairs = EditScript.Align(texts[0], texts[1]);
+            Assert.Equal(
+                (texts[0], texts[1]),
+                (string.Concat(pairs.Select(pair => pair.Expected)), string.Concat(pairs.Select(pair => pair.Read)))
+            );
+            Assert.Equal(Distance(texts[0], texts[1]), pairs.Count(pair => !pair.IsRight));
+        });
 
     private static ScoredLine Line(string label, string read, double confidence, params string[] also) =>
         ScoredLine.Of(new LabelRow("", "", label) { Also = also }, new Reading(read, confidence));

@@ -13,20 +13,34 @@ public sealed class StickerTests
     private static readonly Sticker[] Sample = Stickers(200);
 
     [Fact]
-    public void Partitions_DealEveryStickerOnce_AndLeaveNoSiteEmpty() => ForAll(Gen.Select(Gen.Int[1, 40], Gen.Int[1, 500]), sample =>
-    {
-        var (count, alpha) = sample;
-        Assert.All([Partitions.Even(Sample, count, alpha), Partitions.Dirichlet(Sample, count, alpha / 100.0, alpha)], sites =>
-        {
-            Assert.Equal(count, sites.Count(site => site.Stickers.Count > 0));
-            Assert.Equal(Sample.Select(sticker => sticker.Fingerprint).Order(), sites.SelectMany(site => site.Stickers).Select(sticker => sticker.Fingerprint).Order());
-        });
-    }, count: 50);
+    public void Partitions_DealEveryStickerOnce_AndLeaveNoSiteEmpty() =>
+        ForAll(
+            Gen.Select(Gen.Int[1, 40], Gen.Int[1, 500]),
+            sample =>
+            {
+                var (count, alpha) = sample;
+                Assert.All(
+                    [Partitions.Even(Sample, count, alpha), Partitions.Dirichlet(Sample, count, alpha / 100.0, alpha)],
+                    sites =>
+                    {
+                        Assert.Equal(count, sites.Count(site => site.Stickers.Count > 0));
+                        Assert.Equal(
+                            Sample.Select(sticker => sticker.Fingerprint).Order(),
+                            sites.SelectMany(site => site.Stickers).Select(sticker => sticker.Fingerprint).Order()
+                        );
+                    }
+                );
+            },
+            count: 50
+        );
 
     [Fact]
     public void Dirichlet_SmallAlpha_GivesEachSiteFewerKindsOfLine()
     {
-        double Kinds(double alpha) => Partitions.Dirichlet(Sample, 5, alpha, seed: 1).Average(site => site.Stickers.DistinctBy(sticker => sticker.Text[0]).Count());
+        double Kinds(double alpha) =>
+            Partitions
+                .Dirichlet(Sample, 5, alpha, seed: 1)
+                .Average(site => site.Stickers.DistinctBy(sticker => sticker.Text[0]).Count());
         Assert.True(Kinds(0.05) < 0.6 * Kinds(100));
     }
 
@@ -49,13 +63,27 @@ public sealed class StickerTests
     public void Generator_WithoutFonts_PutsAllInkInsideTheBoxes()
     {
         var generator = new StickerGenerator(
-            new SynthOptions { Effects = Effects.Perspective | Effects.Spacing | Effects.Widths, Styles = [GlyphStyle.Print, GlyphStyle.Segment, GlyphStyle.Dots, GlyphStyle.Pen] }, FontLibrary.Empty);
+            new SynthOptions
+            {
+                Effects = Effects.Perspective | Effects.Spacing | Effects.Widths,
+                Styles = [GlyphStyle.Print, GlyphStyle.Segment, GlyphStyle.Dots, GlyphStyle.Pen],
+            },
+            FontLibrary.Empty
+        );
         Assert.All(Enumerable.Range(0, 100).Select(index => generator.Make(index)), made =>
         {
-            var ink = made.Image.Pixels.Index().Where(pixel => pixel.Item < 128).Select(pixel => (X: (pixel.Index % made.Image.Width) + 0.5f, Y: (pixel.Index / made.Image.Width) + 0.5f)).ToArray();
+            var ink = made
+                .Image.Pixels.Index()
+                .Where(pixel => pixel.Item < 128)
+                .Select(pixel =>
+                    (X: (pixel.Index % made.Image.Width) + 0.5f, Y: (pixel.Index / made.Image.Width) + 0.5f)
+                )
+                .ToArray();
             Assert.Equal(made.Text.Length, made.Boxes.Count);
             Assert.NotEmpty(ink);
-            Assert.DoesNotContain(ink, point => !made.Boxes.Any(box => SkiaSharp.SKRect.Inflate(box, 1, 1).Contains(point.X, point.Y)));
+            Assert.DoesNotContain(ink, point =>
+                !made.Boxes.Any(box => SkiaSharp.SKRect.Inflate(box, 1, 1).Contains(point.X, point.Y))
+            );
         });
     }
 
@@ -63,11 +91,16 @@ public sealed class StickerTests
     public void Writer_TableAndCoco_ReadBackAsTheSameLabels()
     {
         using var folder = new TempFolder();
-        var generator = new StickerGenerator(new SynthOptions { Alphabet = "=-+@0 ,", Styles = [GlyphStyle.Dots] }, FontLibrary.Empty);
+        var generator = new StickerGenerator(
+            new SynthOptions { Alphabet = "=-+@0 ,", Styles = [GlyphStyle.Dots] },
+            FontLibrary.Empty
+        );
         StickerWriter.Write(folder.Root, 40, index => generator.Make(index), hasClients: false, _ => { }, Stop);
 
         string[] expected = [.. Enumerable.Range(0, 40).Select(index => generator.Make(index).Text)];
-        Assert.All([folder.Root, folder["coco.json"]], path => Assert.Equal(expected, LabelSet.Read(path, Assert.Fail).Rows.Select(row => row.Text)));
+        Assert.All([folder.Root, folder["coco.json"]], path =>
+            Assert.Equal(expected, LabelSet.Read(path, Assert.Fail).Rows.Select(row => row.Text))
+        );
     }
 
     [Fact]
@@ -75,15 +108,43 @@ public sealed class StickerTests
     {
         // Twelve glyphs of 2×2 pixels, each filled with its own number. Writer w wrote glyphs w, w + 4 and w + 8.
         using var folder = new TempFolder();
-        string images = folder.Write("images", [0, 0, 8, 3, 0, 0, 0, 12, 0, 0, 0, 2, 0, 0, 0, 2, .. Enumerable.Range(0, 48).Select(i => (byte)(i / 4))]);
-        string labels = folder.Write("labels", [0, 0, 8, 1, 0, 0, 0, 12, .. Enumerable.Range(0, 12).Select(i => (byte)(i % 3))]);
-        string writers = folder.Write("writers.csv", "index,Writer\n" + string.Concat(Enumerable.Range(0, 12).Select(i => $"{i},{i % 4}\n")));
-        var composer = new Composer(GlyphSet.FromIdx(images, labels, "xyz").WithWriters(writers, Assert.Fail), (3, 3), spacing: 0, clients: 2, seed: 1);
+        string images = folder.Write(
+            "images",
+            [0, 0, 8, 3, 0, 0, 0, 12, 0, 0, 0, 2, 0, 0, 0, 2, .. Enumerable.Range(0, 48).Select(i => (byte)(i / 4))]
+        );
+        string labels = folder.Write(
+            "labels",
+            [0, 0, 8, 1, 0, 0, 0, 12, .. Enumerable.Range(0, 12).Select(i => (byte)(i % 3))]
+        );
+        string writers = folder.Write(
+            "writers.csv",
+            "index,Writer\n" + string.Concat(Enumerable.Range(0, 12).Select(i => $"{i},{i % 4}\n"))
+        );
+        var composer = new Composer(
+            GlyphSet.FromIdx(images, labels, "xyz").WithWriters(writers, Assert.Fail),
+            (3, 3),
+            spacing: 0,
+            clients: 2,
+            seed: 1
+        );
 
         MadeSticker[] made = [.. Enumerable.Range(0, 40).Select(composer.Make)];
 
-        Assert.All(made, sticker => Assert.Equal(string.Concat(sticker.Boxes.Select(box => "xyz"[sticker.Image.Pixels[(int)box.Left] % 3])), sticker.Text));
-        Assert.Equal(4, made.SelectMany(sticker => sticker.Image.Pixels.Select(glyph => (Writer: glyph % 4, sticker.Client))).Distinct().Count());
-        Assert.Contains("swapped", Assert.Throws<InputException>(() => GlyphSet.FromIdx(labels, images, "xyz")).Message);
+        Assert.All(made, sticker =>
+            Assert.Equal(
+                string.Concat(sticker.Boxes.Select(box => "xyz"[sticker.Image.Pixels[(int)box.Left] % 3])),
+                sticker.Text
+            )
+        );
+        Assert.Equal(
+            4,
+            made.SelectMany(sticker => sticker.Image.Pixels.Select(glyph => (Writer: glyph % 4, sticker.Client)))
+                .Distinct()
+                .Count()
+        );
+        Assert.Contains(
+            "swapped",
+            Assert.Throws<InputException>(() => GlyphSet.FromIdx(labels, images, "xyz")).Message
+        );
     }
 }

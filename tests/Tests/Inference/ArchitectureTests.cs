@@ -27,8 +27,14 @@ public sealed class ArchitectureTests
         using var onnx = new OnnxNetwork(model);
         foreach (int width in (int[])[3, 61, 130, 224])
         {
-            InputPlane input = model.Spec.Preparation.Prepare(Resampler.Resize(Generator().Make(width).Image, width, 32));
-            float[] trained = await workers.RunAsync(model.Spec, trainer => trainer.Output(model.Weights, Batch.Alone(model.Spec, input)), Stop);
+            InputPlane input = model.Spec.Preparation.Prepare(
+                Resampler.Resize(Generator().Make(width).Image, width, 32)
+            );
+            float[] trained = await workers.RunAsync(
+                model.Spec,
+                trainer => trainer.Output(model.Weights, Batch.Alone(model.Spec, input)),
+                Stop
+            );
             float[] read = onnx.Run(input).Values;
 
             Assert.Equal(trained.Length, read.Length);
@@ -60,7 +66,8 @@ public sealed class ArchitectureTests
     [Theory]
     [InlineData("detector", 150_000)]
     [InlineData("crnn", 300_000)]
-    public void LargerModel_StaysWithinItsSize(string kind, int most) => Assert.InRange(Spec(kind, SynthOptions.DefaultAlphabet).Architecture.WeightCount, 31_000, most);
+    public void LargerModel_StaysWithinItsSize(string kind, int most) =>
+        Assert.InRange(Spec(kind, SynthOptions.DefaultAlphabet).Architecture.WeightCount, 31_000, most);
 
     [Fact]
     public async Task Crnn_InABatch_ReadsEachLineAsItDoesAlone()
@@ -69,9 +76,16 @@ public sealed class ArchitectureTests
         Model model = Starter.For(spec, seed: 1);
         using var workers = new TrainingWorkers(1);
 
-        var together = await workers.RunAsync(spec, trainer => TaskTraining.Of(spec.Task).Score(trainer, model, Stickers(12)), Stop);
+        var together = await workers.RunAsync(
+            spec,
+            trainer => TaskTraining.Of(spec.Task).Score(trainer, model, Stickers(12)),
+            Stop
+        );
 
-        Assert.Equal(Scorecard.Of(model, Stickers(12)).Lines.Select(line => line.Reading.Text), together.Lines.Select(line => line.Reading.Text));
+        Assert.Equal(
+            Scorecard.Of(model, Stickers(12)).Lines.Select(line => line.Reading.Text),
+            together.Lines.Select(line => line.Reading.Text)
+        );
     }
 
     [Fact]

@@ -8,7 +8,8 @@ namespace FedOcr.Tests.Inference;
 
 public sealed class ImageFormatTests
 {
-    public static TheoryData<string> Turned => [.. Directory.GetFiles(Fixture("images-turned")).Select(file => Path.GetFileName(file))];
+    public static TheoryData<string> Turned =>
+        [.. Directory.GetFiles(Fixture("images-turned")).Select(file => Path.GetFileName(file))];
 
     [Theory]
     [MemberData(nameof(Turned))]
@@ -31,11 +32,17 @@ public sealed class ImageFormatTests
     [InlineData("palette.tif")]
     [InlineData("two-pages.tif")]
     public void LosslessTiff_HasTheSamePixelsAsThePng(string name) =>
-        Assert.Equal(ImageDecoder.Load(Fixture("images/clean.png")).Pixels, ImageDecoder.Load(Fixture($"images/{name}")).Pixels);
+        Assert.Equal(
+            ImageDecoder.Load(Fixture("images/clean.png")).Pixels,
+            ImageDecoder.Load(Fixture($"images/{name}")).Pixels
+        );
 
     [Fact]
     public void FaxTiff_HasTheSamePixelsAsThePng() =>
-        Assert.Equal(ImageDecoder.Load(Fixture("images-bilevel/clean.png")).Pixels, ImageDecoder.Load(Fixture("images-bilevel/group4.tif")).Pixels);
+        Assert.Equal(
+            ImageDecoder.Load(Fixture("images-bilevel/clean.png")).Pixels,
+            ImageDecoder.Load(Fixture("images-bilevel/group4.tif")).Pixels
+        );
 
     [Theory]
     [InlineData("images/lzw.tif")]
@@ -46,9 +53,13 @@ public sealed class ImageFormatTests
     public void DamagedImage_IsReadOrRefused(string name)
     {
         byte[] whole = File.ReadAllBytes(Fixture(name));
-        Assert.Contains("cut short", Assert.Throws<InputException>(() => ImageDecoder.Decode(whole.AsSpan(0, whole.Length / 2))).Message);
+        Assert.Contains(
+            "cut short",
+            Assert.Throws<InputException>(() => ImageDecoder.Decode(whole.AsSpan(0, whole.Length / 2))).Message
+        );
         ForAll(Corruptions(whole, within: whole.Length), file =>
-            Assert.True(Record.Exception(() => ImageDecoder.Decode(file)) is null or InputException));
+            Assert.True(Record.Exception(() => ImageDecoder.Decode(file)) is null or InputException)
+        );
     }
 
     [Theory]

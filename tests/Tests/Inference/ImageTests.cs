@@ -9,7 +9,8 @@ public sealed class ImageTests
 {
     private static readonly Preparation Preparation = Spec().Preparation;
 
-    public static TheoryData<string> Variants => [.. Directory.GetFiles(Fixture("images")).Select(file => Path.GetFileName(file))];
+    public static TheoryData<string> Variants =>
+        [.. Directory.GetFiles(Fixture("images")).Select(file => Path.GetFileName(file))];
 
     [Theory]
     [MemberData(nameof(Variants))]
@@ -31,7 +32,12 @@ public sealed class ImageTests
     [InlineData("hello", "not an image")]
     [InlineData("", "empty")]
     public void OtherFormat_IsNamedInTheRefusal(string content, string named) =>
-        Assert.Contains(named, Assert.Throws<InputException>(() => ImageDecoder.Decode(System.Text.Encoding.Latin1.GetBytes(content))).Message);
+        Assert.Contains(
+            named,
+            Assert
+                .Throws<InputException>(() => ImageDecoder.Decode(System.Text.Encoding.Latin1.GetBytes(content)))
+                .Message
+        );
 
     [Theory]
     [InlineData("clean.png")]
@@ -39,7 +45,10 @@ public sealed class ImageTests
     public void Image_CutShort_IsRefused(string name)
     {
         byte[] file = File.ReadAllBytes(Fixture($"images/{name}"));
-        Assert.Contains("cut short", Assert.Throws<InputException>(() => ImageDecoder.Decode(file.AsSpan(0, file.Length * 2 / 3))).Message);
+        Assert.Contains(
+            "cut short",
+            Assert.Throws<InputException>(() => ImageDecoder.Decode(file.AsSpan(0, file.Length * 2 / 3))).Message
+        );
     }
 
     [Fact]
@@ -53,17 +62,27 @@ public sealed class ImageTests
 
     [Fact]
     public void Resize_OfAFlatImage_StaysFlat() => ForAll(Gen.Select(Gen.Int[1, 90].Array[4], Gen.Byte), sample =>
-    {
-        var (sides, level) = sample;
-        var image = new GrayImage(sides[0], sides[1], [.. Enumerable.Repeat(level, sides[0] * sides[1])]);
-        Assert.Equal(Enumerable.Repeat(level, sides[2] * sides[3]), Resampler.Resize(image, sides[2], sides[3]).Pixels);
-    });
+        {
+            var (sides, level) = sample;
+            var image = new GrayImage(sides[0], sides[1], [.. Enumerable.Repeat(level, sides[0] * sides[1])]);
+            Assert.Equal(
+                Enumerable.Repeat(level, sides[2] * sides[3]),
+                Resampler.Resize(image, sides[2], sides[3]).Pixels
+            );
+        });
 
     [Fact]
     public void Recognizer_AnyShapeOfImage_GivesAReading()
     {
         using var recognizer = Recognizer.Load("starter");
-        ForAll(Gen.Select(Gen.Int[1, 100], Gen.Int[1, 100]).SelectMany(size => Gen.Byte.Array[size.Item1 * size.Item2].Select(pixels => new GrayImage(size.Item1, size.Item2, pixels))),
-            image => Assert.InRange(recognizer.Read(image).Confidence, 0, 1), count: 60);
+        ForAll(
+            Gen.Select(Gen.Int[1, 100], Gen.Int[1, 100])
+                .SelectMany(size =>
+                    Gen.Byte.Array[size.Item1 * size.Item2]
+                        .Select(pixels => new GrayImage(size.Item1, size.Item2, pixels))
+                ),
+            image => Assert.InRange(recognizer.Read(image).Confidence, 0, 1),
+            count: 60
+        );
     }
 }

@@ -7,13 +7,19 @@ namespace FedOcr.Tests.Inference;
 
 public sealed class ModelFileTests
 {
-    private static readonly Model Sample = Model.Untrained(new ModelSpec(ModelKind.Named("geotrnet"), "9é\"0", slots: 5, pattern: @"\d+"), seed: 3);
+    private static readonly Model Sample = Model.Untrained(
+        new ModelSpec(ModelKind.Named("geotrnet"), "9é\"0", slots: 5, pattern: @"\d+"),
+        seed: 3
+    );
 
     [Fact]
     public void Model_WrittenAndRead_IsTheSame()
     {
         Model read = ModelFile.FromBytes(ModelFile.ToBytes(Sample));
-        Assert.Equal(("geotrnet", "\"09é", 5, @"\d+"), (read.Spec.Kind.Name, read.Spec.Alphabet.ToString(), read.Spec.Slots, read.Spec.Pattern?.Source));
+        Assert.Equal(
+            ("geotrnet", "\"09é", 5, @"\d+"),
+            (read.Spec.Kind.Name, read.Spec.Alphabet.ToString(), read.Spec.Slots, read.Spec.Pattern?.Source)
+        );
         Assert.Equal(Sample.Weights, read.Weights);
     }
 
@@ -31,22 +37,31 @@ public sealed class ModelFileTests
 
     [Fact]
     public void Model_WithNaN_IsRefused() =>
-        Assert.Throws<InputException>(() => ModelFile.FromBytes(ModelFile.ToBytes(Sample with { Weights = [float.NaN, .. Sample.Weights[1..]] })));
+        Assert.Throws<InputException>(() =>
+            ModelFile.FromBytes(ModelFile.ToBytes(Sample with { Weights = [float.NaN, .. Sample.Weights[1..]] }))
+        );
 
     [Fact]
-    public void Parser_CorruptFiles_NeitherCrashesNorAllocatesMuch() => ForAll(Corruptions(ModelFile.ToBytes(Sample), within: 1500), file =>
-    {
-        long before = GC.GetAllocatedBytesForCurrentThread();
-        Assert.True(Record.Exception(() => ModelFile.FromBytes(file)) is null or InputException);
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
-    }, count: 2000);
+    public void Parser_CorruptFiles_NeitherCrashesNorAllocatesMuch() =>
+        ForAll(
+            Corruptions(ModelFile.ToBytes(Sample), within: 1500),
+            file =>
+            {
+                long before = GC.GetAllocatedBytesForCurrentThread();
+                Assert.True(Record.Exception(() => ModelFile.FromBytes(file)) is null or InputException);
+                Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
+            },
+            count: 2000
+        );
 
     [Fact]
     public void Prune_ZeroesTheSmallestOfEachHiddenMatrix()
     {
         float[] before = Sample["lstm.weight_ih_l0"].ToArray();
         Model pruned = Sample.Prune(0.25);
-        var zeroed = before.Zip(pruned["lstm.weight_ih_l0"].ToArray()).ToLookup(pair => pair.Second == 0, pair => Math.Abs(pair.First));
+        var zeroed = before
+            .Zip(pruned["lstm.weight_ih_l0"].ToArray())
+            .ToLookup(pair => pair.Second == 0, pair => Math.Abs(pair.First));
 
         Assert.Equal(before.Length / 4, zeroed[true].Count());
         Assert.True(zeroed[true].Max() <= zeroed[false].Min());

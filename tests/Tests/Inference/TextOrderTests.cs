@@ -22,30 +22,31 @@ public sealed class TextOrderTests
     private static readonly ModelSpec Mixed = Spec(alphabet: Letters);
 
     /// <summary>Typed, then shown from left to right. 7 to 9 stand for Arabic-Indic digits.</summary>
-    public static TheoryData<string, string> Lines => new()
-    {
-        { "abc", "cba" },
-        { "abbc d", "d cbba" },
-        { "ab 12.50 cd", "dc 12.50 ba" },
-        { "12 ab", "ba 12" },
-        { "ab 12 34", "34 12 ba" },
-        { "ab 12-34", "12-34 ba" },
-        { "xy 12-34", "34-12 yx" },
-        { "ab 50%", "50% ba" },
-        { "xy 50%", "%50 yx" },
-        { "xyz 789", "789 zyx" },
-        { "xy 7,889.", ".7,889 yx" },
-        { "ab AB 12 cd", "dc AB 12 ba" },
-        { "ab AB-12", "AB-12 ba" },
-        { "xyz AB12", "AB12 zyx" },
-        { "a (bc) d", "d (cb) a" },
-        { "ab (AB)", "(AB) ba" },
-        { "1) ab", "ba (1" },
-        { "a^bc^", "c^ba^" },
-        { "AB ab BA", "AB ba BA" },
-        { "AB-12 34", "AB-12 34" },
-        { "12 34", "12 34" },
-    };
+    public static TheoryData<string, string> Lines =>
+        new()
+        {
+            { "abc", "cba" },
+            { "abbc d", "d cbba" },
+            { "ab 12.50 cd", "dc 12.50 ba" },
+            { "12 ab", "ba 12" },
+            { "ab 12 34", "34 12 ba" },
+            { "ab 12-34", "12-34 ba" },
+            { "xy 12-34", "34-12 yx" },
+            { "ab 50%", "50% ba" },
+            { "xy 50%", "%50 yx" },
+            { "xyz 789", "789 zyx" },
+            { "xy 7,889.", ".7,889 yx" },
+            { "ab AB 12 cd", "dc AB 12 ba" },
+            { "ab AB-12", "AB-12 ba" },
+            { "xyz AB12", "AB12 zyx" },
+            { "a (bc) d", "d (cb) a" },
+            { "ab (AB)", "(AB) ba" },
+            { "1) ab", "ba (1" },
+            { "a^bc^", "c^ba^" },
+            { "AB ab BA", "AB ba BA" },
+            { "AB-12 34", "AB-12 34" },
+            { "12 34", "12 34" },
+        };
 
     [Theory]
     [MemberData(nameof(Lines))]
@@ -107,7 +108,10 @@ public sealed class TextOrderTests
 
     [Fact]
     public void Label_FromBoxes_IsInTheOrderOfTheImageAlready() =>
-        Assert.Equal(Classes("ab"), Taught(new Example(Plane(), Classes("ab"), [new Extent(0, 8), new Extent(9, 16)])).Classes);
+        Assert.Equal(
+            Classes("ab"),
+            Taught(new Example(Plane(), Classes("ab"), [new Extent(0, 8), new Extent(9, 16)])).Classes
+        );
 
     [Fact]
     public void Label_FromBoxes_IsScoredInTypedOrder()
@@ -125,11 +129,16 @@ public sealed class TextOrderTests
     }
 
     [Fact]
-    public void AnyLine_KeepsItsCharacters() => ForAll(Gen.Char[Real("abx^7") + "A1 .-%"].Array[0, 12], characters =>
-    {
-        int[] shown = Mixed.Alphabet.Encode(new string(characters));
-        Assert.Equal(shown.Order(), Mixed.Order!.Typed(shown).Order());
-    }, count: 1000);
+    public void AnyLine_KeepsItsCharacters() =>
+        ForAll(
+            Gen.Char[Real("abx^7") + "A1 .-%"].Array[0, 12],
+            characters =>
+            {
+                int[] shown = Mixed.Alphabet.Encode(new string(characters));
+                Assert.Equal(shown.Order(), Mixed.Order!.Typed(shown).Order());
+            },
+            count: 1000
+        );
 
     [Fact]
     public void Order_IsStored_OnlyForRightToLeftLetters()

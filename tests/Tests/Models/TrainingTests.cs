@@ -22,9 +22,26 @@ public sealed class TrainingTests : IDisposable
     {
         // Each digit is labelled as the next one. A GeoTRNet's saturated tanh makes it slower to unlearn.
         ModelSpec spec = Spec(kind);
-        Sticker[] stickers = [.. Stickers(260, spec).Select(sticker => new Sticker(sticker.Image, sticker.Label with { Text = string.Concat(sticker.Text.Select(digit => (digit - '0' + 1) % 10)) }))];
+        Sticker[] stickers =
+        [
+            .. Stickers(260, spec)
+                .Select(sticker => new Sticker(
+                    sticker.Image,
+                    sticker.Label with
+                    {
+                        Text = string.Concat(sticker.Text.Select(digit => (digit - '0' + 1) % 10)),
+                    }
+                )),
+        ];
         IReadOnlyList<Site> sites = Partitions.Even(stickers[..200], 2, seed: 1);
-        JobSettings job = new JobSettings { Model = kind, Alphabet = Digits, MaxLength = 4, Rounds = 100, ServerLearningRate = 0.02 }.WithBudgetFor(sites);
+        JobSettings job = new JobSettings
+        {
+            Model = kind,
+            Alphabet = Digits,
+            MaxLength = 4,
+            Rounds = 100,
+            ServerLearningRate = 0.02,
+        }.WithBudgetFor(sites);
 
         FederationResult result = await new Federation(job, sites, _workers).RunAsync(Stop);
 
@@ -45,7 +62,18 @@ public sealed class TrainingTests : IDisposable
         var model = Model.Untrained(Spec(kind, slots: 5), seed: 1);
         Sticker[] batch = Stickers(4, model.Spec);
         Task<(float Loss, float[] Gradient)> At(Model point, float sam = 0) =>
-            _workers.RunAsync(point.Spec, trainer => Gradients.Of(trainer, point, batch, new Recipe { SamRadius = sam, MaxGradientLength = 10 }, new SeededRandom(1)), Stop);
+            _workers.RunAsync(
+                point.Spec,
+                trainer =>
+                    Gradients.Of(
+                        trainer,
+                        point,
+                        batch,
+                        new Recipe { SamRadius = sam, MaxGradientLength = 10 },
+                        new SeededRandom(1)
+                    ),
+                Stop
+            );
 
         var (loss, gradient) = await At(model);
         float[] stepped = new float[gradient.Length];
@@ -61,8 +89,21 @@ public sealed class TrainingTests : IDisposable
     {
         Model model = Starter.For(Spec(), seed: 1);
         Sticker sticker = Stickers(1)[0];
-        async Task<float> LossAsync(string text, params string[] also) => (await _workers.RunAsync(
-            model.Spec, trainer => Gradients.Of(trainer, model, [new Sticker(sticker.Image, sticker.Label with { Text = text, Also = also })], new Recipe(), new SeededRandom(1)), Stop)).Loss;
+        async Task<float> LossAsync(string text, params string[] also) =>
+            (
+                await _workers.RunAsync(
+                    model.Spec,
+                    trainer =>
+                        Gradients.Of(
+                            trainer,
+                            model,
+                            [new Sticker(sticker.Image, sticker.Label with { Text = text, Also = also })],
+                            new Recipe(),
+                            new SeededRandom(1)
+                        ),
+                    Stop
+                )
+            ).Loss;
 
         Assert.True(await LossAsync("77") > await LossAsync(sticker.Text));
         Assert.Equal(await LossAsync(sticker.Text), await LossAsync("77", "X", sticker.Text));
@@ -73,8 +114,17 @@ public sealed class TrainingTests : IDisposable
     {
         var model = Model.Untrained(Spec(), seed: 1);
         Sticker[] stickers = Stickers(4);
-        Task<float> DriftAsync(float proximal) => _workers.RunAsync(
-            model.Spec, trainer => TensorPrimitives.Norm(new LocalTraining(new Recipe { BatchSize = 4, MaxGradientLength = 10 }, 8, 0.001f, proximal).Run(trainer, model, stickers, new SeededRandom(1), Stop).Delta), Stop);
+        Task<float> DriftAsync(float proximal) =>
+            _workers.RunAsync(
+                model.Spec,
+                trainer =>
+                    TensorPrimitives.Norm(
+                        new LocalTraining(new Recipe { BatchSize = 4, MaxGradientLength = 10 }, 8, 0.001f, proximal)
+                            .Run(trainer, model, stickers, new SeededRandom(1), Stop)
+                            .Delta
+                    ),
+                Stop
+            );
 
         Assert.True(await DriftAsync(500) < await DriftAsync(0) / 2);
     }
@@ -85,12 +135,26 @@ public sealed class TrainingTests : IDisposable
     public async Task Attackers_TwoAmongSeven_RuinOnlyThePlainMean(string strategy, bool survives)
     {
         IReadOnlyList<Site> sites = Partitions.Even(Stickers(70), 7, seed: 1);
-        JobSettings job = (JobFile.Parse($$"""{"strategy": "{{strategy}}", "compress": "int8"}""") with { Alphabet = Digits, Rounds = 6, BatchSize = 4 }).WithBudgetFor(sites);
+        JobSettings job = (
+            JobFile.Parse($$"""{"strategy": "{{strategy}}", "compress": "int8"}""") with
+            {
+                Alphabet = Digits,
+                Rounds = 6,
+                BatchSize = 4,
+            }
+        ).WithBudgetFor(sites);
 
-        FederationResult result = await new Federation(job, sites, _workers) { Faults = new Faults(Attackers: 2) }.RunAsync(Stop);
+        FederationResult result = await new Federation(job, sites, _workers)
+        {
+            Faults = new Faults(Attackers: 2),
+        }.RunAsync(Stop);
 
         Assert.Equal(survives, Scorecard.Of(result.Model, Stickers(40, seed: 2)).LineAccuracy > 0.8);
-        Assert.InRange(result.BytesUp, 6 * 7 * result.Model.Weights.Length, 6 * 7 * result.Model.Weights.Length * 4 / 3.8);
+        Assert.InRange(
+            result.BytesUp,
+            6 * 7 * result.Model.Weights.Length,
+            6 * 7 * result.Model.Weights.Length * 4 / 3.8
+        );
     }
 
     [Fact]
@@ -98,11 +162,39 @@ public sealed class TrainingTests : IDisposable
     {
         Model model = Starter.For(Spec(), seed: 1);
         Sticker[] clean = Stickers(40);
-        Sticker[] attacked = await Task.WhenAll(clean.Select(sticker => _workers.RunAsync(model.Spec, trainer => Fgsm.Disturb(trainer, model, sticker, 10 / 255f), Stop)));
+        Sticker[] attacked = await Task.WhenAll(
+            clean.Select(sticker =>
+                _workers.RunAsync(model.Spec, trainer => Fgsm.Disturb(trainer, model, sticker, 10 / 255f), Stop)
+            )
+        );
         var random = new SeededRandom(1);
-        Sticker[] noisy = [.. clean.Select(sticker => sticker with { Image = sticker.Image with { Pixels = [.. sticker.Image.Pixels.Select(level => (byte)Math.Clamp(level + random.Pick([-10, 10]), 0, 255))] } })];
+        Sticker[] noisy =
+        [
+            .. clean.Select(sticker =>
+                sticker with
+                {
+                    Image = sticker.Image with
+                    {
+                        Pixels =
+                        [
+                            .. sticker.Image.Pixels.Select(level =>
+                                (byte)Math.Clamp(level + random.Pick([-10, 10]), 0, 255)
+                            ),
+                        ],
+                    },
+                }
+            ),
+        ];
 
-        Assert.Equal(10, clean.Zip(attacked).Max(pair => pair.First.Image.Pixels.Zip(pair.Second.Image.Pixels).Max(levels => Math.Abs(levels.First - levels.Second))));
+        Assert.Equal(
+            10,
+            clean
+                .Zip(attacked)
+                .Max(pair =>
+                    pair.First.Image.Pixels.Zip(pair.Second.Image.Pixels)
+                        .Max(levels => Math.Abs(levels.First - levels.Second))
+                )
+        );
         Assert.True(Scorecard.Of(model, attacked).CharAccuracy < Scorecard.Of(model, noisy).CharAccuracy - 0.05);
     }
 

@@ -43,9 +43,21 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         await Tab(page, "Overview");
         await Expect(page.GetByText("Waiting for devices")).ToBeVisibleAsync();
         _folder.WriteSite("north", 20, seed: 1);
-        await Fedocr.RunAsync([.. command[1..].Select(word => word switch { "train.tsv" => _folder["north.tsv"], _ => word }).SkipLast(1), _folder["node"]]);
+        await Fedocr.RunAsync([
+            .. command[1..]
+                .Select(word =>
+                    word switch
+                    {
+                        "train.tsv" => _folder["north.tsv"],
+                        _ => word,
+                    }
+                )
+                .SkipLast(1),
+            _folder["node"],
+        ]);
         await Expect(page.GetByText("4 of 4", new() { Exact = true })).ToBeVisibleAsync();
-        await Expect(page.GetByLabel("Loss by round").Locator("polyline").Last).ToHaveAttributeAsync("points", new Regex(@"^(\S+ ){4}\S+$"));
+        await Expect(page.GetByLabel("Loss by round").Locator("polyline").Last)
+            .ToHaveAttributeAsync("points", new Regex(@"^(\S+ ){4}\S+$"));
 
         await Tab(page, "Versions");
         await Click(page, "Roll back");
@@ -59,7 +71,8 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         await page.GetByLabel("Image", new() { Exact = true }).SetInputFilesAsync(_folder["img/north-photo1.png"]);
         await Expect(page.Locator(".reading")).ToHaveTextAsync(Generator().Make(1).Text);
         var photo = Photo(LineAt(200, 150, 170));
-        await page.GetByLabel("Image", new() { Exact = true }).SetInputFilesAsync(_folder.Write("photo.png", photo.Image.ToPng()));
+        await page.GetByLabel("Image", new() { Exact = true })
+            .SetInputFilesAsync(_folder.Write("photo.png", photo.Image.ToPng()));
         await Expect(page.Locator(".photo svg")).ToHaveAttributeAsync("viewBox", "0 0 400 300");
         await page.Locator("select").SelectOptionAsync("starter");
         await Expect(page.Locator(".reading")).ToHaveTextAsync(photo.Regions[0].Text);
@@ -69,7 +82,18 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
     public async Task Correction_OnTheReviewPage_IsTrainedOnInTheNextRound()
     {
         await using var coordinator = await StartAsync(_folder);
-        await coordinator.Admin.CreateJobAsync(PlainJob with { ClientsPerRound = 1, Rounds = 1, Continuous = true, LocalSteps = 60, LearningRate = 0.02, BatchSize = 1, Augmentation = 0 });
+        await coordinator.Admin.CreateJobAsync(
+            PlainJob with
+            {
+                ClientsPerRound = 1,
+                Rounds = 1,
+                Continuous = true,
+                LocalSteps = 60,
+                LearningRate = 0.02,
+                BatchSize = 1,
+                Augmentation = 0,
+            }
+        );
         var (node, url) = await StartReviewingNodeAsync(coordinator);
         await using TestNode running = node;
         IPage page = await browser.OpenAsync(url);
@@ -84,9 +108,15 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         await Expect(page.GetByText("Nothing to review")).ToBeVisibleAsync();
 
         // It is the node's only label, so only it can have taught the model this.
-        await Eventually(() => coordinator.Admin.OrderAsync(Job, JobOrder.Resume), status => status is { State: JobState.Resting, Version: > 0 });
+        await Eventually(
+            () => coordinator.Admin.OrderAsync(Job, JobOrder.Resume),
+            status => status is { State: JobState.Resting, Version: > 0 }
+        );
         _folder.Write("m.safetensors", await coordinator.Admin.PullAsync(Job, null));
-        Assert.Equal("123", (await Fedocr.RunAsync("read", _folder["m.safetensors"], _folder["inbox"])).Out.Split('\t')[1]);
+        Assert.Equal(
+            "123",
+            (await Fedocr.RunAsync("read", _folder["m.safetensors"], _folder["inbox"])).Out.Split('\t')[1]
+        );
     }
 
     [Fact]
@@ -96,30 +126,52 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         await coordinator.Admin.CreateJobAsync(PlainJob);
         var (node, review) = await StartReviewingNodeAsync(coordinator);
         await using TestNode running = node;
-        string id = Path.GetFileNameWithoutExtension((await Eventually(() => Task.FromResult(Directory.GetFiles(_folder["node/review"], "*.json")), files => files.Length > 0))[0]);
+        string id = Path.GetFileNameWithoutExtension(
+            (
+                await Eventually(
+                    () => Task.FromResult(Directory.GetFiles(_folder["node/review"], "*.json")),
+                    files => files.Length > 0
+                )
+            )[0]
+        );
         await using WebApplication stranger = WebServers.CreateBuilder("http://127.0.0.1:0").Build();
-        stranger.MapGet("/", () => Results.Content($"""<iframe src="{coordinator.Http.Url}"></iframe><iframe src="{review}"></iframe><img src="{review}/doubts/{id}/image">""", "text/html"));
+        stranger.MapGet("/", () =>
+            Results.Content(
+                $"""<iframe src="{coordinator.Http.Url}"></iframe><iframe src="{review}"></iframe><img src="{review}/doubts/{id}/image">""",
+                "text/html"
+            )
+        );
         await stranger.StartAsync(Stop);
         IPage page = await browser.OpenAsync($"{coordinator.Http.Url}#token={coordinator.AdminToken}");
         await Expect(page.GetByText(Job)).ToBeVisibleAsync();
 
         await page.GotoAsync(stranger.Urls.Single());
-        string[] outcomes = await page.EvaluateAsync<string[]>($$"""
+        string[] outcomes = await page.EvaluateAsync<string[]>(
+            $$"""
             Promise.allSettled([
               fetch('{{coordinator.Http.Url}}v1/jobs/{{Job}}/stop', { method: 'POST', credentials: 'include', mode: 'no-cors' }),
               fetch('{{review}}/doubts'),
               fetch('{{review}}/doubts/{{id}}', { method: 'PUT', body: '{"text": "1"}', headers: { 'Content-Type': 'application/json' } }),
               fetch('{{review}}/doubts/{{id}}', { method: 'DELETE' }),
             ]).then(all => all.map(one => one.status))
-            """);
+            """
+        );
 
         Assert.All(outcomes, outcome => Assert.Equal("rejected", outcome));
-        int[] framed = await Task.WhenAll(page.MainFrame.ChildFrames.Select(frame => frame.Locator(".brand").CountAsync()));
+        int[] framed = await Task.WhenAll(
+            page.MainFrame.ChildFrames.Select(frame => frame.Locator(".brand").CountAsync())
+        );
         Assert.Equal([0, 0], framed);
         Assert.Equal(0, await page.EvaluateAsync<int>("document.images[0].naturalWidth"));
-        Assert.Equal((JobState.Waiting, 1), ((await coordinator.StatusAsync()).State, Directory.GetFiles(_folder["node/review"], "*.json").Length));
+        Assert.Equal(
+            (JobState.Waiting, 1),
+            ((await coordinator.StatusAsync()).State, Directory.GetFiles(_folder["node/review"], "*.json").Length)
+        );
         using var rebound = new HttpClient { DefaultRequestHeaders = { Host = "other.example" } };
-        Assert.Equal(System.Net.HttpStatusCode.Forbidden, (await rebound.GetAsync($"{review}/doubts", Stop)).StatusCode);
+        Assert.Equal(
+            System.Net.HttpStatusCode.Forbidden,
+            (await rebound.GetAsync($"{review}/doubts", Stop)).StatusCode
+        );
     }
 
     [Fact]
@@ -128,22 +180,39 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         const string Site = "<img src=x>'&";
         string[] rows = [.. _folder.WriteSite(Site, 12, seed: 1), .. _folder.WriteSite("south", 12, seed: 2)];
         string test = _folder.WriteLabels("test.tsv", ["img/south-photo0.png\t<b>1</b>"]);
-        await Fedocr.RunAsync("simulate", "--data", _folder.WriteLabels("all.tsv", rows), "--test", test, "--rounds", "3", "--out", _folder["m"], "--report", _folder["r.html"]);
+        await Fedocr.RunAsync(
+            "simulate",
+            "--data",
+            _folder.WriteLabels("all.tsv", rows),
+            "--test",
+            test,
+            "--rounds",
+            "3",
+            "--out",
+            _folder["m"],
+            "--report",
+            _folder["r.html"]
+        );
 
         IPage page = await browser.OpenAsync(new Uri(_folder["r.html"]).AbsoluteUri);
 
         await Expect(page.GetByText($"{Site} alone")).ToBeVisibleAsync();
         await Expect(page.Locator("figure")).ToContainTextAsync("<b>1</b>");
         await Expect(page.Locator("polyline.warn")).ToHaveCountAsync(1);
-        Assert.Equal("32", await page.EvaluateAsync<string>("[...document.images].map(image => image.naturalHeight).join()"));
+        Assert.Equal(
+            "32",
+            await page.EvaluateAsync<string>("[...document.images].map(image => image.naturalHeight).join()")
+        );
         await Expect(page.Locator("script, link, [src]:not([src^='data:'])")).ToHaveCountAsync(0);
     }
 
     public void Dispose() => _folder.Dispose();
 
-    private static Task Click(IPage page, string name) => page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true }).ClickAsync();
+    private static Task Click(IPage page, string name) =>
+        page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true }).ClickAsync();
 
-    private static Task Tab(IPage page, string name) => page.GetByRole(AriaRole.Link, new() { Name = name, Exact = true }).ClickAsync();
+    private static Task Tab(IPage page, string name) =>
+        page.GetByRole(AriaRole.Link, new() { Name = name, Exact = true }).ClickAsync();
 
     private static async Task SignInAsync(IPage page, string token)
     {
@@ -155,7 +224,12 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
     {
         int port = FreePort();
         _folder.Write($"inbox/{Markup}.png", Generator().Make(1).Image.ToPng());
-        TestNode node = await TestNode.StartAsync(coordinator, _folder, options => options with { Inbox = new InboxOptions(_folder["inbox"], _folder["results.jsonl"], 1, port, new()) });
+        TestNode node = await TestNode.StartAsync(coordinator, _folder, options =>
+            options with
+            {
+                Inbox = new InboxOptions(_folder["inbox"], _folder["results.jsonl"], 1, port, new()),
+            }
+        );
         await Eventually(() => Task.FromResult(node.Finished.Exception), _ => File.Exists(_folder["results.jsonl"]));
         return (node, $"http://127.0.0.1:{port}");
     }

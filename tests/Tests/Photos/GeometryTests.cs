@@ -15,10 +15,15 @@ namespace FedOcr.Tests.Photos;
 public sealed class GeometryTests
 {
     [Fact]
-    public void Overlap_OfBoxesShiftedByHalf_IsAThird() => Assert.Equal(1 / 3f, LineAt(0, 0, width: 100).Overlap(LineAt(50, 0, width: 100)), 1e-3);
+    public void Overlap_OfBoxesShiftedByHalf_IsAThird() =>
+        Assert.Equal(1 / 3f, LineAt(0, 0, width: 100).Overlap(LineAt(50, 0, width: 100)), 1e-3);
 
     [Fact]
-    public void Quad_GivenAnticlockwise_IsTheSame() => Assert.Equal(LineAt(9, 9, 30), Quad.FromPoints([.. Enumerable.Range(0, 4).Select(corner => LineAt(9, 9, 30).Corners[(4 - corner) % 4])]));
+    public void Quad_GivenAnticlockwise_IsTheSame() =>
+        Assert.Equal(
+            LineAt(9, 9, 30),
+            Quad.FromPoints([.. Enumerable.Range(0, 4).Select(corner => LineAt(9, 9, 30).Corners[(4 - corner) % 4])])
+        );
 
     [Fact]
     public void Rectifier_OfALineInPerspective_TakesItsCentreFromWhereTheDiagonalsMeet()
@@ -32,27 +37,47 @@ public sealed class GeometryTests
     }
 
     [Fact]
-    public void PerfectMap_OfALineAtAnyAngle_GivesTheLineAndItsDirectionBack() => ForAll(Gen.Select(Gen.Int[0, 359], Gen.Int[12, 30], Gen.Int[50, 120]), shape =>
-    {
-        Quad line = LineAt(80.3f, 77, shape.Item1, shape.Item3, shape.Item2);
-        var targets = new DetectionTargets([new PhotoPatch(new InputPlane(0, 0, [], 1), [new Region(line, "1")])]);
-        float Logit(float share) => Math.Clamp(MathF.Log(share / (1 - share)), -9, 9) - TextMap.Prior;
-        float[] output = [.. targets.Kernel.Chunk(4).Zip(targets.Heading.Chunk(2), (kernel, heading) => (float[])[.. kernel.Select(Logit), 0, 0, 0, 0, .. heading]).SelectMany(cell => cell)];
+    public void PerfectMap_OfALineAtAnyAngle_GivesTheLineAndItsDirectionBack() =>
+        ForAll(Gen.Select(Gen.Int[0, 359], Gen.Int[12, 30], Gen.Int[50, 120]), shape =>
+        {
+            Quad line = LineAt(80.3f, 77, shape.Item1, shape.Item3, shape.Item2);
+            var targets = new DetectionTargets([new PhotoPatch(new InputPlane(0, 0, [], 1), [new Region(line, "1")])]);
+            float Logit(float share) => Math.Clamp(MathF.Log(share / (1 - share)), -9, 9) - TextMap.Prior;
+            float[] output =
+            [
+                .. targets
+                    .Kernel.Chunk(4)
+                    .Zip(targets.Heading.Chunk(2), (kernel, heading) =>
+                        (float[])[.. kernel.Select(Logit), 0, 0, 0, 0, .. heading]
+                    )
+                    .SelectMany(cell => cell),
+            ];
 
-        Detection found = Assert.Single(new TextMap(output, PhotoPatch.Side).Lines());
+            Detection found = Assert.Single(new TextMap(output, PhotoPatch.Side).Lines());
 
-        Assert.InRange(found.Outline.Overlap(line), 0.85, 1.001);
-        Assert.InRange(found.Upright * Vector2.Dot(found.Outline.Heading, line.Heading), 0.9, 1.001);
-    });
+            Assert.InRange(found.Outline.Overlap(line), 0.85, 1.001);
+            Assert.InRange(found.Upright * Vector2.Dot(found.Outline.Heading, line.Heading), 0.9, 1.001);
+        });
 
     [Fact]
     public void Matching_CountsAMissADuplicateAndNothingInAnIgnoredRegion()
     {
-        Region[] regions = [new(LineAt(100, 50), "1"), new(LineAt(100, 150), "2"), new(LineAt(100, 250), Region.Ignored)];
+        Region[] regions =
+        [
+            new(LineAt(100, 50), "1"),
+            new(LineAt(100, 150), "2"),
+            new(LineAt(100, 250), Region.Ignored),
+        ];
 
-        var matches = RegionMatch.Of(regions, [LineAt(105, 50), LineAt(110, 50), LineAt(100, 250, width: 30), LineAt(150, 150)]);
+        var matches = RegionMatch.Of(
+            regions,
+            [LineAt(105, 50), LineAt(110, 50), LineAt(100, 250, width: 30), LineAt(150, 150)]
+        );
 
-        Assert.Equal(new DetectionScores(1 / 3.0, 1 / 2.0, 2 / 5.0), DetectionScores.Of(matches.Select(match => match.AsPair())));
+        Assert.Equal(
+            new DetectionScores(1 / 3.0, 1 / 2.0, 2 / 5.0),
+            DetectionScores.Of(matches.Select(match => match.AsPair()))
+        );
     }
 
     [Theory]
@@ -61,7 +86,12 @@ public sealed class GeometryTests
     [InlineData(180)]
     public void ReadingOrder_FollowsRows_HoweverThePhotoIsTurned(float degrees)
     {
-        Quad[] lines = [.. new[] { LineAt(0, 5), LineAt(200, 0), LineAt(0, 50), LineAt(200, 45) }.Select(line => line.Moved(Matrix3x2.CreateRotation(float.DegreesToRadians(degrees))))];
+        Quad[] lines =
+        [
+            .. new[] { LineAt(0, 5), LineAt(200, 0), LineAt(0, 50), LineAt(200, 45) }.Select(line =>
+                line.Moved(Matrix3x2.CreateRotation(float.DegreesToRadians(degrees)))
+            ),
+        ];
 
         Assert.Equal(lines, ReadingOrder.Of(new SeededRandom(1).Shuffled(lines), line => line));
     }
@@ -70,9 +100,22 @@ public sealed class GeometryTests
     public void Retinex_OfALineInDeepShadow_GivesNearlyTheEvenlyLitInput()
     {
         GrayImage even = Generator(effects: Effects.None).Make(1).Image;
-        GrayImage shaded = even with { Pixels = [.. even.Pixels.Select((level, i) => (byte)(level * float.Lerp(0.1f, 1, (float)(i % even.Width) / even.Width)))] };
-        float Likeness(bool retinex) => Spec().Prepared(retinex, null).Preparation is var preparation
-            ? TensorPrimitives.CosineSimilarity(preparation.Prepare(even).Values, preparation.Prepare(shaded).Values) : 0;
+        GrayImage shaded = even with
+        {
+            Pixels =
+            [
+                .. even.Pixels.Select(
+                    (level, i) => (byte)(level * float.Lerp(0.1f, 1, (float)(i % even.Width) / even.Width))
+                ),
+            ],
+        };
+        float Likeness(bool retinex) =>
+            Spec().Prepared(retinex, null).Preparation is var preparation
+                ? TensorPrimitives.CosineSimilarity(
+                    preparation.Prepare(even).Values,
+                    preparation.Prepare(shaded).Values
+                )
+                : 0;
 
         Assert.InRange(Likeness(retinex: true), Math.Max(0.85, Likeness(retinex: false) + 0.1), 1);
     }

@@ -22,11 +22,30 @@ public sealed class PhotoTests : IDisposable
         var turn = Matrix3x2.CreateRotation(float.DegreesToRadians(degrees), new Vector2(200, 150));
         MadeScene photo = Photo(LineAt(200, 110).Moved(turn), LineAt(200, 190).Moved(turn));
 
-        JsonElement lines = (await Fedocr.RunAsync("read", "starter", _folder.Write("a.png", photo.Image.ToPng()), "--detector", "starter", "--draw", _folder["drawn.png"], "--json")).Json;
+        JsonElement lines = (
+            await Fedocr.RunAsync(
+                "read",
+                "starter",
+                _folder.Write("a.png", photo.Image.ToPng()),
+                "--detector",
+                "starter",
+                "--draw",
+                _folder["drawn.png"],
+                "--json"
+            )
+        ).Json;
 
-        Assert.Equal(photo.Regions.Select(region => region.Text), lines.EnumerateArray().Select(line => line.GetProperty("text").GetString()));
-        Vector2[] corners = [.. lines[0].GetProperty("points").Deserialize<float[][]>()!.Select(point => new Vector2(point))];
-        Assert.All(corners.Zip(photo.Regions[0].Outline.Corners), pair => Assert.InRange(Vector2.Distance(pair.First, pair.Second), 0, 12));
+        Assert.Equal(
+            photo.Regions.Select(region => region.Text),
+            lines.EnumerateArray().Select(line => line.GetProperty("text").GetString())
+        );
+        Vector2[] corners =
+        [
+            .. lines[0].GetProperty("points").Deserialize<float[][]>()!.Select(point => new Vector2(point)),
+        ];
+        Assert.All(corners.Zip(photo.Regions[0].Outline.Corners), pair =>
+            Assert.InRange(Vector2.Distance(pair.First, pair.Second), 0, 12)
+        );
         using var drawn = SKBitmap.Decode(_folder["drawn.png"]);
         Assert.Contains(drawn.Pixels, pixel => pixel.Green > pixel.Red + 100);
     }
@@ -38,9 +57,25 @@ public sealed class PhotoTests : IDisposable
     public async Task Photo_WithNoText_GivesNoLines(int width, int height)
     {
         var random = new SeededRandom(1);
-        string path = _folder.Write("a.png", GrayImage.FromLevels(width, height, [.. Enumerable.Range(0, width * height).Select(i => 90 + (i % width * 80f / width) + (6 * random.Grain()))]).ToPng());
+        string path = _folder.Write(
+            "a.png",
+            GrayImage
+                .FromLevels(
+                    width,
+                    height,
+                    [
+                        .. Enumerable
+                            .Range(0, width * height)
+                            .Select(i => 90 + (i % width * 80f / width) + (6 * random.Grain())),
+                    ]
+                )
+                .ToPng()
+        );
 
-        Assert.Equal(0, (await Fedocr.RunAsync("read", "starter", path, "--detector", "starter", "--json")).Json.GetArrayLength());
+        Assert.Equal(
+            0,
+            (await Fedocr.RunAsync("read", "starter", path, "--detector", "starter", "--json")).Json.GetArrayLength()
+        );
     }
 
     [Fact]
@@ -48,12 +83,25 @@ public sealed class PhotoTests : IDisposable
     {
         MadeScene photo = Photo(LineAt(100, 50), LineAt(200, 200, 150));
         string path = _folder.Write("a.png", photo.Image.ToPng());
-        async Task<string> ReadAsync(string region) => (await Fedocr.RunAsync("read", "starter", path, "--region", region)).Out.Split('\t')[1];
+        async Task<string> ReadAsync(string region) =>
+            (await Fedocr.RunAsync("read", "starter", path, "--region", region)).Out.Split('\t')[1];
 
         Assert.Equal(photo.Regions[0].Text, await ReadAsync("45,36,110,28"));
-        Assert.Equal(photo.Regions[1].Text, await ReadAsync(string.Join(',', photo.Regions[1].Outline.Corners.Select(corner => $"{(int)corner.X},{(int)corner.Y}"))));
-        await Fedocr.AssertRefusedAsync(["read", "starter", path, "--region", "500,0,50,20"], path, "outside the image");
-        await Fedocr.AssertRefusedAsync(["read", "starter", path, "--region", "0,0,50,20", "--draw", path], "the photo itself");
+        Assert.Equal(
+            photo.Regions[1].Text,
+            await ReadAsync(
+                string.Join(',', photo.Regions[1].Outline.Corners.Select(corner => $"{(int)corner.X},{(int)corner.Y}"))
+            )
+        );
+        await Fedocr.AssertRefusedAsync(
+            ["read", "starter", path, "--region", "500,0,50,20"],
+            path,
+            "outside the image"
+        );
+        await Fedocr.AssertRefusedAsync(
+            ["read", "starter", path, "--region", "0,0,50,20", "--draw", path],
+            "the photo itself"
+        );
     }
 
     [Fact]
@@ -63,31 +111,105 @@ public sealed class PhotoTests : IDisposable
         void Write(string name, int count, ulong seed)
         {
             var random = new SeededRandom(seed);
-            MadeScene[] photos = [.. Enumerable.Range(0, count).Select(_ => Photo(LineAt(random.Uniform(150, 250), 110, random.Within(20), 150, 40), LineAt(random.Uniform(150, 250), 190, 0, 50, 13)))];
-            SceneWriter.Write(_folder[name], count, index => photos[index] with { Regions = [photos[index].Regions[0]] }, _ => { }, Stop);
+            MadeScene[] photos =
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .Select(_ =>
+                        Photo(
+                            LineAt(random.Uniform(150, 250), 110, random.Within(20), 150, 40),
+                            LineAt(random.Uniform(150, 250), 190, 0, 50, 13)
+                        )
+                    ),
+            ];
+            SceneWriter.Write(
+                _folder[name],
+                count,
+                index => photos[index] with { Regions = [photos[index].Regions[0]] },
+                _ => { },
+                Stop
+            );
         }
 
         Write("train", 8, seed: 1);
         Write("test", 6, seed: 2);
-        async Task<JsonElement> EvalAsync(string detector) => (await Fedocr.RunAsync("eval", "starter", _folder["test"], "--detector", detector, "--json")).Json;
+        async Task<JsonElement> EvalAsync(string detector) =>
+            (await Fedocr.RunAsync("eval", "starter", _folder["test"], "--detector", detector, "--json")).Json;
 
-        await Fedocr.RunAsync("simulate", "--model", "detector", "--data", _folder["train"], "--clients", "2", "--rounds", "40", "--out", _folder["d.safetensors"], "--job", _folder.Write("job.json", """{"photoSide": 416}"""));
+        await Fedocr.RunAsync(
+            "simulate",
+            "--model",
+            "detector",
+            "--data",
+            _folder["train"],
+            "--clients",
+            "2",
+            "--rounds",
+            "40",
+            "--out",
+            _folder["d.safetensors"],
+            "--job",
+            _folder.Write("job.json", """{"photoSide": 416}""")
+        );
 
         Assert.InRange((await EvalAsync("starter")).GetProperty("precision").GetDouble(), 0, 0.7);
         JsonElement trained = await EvalAsync(_folder["d.safetensors"]);
-        Assert.All(["precision", "recall", "lineAccuracy", "bestLineAccuracy"], figure => Assert.InRange(trained.GetProperty(figure).GetDouble(), 0.8, 1));
-        await Fedocr.AssertRefusedAsync(["read", _folder["d.safetensors"], _folder["test/img"]], "d.safetensors", "a recognizer is needed");
+        Assert.All(["precision", "recall", "lineAccuracy", "bestLineAccuracy"], figure =>
+            Assert.InRange(trained.GetProperty(figure).GetDouble(), 0.8, 1)
+        );
+        await Fedocr.AssertRefusedAsync(
+            ["read", _folder["d.safetensors"], _folder["test/img"]],
+            "d.safetensors",
+            "a recognizer is needed"
+        );
     }
 
     [Fact]
     public async Task DetectorJob_WithMaskingAndATestSet_RunsOnTheSameCoordinator()
     {
-        await Fedocr.RunAsync("data", "synth", "--scenes", "--count", "9", "--size", "192x128", "--styles", "pen", "--length", "3", "--out", _folder["scenes"]);
-        await Fedocr.RunAsync("simulate", "--model", "detector", "--data", _folder["scenes"], "--clients", "3", "--rounds", "1", "--secure-aggregation", "--retinex", "--out", _folder["d.safetensors"]);
+        await Fedocr.RunAsync(
+            "data",
+            "synth",
+            "--scenes",
+            "--count",
+            "9",
+            "--size",
+            "192x128",
+            "--styles",
+            "pen",
+            "--length",
+            "3",
+            "--out",
+            _folder["scenes"]
+        );
+        await Fedocr.RunAsync(
+            "simulate",
+            "--model",
+            "detector",
+            "--data",
+            _folder["scenes"],
+            "--clients",
+            "3",
+            "--rounds",
+            "1",
+            "--secure-aggregation",
+            "--retinex",
+            "--out",
+            _folder["d.safetensors"]
+        );
         await using var coordinator = await TestCoordinator.StartAsync(_folder);
         await coordinator.Admin.CreateJobAsync(new() { Name = "find", Model = "detector" });
 
-        await Fedocr.RunAsync("job", "test", "find", _folder["scenes"], "--url", $"{coordinator.Http.Url}", "--token", coordinator.AdminToken);
+        await Fedocr.RunAsync(
+            "job",
+            "test",
+            "find",
+            _folder["scenes"],
+            "--url",
+            $"{coordinator.Http.Url}",
+            "--token",
+            coordinator.AdminToken
+        );
 
         Assert.Contains("retinex", (await Fedocr.RunAsync("model", "info", _folder["d.safetensors"])).Out);
         Assert.Equal(9, (await coordinator.Admin.ListVersionsAsync("find", 1))[0].TestScores!.Lines);
@@ -98,7 +220,22 @@ public sealed class PhotoTests : IDisposable
     {
         string labels = _folder.WriteLabels("all.tsv", _folder.WriteSite("north", 40, seed: 1));
 
-        JsonElement result = (await Fedocr.RunAsync("simulate", "--model", "direction", "--data", labels, "--test", labels, "--rounds", "20", "--out", _folder["m.safetensors"], "--json")).Json;
+        JsonElement result = (
+            await Fedocr.RunAsync(
+                "simulate",
+                "--model",
+                "direction",
+                "--data",
+                labels,
+                "--test",
+                labels,
+                "--rounds",
+                "20",
+                "--out",
+                _folder["m.safetensors"],
+                "--json"
+            )
+        ).Json;
 
         Assert.InRange(result.GetProperty("lineAccuracy").GetDouble(), 0.9, 1);
     }
@@ -110,7 +247,11 @@ public sealed class PhotoTests : IDisposable
         using SKImage picture = photo.ToSkia();
         byte[] jpeg = picture.Encode(SKEncodedImageFormat.Jpeg, 100).ToArray();
 
-        Assert.InRange(ImageDecoder.Decode(jpeg).Pixels.Zip(photo.Pixels).Max(pair => Math.Abs(pair.First - pair.Second)), 0, 3);
+        Assert.InRange(
+            ImageDecoder.Decode(jpeg).Pixels.Zip(photo.Pixels).Max(pair => Math.Abs(pair.First - pair.Second)),
+            0,
+            3
+        );
         Assert.Throws<InputException>(() => ImageDecoder.Decode(jpeg.AsSpan(0, jpeg.Length / 2)));
     }
 

@@ -7,7 +7,8 @@ namespace FedOcr.Tests.Photos;
 
 public sealed class SceneLabelTests : IDisposable
 {
-    private const string Lines = """[{"transcription": "007", "points": [[10, 20], [90, 20], [90, 40], [10, 40]], "also": ["008"]}, {"transcription": "###", "points": [[10, 50], [90, 50], [90, 70], [10, 70]]}]""";
+    private const string Lines =
+        """[{"transcription": "007", "points": [[10, 20], [90, 20], [90, 40], [10, 40]], "also": ["008"]}, {"transcription": "###", "points": [[10, 50], [90, 50], [90, 70], [10, 70]]}]""";
 
     private readonly TempFolder _folder = new();
 
@@ -19,11 +20,21 @@ public sealed class SceneLabelTests : IDisposable
     [InlineData("\"img/a b.png\",\"{1}\"\n")]
     public void DetectionList_AsPeopleSaveIt_GivesTheSameLines(string form)
     {
-        LabelRow photo = Assert.Single(LabelSet.Read(_folder.Write("l.txt", form.Replace("{0}", Lines).Replace("{1}", Lines.Replace("\"", "\"\""))), Assert.Fail).Rows);
+        LabelRow photo = Assert.Single(
+            LabelSet
+                .Read(
+                    _folder.Write("l.txt", form.Replace("{0}", Lines).Replace("{1}", Lines.Replace("\"", "\"\""))),
+                    Assert.Fail
+                )
+                .Rows
+        );
 
         Assert.Equal([false, true], photo.Regions!.Select(region => region.IsIgnored));
         LabelRow line = Assert.Single(photo.Lines());
-        Assert.Equal(("007", "008", LineAt(50, 30, width: 80, height: 20), true), (line.Text, line.Also.Single(), line.Outline!.Value, File.Exists(line.ImagePath)));
+        Assert.Equal(
+            ("007", "008", LineAt(50, 30, width: 80, height: 20), true),
+            (line.Text, line.Also.Single(), line.Outline!.Value, File.Exists(line.ImagePath))
+        );
     }
 
     [Theory]
@@ -31,9 +42,14 @@ public sealed class SceneLabelTests : IDisposable
     [InlineData("gt")]
     public void IcdarFolder_WithOrBesideItsPhotos_GivesARecognizerItsCrops(string folder)
     {
-        _folder.Write($"{folder}/gt_a b.txt", [.. Encoding.UTF8.Preamble, .. "10,20,90,20,90,40,10,40,1,5\r\n10,50,90,50,90,70,10,70,###\r\n"u8]);
+        _folder.Write(
+            $"{folder}/gt_a b.txt",
+            [.. Encoding.UTF8.Preamble, .. "10,20,90,20,90,40,10,40,1,5\r\n10,50,90,50,90,70,10,70,###\r\n"u8]
+        );
 
-        Sticker line = Assert.Single(StickerSet.Load(LabelSet.Read(_folder[folder], Assert.Fail), Spec(alphabet: "15,"), Stop).Complete());
+        Sticker line = Assert.Single(
+            StickerSet.Load(LabelSet.Read(_folder[folder], Assert.Fail), Spec(alphabet: "15,"), Stop).Complete()
+        );
 
         Assert.Equal(("1,5", 128, 32), (line.Text, line.Image.Width, line.Image.Height));
     }
@@ -49,10 +65,13 @@ public sealed class SceneLabelTests : IDisposable
     [InlineData("[[0, 0], [90", "not an image and its lines")]
     public void BadPolygon_IsReportedWithItsLine(string points, string complaint)
     {
-        string path = _folder.Write("l.txt", $$"""
+        string path = _folder.Write(
+            "l.txt",
+            $$"""
             img/a b.png	{{Lines}}
             img/a b.png	[{"transcription": "1", "points": {{points}}}]
-            """);
+            """
+        );
 
         string problem = Assert.Single(StickerSet.Load(LabelSet.Read(path, Assert.Fail), Spec(), Stop).Problems);
 
@@ -65,12 +84,21 @@ public sealed class SceneLabelTests : IDisposable
     {
         string path = _folder.Write("img/gt_a b.txt", "10,20,90,20,90,40,10,40,1\n\n0,0,90,20,90,0,0,20,2");
 
-        Assert.StartsWith($"{path} line 3: the polygon crosses", Assert.Single(StickerSet.Load(LabelSet.Read(_folder["img"], Assert.Fail), Spec("detector"), Stop).Problems));
+        Assert.StartsWith(
+            $"{path} line 3: the polygon crosses",
+            Assert.Single(StickerSet.Load(LabelSet.Read(_folder["img"], Assert.Fail), Spec("detector"), Stop).Problems)
+        );
     }
 
     [Fact]
-    public void DamagedList_NeverFailsButWithAMessage() => ForAll(Corruptions(Encoding.UTF8.GetBytes($"img/a b.png\t{Lines}"), 400), bytes =>
-        Assert.True(Record.Exception(() => LabelSet.Read(_folder.Write("l.txt", bytes), _ => { })) is null or FedOcr.Inference.InputException));
+    public void DamagedList_NeverFailsButWithAMessage() =>
+        ForAll(Corruptions(Encoding.UTF8.GetBytes($"img/a b.png\t{Lines}"), 400), bytes =>
+            Assert.True(
+                Record.Exception(() => LabelSet.Read(_folder.Write("l.txt", bytes), _ => { }))
+                    is null
+                        or FedOcr.Inference.InputException
+            )
+        );
 
     public void Dispose() => _folder.Dispose();
 }

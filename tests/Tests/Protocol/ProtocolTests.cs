@@ -8,7 +8,8 @@ namespace FedOcr.Tests.Protocol;
 
 public sealed class ProtocolTests
 {
-    private const string LeastJob = """{"name": "meters", "model": "fcn", "alphabet": "0123456789", "rounds": 30, "clientsPerRound": 10, "seed": 1}""";
+    private const string LeastJob =
+        """{"name": "meters", "model": "fcn", "alphabet": "0123456789", "rounds": 30, "clientsPerRound": 10, "seed": 1}""";
 
     [Fact]
     public void JobFile_WithDefaultsWrittenOut_ReadsBackTheSame()
@@ -20,7 +21,10 @@ public sealed class ProtocolTests
 
     [Fact]
     public void JobFile_AsPeopleTypeIt_IsAccepted() =>
-        Assert.Equal(new JobSettings { Rounds = 5, Strategy = StrategyName.FedAvgM }, JobFile.Parse("{ // a trial\n\"Rounds\": \"5\", \"strategy\": \"FedAvgM\", }"));
+        Assert.Equal(
+            new JobSettings { Rounds = 5, Strategy = StrategyName.FedAvgM },
+            JobFile.Parse("{ // a trial\n\"Rounds\": \"5\", \"strategy\": \"FedAvgM\", }")
+        );
 
     [Theory]
     [InlineData("""{"round": 3}""", "'round' is not a job setting")]
@@ -35,37 +39,58 @@ public sealed class ProtocolTests
     [InlineData("""{"name": "a/b"}""", "slash")]
     [InlineData("""{"rounds": 3 "seed": 1}""", "not valid JSON")]
     [InlineData("[]", "one JSON object")]
-    public void JobFile_WithAMistake_NamesIt(string text, string message) => Assert.Contains(message, Assert.Throws<RefusalException>(() => JobFile.Parse(text)).Message);
+    public void JobFile_WithAMistake_NamesIt(string text, string message) =>
+        Assert.Contains(message, Assert.Throws<RefusalException>(() => JobFile.Parse(text)).Message);
 
     [Fact]
-    public void JobFile_Corrupted_NeverCrashes() => ForAll(
-        Corruptions(Encoding.UTF8.GetBytes(LeastJob), within: 200),
-        file => Assert.True(Record.Exception(() => JobFile.Parse(Encoding.UTF8.GetString(file))) is null or RefusalException),
-        count: 1000);
+    public void JobFile_Corrupted_NeverCrashes() =>
+        ForAll(
+            Corruptions(Encoding.UTF8.GetBytes(LeastJob), within: 200),
+            file =>
+                Assert.True(
+                    Record.Exception(() => JobFile.Parse(Encoding.UTF8.GetString(file))) is null or RefusalException
+                ),
+            count: 1000
+        );
 
     [Fact]
-    public void Credential_AnyValidNames_SurviveAsAHeaderSafeToken() => ForAll(Gen.String[Gen.Char["a.é <\"=%-"], 1, 20].Where(Names.IsValid).Array[2], names =>
-    {
-        var credential = new Credential(names[0], names[1], Credential.NewSecret());
-        Assert.Matches("^fo1[A-Za-z0-9._-]+$", credential.ToToken());
-        Assert.Equal(credential, Credential.Parse(credential.ToToken()));
-    });
+    public void Credential_AnyValidNames_SurviveAsAHeaderSafeToken() =>
+        ForAll(Gen.String[Gen.Char["a.é <\"=%-"], 1, 20].Where(Names.IsValid).Array[2], names =>
+        {
+            var credential = new Credential(names[0], names[1], Credential.NewSecret());
+            Assert.Matches("^fo1[A-Za-z0-9._-]+$", credential.ToToken());
+            Assert.Equal(credential, Credential.Parse(credential.ToToken()));
+        });
 
     [Fact]
-    public void Update_OnTheWire_HasItsFieldsInTheirPromisedPlaces() => Assert.Equal(
-        "970203C4040000803FCA3F000000940403090800C0",
-        Convert.ToHexString(Wire.Encode(new Update(Round: 2, Examples: 3, Delta: [0, 0, 0x80, 0x3F], Loss: 0.5f, new Tally(4, 3, 9, 8)))));
+    public void Update_OnTheWire_HasItsFieldsInTheirPromisedPlaces() =>
+        Assert.Equal(
+            "970203C4040000803FCA3F000000940403090800C0",
+            Convert.ToHexString(
+                Wire.Encode(
+                    new Update(Round: 2, Examples: 3, Delta: [0, 0, 0x80, 0x3F], Loss: 0.5f, new Tally(4, 3, 9, 8))
+                )
+            )
+        );
 
     [Fact]
     public void Wire_CorruptMessages_NeitherCrashNorAllocateMuch()
     {
         byte[] message = Wire.Encode(TestCoordinator.Uniform(1, 1, weights: 4));
         Wire.Decode<Update>(message);
-        ForAll(Corruptions(message, within: 100), body =>
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            Assert.Null(Record.Exception(() => Wire.Decode<Update>(body)) is { } failure and not RefusalException ? failure : null);
-            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
-        }, count: 3000);
+        ForAll(
+            Corruptions(message, within: 100),
+            body =>
+            {
+                long before = GC.GetAllocatedBytesForCurrentThread();
+                Assert.Null(
+                    Record.Exception(() => Wire.Decode<Update>(body)) is { } failure and not RefusalException
+                        ? failure
+                        : null
+                );
+                Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
+            },
+            count: 3000
+        );
     }
 }

@@ -22,7 +22,9 @@ public sealed class ResumeTests : IDisposable
     [InlineData("""{"secureAggregation": true}""")]
     public async Task Federation_ResumedFromItsLastSave_GivesTheSameBytes(string settings)
     {
-        JobSettings job = (JobFile.Parse(settings) with { Alphabet = Digits, Rounds = 6, BatchSize = 4 }).WithBudgetFor(_sites);
+        JobSettings job = (JobFile.Parse(settings) with { Alphabet = Digits, Rounds = 6, BatchSize = 4 }).WithBudgetFor(
+            _sites
+        );
         var federation = new Federation(job, _sites, _workers);
         ProgressFile progress = DueAtEveryFourthLook();
 
@@ -57,13 +59,18 @@ public sealed class ResumeTests : IDisposable
     public async Task Command_InterruptedAndResumed_WritesTheUndisturbedModel(string command, string length)
     {
         _folder.WriteSite("north", 24, seed: 1);
-        string[] Run(string output) => [command, "--data", _folder["north.tsv"], "--out", _folder[output], length, "40"];
+        string[] Run(string output) =>
+            [command, "--data", _folder["north.tsv"], "--out", _folder[output], length, "40"];
         using var interrupted = ChildProcess.Fedocr(Run("resumed"));
         await interrupted.WaitForAsync("Training fcn");
         await interrupted.SignalAsync();
         await interrupted.AssertExitsAsync(1);
 
-        await Fedocr.AssertRefusedAsync([.. Run("resumed"), "--resume", "--seed", "2"], "resumed.progress", "other data or settings");
+        await Fedocr.AssertRefusedAsync(
+            [.. Run("resumed"), "--resume", "--seed", "2"],
+            "resumed.progress",
+            "other data or settings"
+        );
         Fedocr resumed = await Fedocr.RunAsync([.. Run("resumed"), "--resume"]);
         await Fedocr.RunAsync([.. Run("undisturbed"), "--resume"]);
 
@@ -79,11 +86,15 @@ public sealed class ResumeTests : IDisposable
         progress.Save(new SavedTraining(1, [1, 2, 3], []));
         byte[] whole = File.ReadAllBytes(progress.Path);
 
-        ForAll(Corruptions(whole, whole.Length).Where(file => !file.AsSpan(Math.Min(1, file.Length)).SequenceEqual(whole.AsSpan(1))), file =>
-        {
-            File.WriteAllBytes(progress.Path, file);
-            Assert.StartsWith(progress.Path, Assert.Throws<InputException>(progress.Read<SavedTraining>).Message);
-        });
+        ForAll(
+            Corruptions(whole, whole.Length)
+                .Where(file => !file.AsSpan(Math.Min(1, file.Length)).SequenceEqual(whole.AsSpan(1))),
+            file =>
+            {
+                File.WriteAllBytes(progress.Path, file);
+                Assert.StartsWith(progress.Path, Assert.Throws<InputException>(progress.Read<SavedTraining>).Message);
+            }
+        );
     }
 
     public void Dispose()

@@ -11,7 +11,9 @@ internal sealed class ChildProcess : IDisposable
 
     public ChildProcess(string program, params string[] args)
     {
-        _process = Process.Start(new ProcessStartInfo(program, args) { RedirectStandardError = true, RedirectStandardOutput = true })!;
+        _process = Process.Start(
+            new ProcessStartInfo(program, args) { RedirectStandardError = true, RedirectStandardOutput = true }
+        )!;
         _process.ErrorDataReceived += (_, line) => _log.Enqueue(line.Data ?? "");
         _process.OutputDataReceived += (_, line) => _log.Enqueue(line.Data ?? "");
         _process.BeginErrorReadLine();
@@ -22,14 +24,19 @@ internal sealed class ChildProcess : IDisposable
 
     public string Log => string.Join('\n', _log);
 
-    public static ChildProcess Fedocr(params string[] args) => new("dotnet", [Path.Combine(AppContext.BaseDirectory, "fedocr.dll"), .. args]);
+    public static ChildProcess Fedocr(params string[] args) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "fedocr.dll"), .. args]);
 
     /// <summary>Returns the first line of output that holds the text.</summary>
     public async Task<string> WaitForAsync(string text)
     {
-        await Eventually(() => Task.FromResult(Log), log => log.Contains(text, StringComparison.Ordinal) || _process.HasExited);
+        await Eventually(
+            () => Task.FromResult(Log),
+            log => log.Contains(text, StringComparison.Ordinal) || _process.HasExited
+        );
         await (_process.HasExited ? _process.WaitForExitAsync(Stop) : Task.CompletedTask);
-        return _log.FirstOrDefault(line => line.Contains(text, StringComparison.Ordinal)) ?? throw new InvalidOperationException($"The process ended without saying '{text}':\n{Log}");
+        return _log.FirstOrDefault(line => line.Contains(text, StringComparison.Ordinal))
+            ?? throw new InvalidOperationException($"The process ended without saying '{text}':\n{Log}");
     }
 
     public async Task<string> WaitForUrlAsync() => (await WaitForAsync("Listening on")).Split(' ')[2];

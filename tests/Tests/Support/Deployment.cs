@@ -13,8 +13,14 @@ internal sealed class Deployment : IDisposable
 
     public Deployment(int rounds, string moreSettings = "")
     {
-        Folder.WriteLabels("all.tsv", [.. Sites.SelectMany((site, index) => Folder.WriteSite(site, 20 + (10 * index), seed: index))]);
-        Folder.Write("job.json", $$"""{"name": "{{Job}}", "model": "fcn", "alphabet": "0123456789", "rounds": {{rounds}}, "clientsPerRound": 3, "seed": 5, {{moreSettings}} }""");
+        Folder.WriteLabels(
+            "all.tsv",
+            [.. Sites.SelectMany((site, index) => Folder.WriteSite(site, 20 + (10 * index), seed: index))]
+        );
+        Folder.Write(
+            "job.json",
+            $$"""{"name": "{{Job}}", "model": "fcn", "alphabet": "0123456789", "rounds": {{rounds}}, "clientsPerRound": 3, "seed": 5, {{moreSettings}} }"""
+        );
     }
 
     /// <summary>Set FEDOCR_THOROUGH to run the failure tests at full length.</summary>
@@ -26,29 +32,41 @@ internal sealed class Deployment : IDisposable
 
     public string Urls { get; set; } = "";
 
-    public AdminClient Admin => new(_http ??= new CoordinatorHttp([.. Urls.Split(',').Select(url => new Uri(url))]), Token, Stop);
+    public AdminClient Admin =>
+        new(_http ??= new CoordinatorHttp([.. Urls.Split(',').Select(url => new Uri(url))]), Token, Stop);
 
     public string Token => File.ReadAllText(Folder["state/admin.token"]).Trim();
 
     public ChildProcess Start(params string[] args) => Track(ChildProcess.Fedocr(args));
 
-    public ChildProcess StartCoordinator(string url, params string[] flags) => Start(["coordinator", "--state", Folder["state"], "--urls", url, .. flags]);
+    public ChildProcess StartCoordinator(string url, params string[] flags) =>
+        Start(["coordinator", "--state", Folder["state"], "--urls", url, .. flags]);
 
     public async Task<ChildProcess> StartRedisAsync(int port, params string[] settings)
     {
-        ChildProcess redis = Track(new ChildProcess("redis-server", ["--bind", "127.0.0.1", "--port", $"{port}", "--dir", Folder.Root, "--save", "", .. settings]));
+        ChildProcess redis = Track(
+            new ChildProcess(
+                "redis-server",
+                ["--bind", "127.0.0.1", "--port", $"{port}", "--dir", Folder.Root, "--save", "", .. settings]
+            )
+        );
         await redis.WaitForAsync("Ready to accept connections");
         return redis;
     }
 
     public Task<Fedocr> RunAsync(params string[] args) => Fedocr.RunAsync([.. args, "--url", Urls, "--token", Token]);
 
-    public ChildProcess StartNode(string site, params string[] flags) => Start(["node", "--url", Urls, "--data", Folder[$"{site}.tsv"], "--state", Folder[site], .. flags]);
+    public ChildProcess StartNode(string site, params string[] flags) =>
+        Start(["node", "--url", Urls, "--data", Folder[$"{site}.tsv"], "--state", Folder[site], .. flags]);
 
     public async Task<ChildProcess[]> StartJobAsync()
     {
         await RunAsync("job", "create", Folder["job.json"]);
-        return await Task.WhenAll(Sites.Select(async site => StartNode(site, "--invite", (await RunAsync("device", "invite", Job, site)).Out.Trim())));
+        return await Task.WhenAll(
+            Sites.Select(async site =>
+                StartNode(site, "--invite", (await RunAsync("device", "invite", Job, site)).Out.Trim())
+            )
+        );
     }
 
     /// <summary>Waits until the job has closed a round that it had not closed before this call.</summary>
@@ -60,7 +78,16 @@ internal sealed class Deployment : IDisposable
 
     public async Task<byte[]> SimulateAsync(params string[] flags)
     {
-        await Fedocr.RunAsync(["simulate", "--data", Folder["all.tsv"], "--job", Folder["job.json"], "--out", Folder["simulated.safetensors"], .. flags]);
+        await Fedocr.RunAsync([
+            "simulate",
+            "--data",
+            Folder["all.tsv"],
+            "--job",
+            Folder["job.json"],
+            "--out",
+            Folder["simulated.safetensors"],
+            .. flags,
+        ]);
         return File.ReadAllBytes(Folder["simulated.safetensors"]);
     }
 
@@ -70,7 +97,10 @@ internal sealed class Deployment : IDisposable
         await Task.WhenAll(nodes.Select(node => node.AssertExitsAsync(0)));
         JobStatus status = await Eventually(() => Admin.GetStatusAsync(Job), _ => true);
         Assert.Equal(JobState.Completed, status.State);
-        Assert.Equal(Enumerable.Repeat(Sites.Length, status.Rounds), (await Admin.ListVersionsAsync(Job, status.Rounds)).Select(version => version.Devices));
+        Assert.Equal(
+            Enumerable.Repeat(Sites.Length, status.Rounds),
+            (await Admin.ListVersionsAsync(Job, status.Rounds)).Select(version => version.Devices)
+        );
         Assert.Equal(await SimulateAsync(), await Admin.PullAsync(Job, null));
     }
 

@@ -22,18 +22,21 @@ internal sealed class TempFolder : IDisposable
     {
         string[] rows =
         [
-            .. Enumerable.Range(0, count).Select(index =>
-            {
-                var made = Generator(seed).Make(index);
-                Write($"img/{client}-photo{index}.png", made.Image.ToPng());
-                return $"img/{client}-photo{index}.png\t{made.Text}\t{client}";
-            }),
+            .. Enumerable
+                .Range(0, count)
+                .Select(index =>
+                {
+                    var made = Generator(seed).Make(index);
+                    Write($"img/{client}-photo{index}.png", made.Image.ToPng());
+                    return $"img/{client}-photo{index}.png\t{made.Text}\t{client}";
+                }),
         ];
         WriteLabels($"{client}.tsv", rows);
         return rows;
     }
 
-    public string WriteLabels(string name, IEnumerable<string> rows) => Write(name, string.Join('\n', rows.Prepend("file\ttext\tclient")));
+    public string WriteLabels(string name, IEnumerable<string> rows) =>
+        Write(name, string.Join('\n', rows.Prepend("file\ttext\tclient")));
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
 }

@@ -23,15 +23,16 @@ internal sealed class TestCoordinator : IAsyncDisposable
     private TestCoordinator(LocalCoordinator server, FakeTimeProvider clock) => (_server, Clock) = (server, clock);
 
     /// <summary>Plain averaging at a constant rate of 1, so that a round's result can be worked out by hand.</summary>
-    public static JobSettings PlainJob { get; } = new()
-    {
-        Name = Job,
-        Alphabet = Digits,
-        Rounds = 3,
-        ClientsPerRound = 2,
-        Strategy = StrategyName.FedAvg,
-        Schedule = ScheduleName.Constant,
-    };
+    public static JobSettings PlainJob { get; } =
+        new()
+        {
+            Name = Job,
+            Alphabet = Digits,
+            Rounds = 3,
+            ClientsPerRound = 2,
+            Strategy = StrategyName.FedAvg,
+            Schedule = ScheduleName.Constant,
+        };
 
     public FakeTimeProvider Clock { get; }
 
@@ -44,23 +45,54 @@ internal sealed class TestCoordinator : IAsyncDisposable
     public IGrainFactory Grains => _server.Services.GetRequiredService<IGrainFactory>();
 
     /// <summary>Every route that the server has, as "METHOD path".</summary>
-    public IEnumerable<string> Routes => _server.Services.GetRequiredService<EndpointDataSource>().Endpoints.OfType<RouteEndpoint>()
-        .Select(route => $"{route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]} {route.RoutePattern.RawText!.Trim('/')}");
+    public IEnumerable<string> Routes =>
+        _server
+            .Services.GetRequiredService<EndpointDataSource>()
+            .Endpoints.OfType<RouteEndpoint>()
+            .Select(route =>
+                $"{route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]} {route.RoutePattern.RawText!.Trim('/')}"
+            );
 
     public AdminClient Admin => new(Http, AdminToken, Stop);
 
     public HttpDeviceApi Devices => new(Http);
 
-    public static async Task<TestCoordinator> StartAsync(TempFolder folder, Func<IGrainStorage, IGrainStorage>? wrap = null, CoordinatorOptions? options = null, FakeTimeProvider? clock = null)
+    public static async Task<TestCoordinator> StartAsync(
+        TempFolder folder,
+        Func<IGrainStorage, IGrainStorage>? wrap = null,
+        CoordinatorOptions? options = null,
+        FakeTimeProvider? clock = null
+    )
     {
         clock ??= new FakeTimeProvider();
-        return new(await LocalCoordinator.StartAsync(folder["coordinator"], new Uri("http://127.0.0.1:0"), (options ?? new()) with { Clock = clock }, wrap ?? (storage => storage), Stop), clock);
+        return new(
+            await LocalCoordinator.StartAsync(
+                folder["coordinator"],
+                new Uri("http://127.0.0.1:0"),
+                (options ?? new()) with
+                {
+                    Clock = clock,
+                },
+                wrap ?? (storage => storage),
+                Stop
+            ),
+            clock
+        );
     }
 
-    public static Update Uniform(int round, float delta, int examples = 1, int? weights = null) => new(
-        round, examples, MemoryMarshal.AsBytes<float>([.. Enumerable.Repeat(delta, weights ?? Spec().Architecture.WeightCount)]).ToArray(), Loss: 1, new Tally(4, 3, 16, 15));
+    public static Update Uniform(int round, float delta, int examples = 1, int? weights = null) =>
+        new(
+            round,
+            examples,
+            MemoryMarshal
+                .AsBytes<float>([.. Enumerable.Repeat(delta, weights ?? Spec().Architecture.WeightCount)])
+                .ToArray(),
+            Loss: 1,
+            new Tally(4, 3, 16, 15)
+        );
 
-    public async Task<Credential> InviteAsync(string device) => Credential.Parse((await Admin.InviteAsync(Job, device)).Code)!;
+    public async Task<Credential> InviteAsync(string device) =>
+        Credential.Parse((await Admin.InviteAsync(Job, device)).Code)!;
 
     public async Task<Credential> EnrolAsync(string device)
     {
@@ -75,7 +107,9 @@ internal sealed class TestCoordinator : IAsyncDisposable
     {
         await Admin.CreateJobAsync(job ?? PlainJob);
         var (north, south) = (await EnrolAsync("north"), await EnrolAsync("south"));
-        Assert.All(await Task.WhenAll(AskAsync(north), AskAsync(south)), work => Assert.Equal((WorkKind.Train, 1), (work.Kind, work.Round)));
+        Assert.All(await Task.WhenAll(AskAsync(north), AskAsync(south)), work =>
+            Assert.Equal((WorkKind.Train, 1), (work.Kind, work.Round))
+        );
         return (north, south);
     }
 

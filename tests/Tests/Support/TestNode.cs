@@ -9,10 +9,23 @@ internal sealed class TestNode(IHost host) : IAsyncDisposable
 {
     public Task Finished => host.Services.GetServices<IHostedService>().OfType<NodeWorker>().Single().ExecuteTask!;
 
-    public static async Task<TestNode> StartAsync(TestCoordinator coordinator, TempFolder folder, Func<NodeOptions, NodeOptions> adjust)
+    public static async Task<TestNode> StartAsync(
+        TestCoordinator coordinator,
+        TempFolder folder,
+        Func<NodeOptions, NodeOptions> adjust
+    )
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddFedOcrNode(adjust(new NodeOptions { Urls = [coordinator.Http.Url], StateFolder = folder["node"], Invite = (await coordinator.InviteAsync("north")).ToToken() }));
+        builder.Services.AddFedOcrNode(
+            adjust(
+                new NodeOptions
+                {
+                    Urls = [coordinator.Http.Url],
+                    StateFolder = folder["node"],
+                    Invite = (await coordinator.InviteAsync("north")).ToToken(),
+                }
+            )
+        );
         IHost host = builder.Build();
         await host.StartAsync(Stop);
         return new TestNode(host);

@@ -11,27 +11,51 @@ internal sealed partial class FontLibrary : IDisposable
 {
     private readonly SKFont[][] _families;
 
-    private FontLibrary(IEnumerable<string> files) => _families =
-    [
-        .. files.OrderBy(Path.GetFileName, StringComparer.Ordinal).Select(file => SKTypeface.FromFile(file)).OfType<SKTypeface>()
-            .GroupBy(typeface => typeface.FamilyName).Select(family => family.Select(Sized).ToArray()),
-    ];
+    private FontLibrary(IEnumerable<string> files) =>
+        _families = [
+            .. files
+                .OrderBy(Path.GetFileName, StringComparer.Ordinal)
+                .Select(file => SKTypeface.FromFile(file))
+                .OfType<SKTypeface>()
+                .GroupBy(typeface => typeface.FamilyName)
+                .Select(family => family.Select(Sized).ToArray()),
+        ];
 
     public static FontLibrary Empty { get; } = new([]);
 
     public static FontLibrary FromSystem()
     {
         string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-        string[] folders = ["/usr/share/fonts", "/usr/local/share/fonts", "/System/Library/Fonts", Path.Combine(home, ".local/share/fonts"), Environment.GetFolderPath(Environment.SpecialFolder.Fonts)];
-        return new(folders.Where(Directory.Exists).SelectMany(FilesIn).Distinct().Where(file => !SymbolFont().IsMatch(Path.GetFileName(file))));
+        string[] folders =
+        [
+            "/usr/share/fonts",
+            "/usr/local/share/fonts",
+            "/System/Library/Fonts",
+            Path.Combine(home, ".local/share/fonts"),
+            Environment.GetFolderPath(Environment.SpecialFolder.Fonts),
+        ];
+        return new(
+            folders
+                .Where(Directory.Exists)
+                .SelectMany(FilesIn)
+                .Distinct()
+                .Where(file => !SymbolFont().IsMatch(Path.GetFileName(file)))
+        );
     }
 
     /// <summary>Takes font files, and folders to search for them.</summary>
     public static FontLibrary From(IReadOnlyList<string> paths)
     {
-        var library = new FontLibrary(paths.SelectMany(path => Directory.Exists(path) ? FilesIn(path)
-            : File.Exists(path) ? [path] : throw new InputException($"{path}: no such font file or folder. Check the path.")));
-        return library._families.Length > 0 ? library : throw new InputException($"{string.Join(", ", paths)}: no usable font. Give .ttf or .otf files.");
+        var library = new FontLibrary(
+            paths.SelectMany(path =>
+                Directory.Exists(path) ? FilesIn(path)
+                : File.Exists(path) ? [path]
+                : throw new InputException($"{path}: no such font file or folder. Check the path.")
+            )
+        );
+        return library._families.Length > 0
+            ? library
+            : throw new InputException($"{string.Join(", ", paths)}: no usable font. Give .ttf or .otf files.");
     }
 
     public Face? Pick(SeededRandom random)
@@ -56,7 +80,10 @@ internal sealed partial class FontLibrary : IDisposable
     }
 
     private static Glyph Outline(SKFont font, Rune character) =>
-        new(font.GetTextPath(character.ToString(), new SKPoint(0, Glyph.CapHeight)), font.MeasureText(character.ToString()));
+        new(
+            font.GetTextPath(character.ToString(), new SKPoint(0, Glyph.CapHeight)),
+            font.MeasureText(character.ToString())
+        );
 
     private static SKFont Sized(SKTypeface typeface)
     {
@@ -66,8 +93,10 @@ internal sealed partial class FontLibrary : IDisposable
         return font;
     }
 
-    private static IEnumerable<string> FilesIn(string folder) => Directory.EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true })
-        .Where(file => Path.GetExtension(file).ToLowerInvariant() is ".ttf" or ".otf" or ".ttc");
+    private static IEnumerable<string> FilesIn(string folder) =>
+        Directory
+            .EnumerateFiles(folder, "*", new EnumerationOptions { RecurseSubdirectories = true })
+            .Where(file => Path.GetExtension(file).ToLowerInvariant() is ".ttf" or ".otf" or ".ttc");
 
     // These map letters to pictures, which would teach wrong labels.
     [GeneratedRegex("symbol|ding|emoji|icon|math|weather|D050000L|OCRB[EFX]", RegexOptions.IgnoreCase)]

@@ -30,11 +30,21 @@ internal static class SegmentFace
         float joint = random.Uniform(0, 3.5f);
         float half = thickness / 2;
         int maker = random.Below(12);
-        var (left, right, top, middle, bottom) = (half + (space / 2), width - half + (space / 2), half, Glyph.CapHeight / 2, Glyph.CapHeight - half);
+        var (left, right, top, middle, bottom) = (
+            half + (space / 2),
+            width - half + (space / 2),
+            half,
+            Glyph.CapHeight / 2,
+            Glyph.CapHeight - half
+        );
         (SKPoint From, SKPoint To)[] bars =
         [
-            (new(left, top), new(right, top)), (new(right, top), new(right, middle)), (new(right, middle), new(right, bottom)),
-            (new(left, bottom), new(right, bottom)), (new(left, middle), new(left, bottom)), (new(left, top), new(left, middle)),
+            (new(left, top), new(right, top)),
+            (new(right, top), new(right, middle)),
+            (new(right, middle), new(right, bottom)),
+            (new(left, bottom), new(right, bottom)),
+            (new(left, middle), new(left, bottom)),
+            (new(left, top), new(left, middle)),
             (new(left, middle), new(right, middle)),
         ];
 
@@ -44,8 +54,20 @@ internal static class SegmentFace
             foreach (var (from, to) in names.Select(name => bars[name - 'a']))
             {
                 SKPoint along = SKPoint.Normalize(to - from);
-                SKPoint At(SKPoint end, float forward, float sideways) => end + new SKPoint((along.X * forward) - (along.Y * sideways), (along.Y * forward) + (along.X * sideways));
-                path.AddPoly([At(from, joint, 0), At(from, joint + half, half), At(to, -joint - half, half), At(to, -joint, 0), At(to, -joint - half, -half), At(from, joint + half, -half)]);
+                SKPoint At(SKPoint end, float forward, float sideways) =>
+                    end
+                    + new SKPoint(
+                        (along.X * forward) - (along.Y * sideways),
+                        (along.Y * forward) + (along.X * sideways)
+                    );
+                path.AddPoly([
+                    At(from, joint, 0),
+                    At(from, joint + half, half),
+                    At(to, -joint - half, half),
+                    At(to, -joint, 0),
+                    At(to, -joint - half, -half),
+                    At(from, joint + half, -half),
+                ]);
             }
 
             return path.Detach();
@@ -62,11 +84,17 @@ internal static class SegmentFace
         float pointAdvance = random.Uniform(0, 16);
         return new Face(
             character => Lit.ContainsKey(character.Value) || character.Value is '.' or ':',
-            character => character.Value switch
-            {
-                '.' => Points(pointAdvance, bottom),
-                ':' => Points(2 * thickness, 30, 70),
-                int other => new Glyph(Segments(Lit[other][maker % Lit[other].Length]), width + space, Segments("abcdefg")),
-            });
+            character =>
+                character.Value switch
+                {
+                    '.' => Points(pointAdvance, bottom),
+                    ':' => Points(2 * thickness, 30, 70),
+                    int other => new Glyph(
+                        Segments(Lit[other][maker % Lit[other].Length]),
+                        width + space,
+                        Segments("abcdefg")
+                    ),
+                }
+        );
     }
 }

@@ -22,18 +22,34 @@ internal static class SkeletonFaces
                 float middle = MathF.Sin(point.Y * MathF.PI / 6);
                 return new SKPoint(
                     ((point.X + 1) * columnPitch) + (lean * (3 - point.Y)) + (bow * middle) + random.Within(4 * tremor),
-                    ((point.Y + 0.5f) * RowPitch) + (waist * middle) + random.Within(4 * tremor));
+                    ((point.Y + 0.5f) * RowPitch) + (waist * middle) + random.Within(4 * tremor)
+                );
             }
 
             using var line = new SKPathBuilder();
             foreach (SKPoint[] stroke in Skeletons.Strokes(character, random))
             {
                 // A lone point needs a second one to leave a mark.
-                line.AddPoly([.. stroke.Append(stroke[^1] + new SKPoint(0, 0.05f)).Take(Math.Max(2, stroke.Length)).Select(Place)], close: false);
+                line.AddPoly(
+                    [
+                        .. stroke
+                            .Append(stroke[^1] + new SKPoint(0, 0.05f))
+                            .Take(Math.Max(2, stroke.Length))
+                            .Select(Place),
+                    ],
+                    close: false
+                );
             }
 
             using var corners = SKPathEffect.CreateCorner(rounding);
-            using var pen = new SKPaint { IsStroke = true, StrokeWidth = thickness, StrokeCap = SKStrokeCap.Round, StrokeJoin = SKStrokeJoin.Round, PathEffect = corners };
+            using var pen = new SKPaint
+            {
+                IsStroke = true,
+                StrokeWidth = thickness,
+                StrokeCap = SKStrokeCap.Round,
+                StrokeJoin = SKStrokeJoin.Round,
+                PathEffect = corners,
+            };
             using SKPath centre = line.Detach();
             return new Glyph(pen.GetFillPath(centre) ?? new SKPath(), (4.8f * columnPitch) + (1.4f * thickness));
         });
@@ -56,8 +72,14 @@ internal static class SkeletonFaces
                     for (int step = 0; step < steps; step++)
                     {
                         float x = (MathF.Round(float.Lerp(from.X, to.X, step / steps)) + 1) * columnPitch;
-                        float y = ((MathF.Round(rowSteps * float.Lerp(from.Y, to.Y, step / steps)) / rowSteps) + 0.5f) * RowPitch;
-                        dots.AddRoundRect(SKRect.Create(x - radius, y - radius, 2 * radius, 2 * radius), square ? 0 : radius, square ? 0 : radius);
+                        float y =
+                            ((MathF.Round(rowSteps * float.Lerp(from.Y, to.Y, step / steps)) / rowSteps) + 0.5f)
+                            * RowPitch;
+                        dots.AddRoundRect(
+                            SKRect.Create(x - radius, y - radius, 2 * radius, 2 * radius),
+                            square ? 0 : radius,
+                            square ? 0 : radius
+                        );
                     }
                 }
             }

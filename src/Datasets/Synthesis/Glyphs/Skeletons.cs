@@ -68,8 +68,12 @@ internal static class Skeletons
     public static bool Has(Rune character) => character.IsBmp && Forms.ContainsKey((char)character.Value);
 
     public static SKPoint[][] Strokes(Rune character, SeededRandom random) =>
-    [
-        .. random.Pick(Forms[(char)character.Value].Split('|')).Split(',', StringSplitOptions.RemoveEmptyEntries)
-            .Select(stroke => stroke.Split(' ').Select(point => new SKPoint(point[0] - '0', point[1] - '0')).ToArray()),
-    ];
+        [
+            .. random
+                .Pick(Forms[(char)character.Value].Split('|'))
+                .Split(',', StringSplitOptions.RemoveEmptyEntries)
+                .Select(stroke =>
+                    stroke.Split(' ').Select(point => new SKPoint(point[0] - '0', point[1] - '0')).ToArray()
+                ),
+        ];
 }

@@ -7,7 +7,8 @@ namespace FedOcr.Datasets.Synthesis.Scenes;
 /// <summary>What a photo holds besides text: shading, textures, edges, dials and grilles.</summary>
 internal static class Backdrop
 {
-    public static SKColor Grey(float level, float opacity = 1) => new((byte)level, (byte)level, (byte)level, (byte)(255 * opacity));
+    public static SKColor Grey(float level, float opacity = 1) =>
+        new((byte)level, (byte)level, (byte)level, (byte)(255 * opacity));
 
     public static void Draw(SKCanvas canvas, SKRect frame, Dice dice)
     {
@@ -29,7 +30,13 @@ internal static class Backdrop
 
     private static void DrawThing(SKCanvas canvas, float size, SeededRandom random)
     {
-        using var paint = new SKPaint { IsAntialias = true, IsStroke = random.Chance(0.5), StrokeWidth = random.Uniform(1, 5), Color = Grey(random.Uniform(0, 255), random.Uniform(0.2f, 0.8f)) };
+        using var paint = new SKPaint
+        {
+            IsAntialias = true,
+            IsStroke = random.Chance(0.5),
+            StrokeWidth = random.Uniform(1, 5),
+            Color = Grey(random.Uniform(0, 255), random.Uniform(0.2f, 0.8f)),
+        };
         var box = SKRect.Create(2 * size, 2 * size * random.Uniform(0.1f, 1));
         switch (random.Below(6))
         {
@@ -66,7 +73,11 @@ internal static class Backdrop
 
     private static void DrawTexture(SKCanvas canvas, SKRect area, int knots, SeededRandom random)
     {
-        using SKImage noise = new GrayImage(knots, knots, [.. Enumerable.Range(0, knots * knots).Select(_ => (byte)random.Below(256))]).ToSkia();
+        using SKImage noise = new GrayImage(
+            knots,
+            knots,
+            [.. Enumerable.Range(0, knots * knots).Select(_ => (byte)random.Below(256))]
+        ).ToSkia();
         using var paint = new SKPaint { Color = Grey(0, random.Uniform(0.1f, 0.6f)) };
         canvas.DrawImage(noise, area, new SKSamplingOptions(SKFilterMode.Linear), paint);
     }

@@ -10,10 +10,23 @@ namespace FedOcr.Datasets.Synthesis.Scenes;
 internal static class SceneWriter
 {
     /// <summary>The list appears once every image is written.</summary>
-    public static void Write(string folder, int count, Func<int, MadeScene> make, Action<int> progress, CancellationToken cancellation) =>
-        UserFile.Write(Path.Combine(folder, LabelSet.SceneFileName), list =>
+    public static void Write(
+        string folder,
+        int count,
+        Func<int, MadeScene> make,
+        Action<int> progress,
+        CancellationToken cancellation
+    ) => UserFile.Write(Path.Combine(folder, LabelSet.SceneFileName), list =>
         {
-            foreach (var (index, row) in ParallelEnumerable.Range(0, count).AsOrdered().WithCancellation(cancellation).Select(index => Save(folder, index, make(index))).AsEnumerable().Index())
+            foreach (
+                var (index, row) in ParallelEnumerable
+                    .Range(0, count)
+                    .AsOrdered()
+                    .WithCancellation(cancellation)
+                    .Select(index => Save(folder, index, make(index)))
+                    .AsEnumerable()
+                    .Index()
+            )
             {
                 list.Write(Encoding.UTF8.GetBytes(row));
                 progress(index + 1);
@@ -27,7 +40,9 @@ internal static class SceneWriter
         var lines = scene.Regions.Select(region => new
         {
             transcription = region.Text,
-            points = region.Outline.Corners.Select(corner => new[] { Math.Round(corner.X, 1), Math.Round(corner.Y, 1) }),
+            points = region.Outline.Corners.Select(corner =>
+                new[] { Math.Round(corner.X, 1), Math.Round(corner.Y, 1) }
+            ),
             also = region.Also,
         });
         return $"{name}\t{JsonSerializer.Serialize(lines)}\n";

@@ -20,13 +20,18 @@ internal sealed class DetectionData : TaskData
 
     public override string Unit => "photos";
 
-    public static DetectionScores ScoresOf(Scorecard card) => DetectionScores.Of(card.Lines.SelectMany(photo => photo.Pairs));
+    public static DetectionScores ScoresOf(Scorecard card) =>
+        DetectionScores.Of(card.Lines.SelectMany(photo => photo.Pairs));
 
     public override string? FaultOf(LabelRow row) => row.Regions is null ? NoOutlines : null;
 
     public override IEnumerable<LabelRow> ExamplesIn(LabelRow row) => [row];
 
-    public override DataShape Complete(DataShape given, LabelSet labels) => given with { PhotoSide = given.PhotoSide ?? PhotoSideFor(labels) };
+    public override DataShape Complete(DataShape given, LabelSet labels) =>
+        given with
+        {
+            PhotoSide = given.PhotoSide ?? PhotoSideFor(labels),
+        };
 
     public override ScoredLine Score(ModelSpec spec, Sticker sticker, Func<InputPlane, float[]> network)
     {
@@ -34,7 +39,11 @@ internal sealed class DetectionData : TaskData
         List<Detection> found = new TextMap(network(input), input.Width).Lines();
         List<RegionMatch> matches = RegionMatch.Of(sticker.Label.Regions!, [.. found.Select(line => line.Outline)]);
         float leastScore = found.Select(line => line.Score).DefaultIfEmpty(1).Min();
-        return new ScoredLine(sticker.Label, new Reading($"{found.Count} found", leastScore), [.. matches.Select(match => match.AsPair())]);
+        return new ScoredLine(
+            sticker.Label,
+            new Reading($"{found.Count} found", leastScore),
+            [.. matches.Select(match => match.AsPair())]
+        );
     }
 
     public override Figure[] Headline(Scorecard card) => ScoresOf(card).Figures();

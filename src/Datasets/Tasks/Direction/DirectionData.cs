@@ -14,7 +14,11 @@ internal sealed class DirectionData : TaskData
     /// <summary>The line, labelled with the way that it is turned.</summary>
     public static Sticker Turned(Sticker line, bool upsideDown)
     {
-        var label = new LabelRow(line.Label.Place, line.Label.ImagePath, upsideDown ? DirectionTask.UpsideDown : DirectionTask.Upright);
+        var label = new LabelRow(
+            line.Label.Place,
+            line.Label.ImagePath,
+            upsideDown ? DirectionTask.UpsideDown : DirectionTask.Upright
+        );
         return new Sticker(upsideDown ? line.Image.UpsideDown() : line.Image, label);
     }
 

@@ -22,9 +22,16 @@ internal sealed class NetworkBuilder
         (int Y, int X)? stride = null,
         (int Y, int X) padding = default,
         int dilationX = 1,
-        float gain = Architectures.Conv.ReluGain)
+        float gain = Architectures.Conv.ReluGain
+    )
     {
-        var conv = new Conv(name, x.Channels, channels, kernel) { Stride = stride ?? (1, 1), Padding = padding, DilationX = dilationX, Gain = gain };
+        var conv = new Conv(name, x.Channels, channels, kernel)
+        {
+            Stride = stride ?? (1, 1),
+            Padding = padding,
+            DilationX = dilationX,
+            Gain = gain,
+        };
         return Convolve(conv, x);
     }
 
@@ -33,9 +40,21 @@ internal sealed class NetworkBuilder
         Conv(name, x, channels, kernel: (1, 1), gain: gain);
 
     /// <summary>Filters each channel by itself, with the kernel centred on each point.</summary>
-    public Value ConvPerChannel(string name, Value x, (int Y, int X) kernel, (int Y, int X)? stride = null, float gain = Architectures.Conv.ReluGain)
+    public Value ConvPerChannel(
+        string name,
+        Value x,
+        (int Y, int X) kernel,
+        (int Y, int X)? stride = null,
+        float gain = Architectures.Conv.ReluGain
+    )
     {
-        var conv = new Conv(name, x.Channels, x.Channels, kernel) { PerChannel = true, Stride = stride ?? (1, 1), Padding = (kernel.Y / 2, kernel.X / 2), Gain = gain };
+        var conv = new Conv(name, x.Channels, x.Channels, kernel)
+        {
+            PerChannel = true,
+            Stride = stride ?? (1, 1),
+            Padding = (kernel.Y / 2, kernel.X / 2),
+            Gain = gain,
+        };
         return Convolve(conv, x);
     }
 
@@ -47,7 +66,9 @@ internal sealed class NetworkBuilder
     }
 
     /// <inheritdoc cref="SlotProjection"/>
-    public Value Slots(string name, Value x, int columns, int slots) => Record(new SlotProjection(name, columns, slots), [x], x.Channels, height: 1);
+    public Value Slots(string name, Value x, int columns, int slots) =>
+        Record(new SlotProjection(name, columns, slots), [x], x.Channels, height: 1);
 
-    private Value Convolve(Conv conv, Value x) => Record(conv, [x], conv.Out, x.Height is int height ? conv.OutputHeight(height) : null);
+    private Value Convolve(Conv conv, Value x) =>
+        Record(conv, [x], conv.Out, x.Height is int height ? conv.OutputHeight(height) : null);
 }

@@ -40,7 +40,10 @@ internal sealed record Conv(string Name, int In, int Out, (int Y, int X) Kernel)
 
     public int Groups => PerChannel ? In : 1;
 
-    public Weight Filters => new($"{Name}.weight", [Out, In / Groups, Kernel.Y, Kernel.X], (random, _) => random.Gaussian() * Gain / MathF.Sqrt(FanIn));
+    public Weight Filters =>
+        new($"{Name}.weight", [Out, In / Groups, Kernel.Y, Kernel.X], (random, _) =>
+            random.Gaussian() * Gain / MathF.Sqrt(FanIn)
+        );
 
     public Weight Bias => Weight.Zeros($"{Name}.bias", Out);
 
@@ -62,20 +65,22 @@ internal sealed record Lstm(string Name, int In, int Hidden, bool Bidirectional)
 
     /// <summary>For the input, for the last state, and a bias for each of the two.</summary>
     public Weight[] WeightsOf(string direction) =>
-    [
-        new($"{Name}.weight_ih_{direction}", [4 * Hidden, In], (random, _) => random.Gaussian() / MathF.Sqrt(In)),
-        new($"{Name}.weight_hh_{direction}", [4 * Hidden, Hidden], (random, _) => random.Within(1 / MathF.Sqrt(Hidden))),
-
-        // Forget gates start open, so that a glyph's first columns are still remembered at its last.
-        new($"{Name}.bias_ih_{direction}", [4 * Hidden], (_, index) => index / Hidden == 1 ? 1 : 0),
-        Weight.Zeros($"{Name}.bias_hh_{direction}", 4 * Hidden),
-    ];
+        [
+            new($"{Name}.weight_ih_{direction}", [4 * Hidden, In], (random, _) => random.Gaussian() / MathF.Sqrt(In)),
+            new($"{Name}.weight_hh_{direction}", [4 * Hidden, Hidden], (random, _) =>
+                random.Within(1 / MathF.Sqrt(Hidden))
+            ),
+            // Forget gates start open, so that a glyph's first columns are still remembered at its last.
+            new($"{Name}.bias_ih_{direction}", [4 * Hidden], (_, index) => index / Hidden == 1 ? 1 : 0),
+            Weight.Zeros($"{Name}.bias_hh_{direction}", 4 * Hidden),
+        ];
 }
 
 /// <summary>Mixes the columns into one score per character slot. Each slot starts by attending to its own share of the width.</summary>
 internal sealed record SlotProjection(string Name, int Columns, int Slots) : Operation
 {
-    public Weight Attention => new($"{Name}.weight", [Slots, Columns], (_, index) => Nearness(index / Columns, index % Columns));
+    public Weight Attention =>
+        new($"{Name}.weight", [Slots, Columns], (_, index) => Nearness(index / Columns, index % Columns));
 
     public override IReadOnlyList<Weight> Weights => [Attention];
 

@@ -53,7 +53,8 @@ internal sealed class TextMap
     }
 
     /// <summary>Where a point of a map of that width is kept.</summary>
-    public static (int Cell, int Quarter) Locate(int x, int y, int width) => (((y >> 1) * (width >> 1)) + (x >> 1), ((y & 1) << 1) + (x & 1));
+    public static (int Cell, int Quarter) Locate(int x, int y, int width) =>
+        (((y >> 1) * (width >> 1)) + (x >> 1), ((y & 1) << 1) + (x & 1));
 
     public static float ShrinkDistance(Quad line) => Shrinkage * line.Area / (2 * (line.Width + line.Height));
 
@@ -64,7 +65,12 @@ internal sealed class TextMap
         bool[] taken = new bool[_probabilities.Length];
         for (int seed = 0; seed < taken.Length; seed++)
         {
-            if (_probabilities[seed] > leastScore && !taken[seed] && Measure(Kernel(seed, taken)) is { } line && line.Score >= leastScore)
+            if (
+                _probabilities[seed] > leastScore
+                && !taken[seed]
+                && Measure(Kernel(seed, taken)) is { } line
+                && line.Score >= leastScore
+            )
             {
                 lines.Add(line);
             }
@@ -80,9 +86,17 @@ internal sealed class TextMap
         for (int next = 0; next < points.Count; next++)
         {
             var (point, x) = (points[next], points[next] % _width);
-            foreach (int neighbour in (ReadOnlySpan<int>)[x > 0 ? point - 1 : -1, x + 1 < _width ? point + 1 : -1, point - _width, point + _width])
+            foreach (
+                int neighbour in (ReadOnlySpan<int>)
+                    [x > 0 ? point - 1 : -1, x + 1 < _width ? point + 1 : -1, point - _width, point + _width]
+            )
             {
-                if (neighbour >= 0 && neighbour < taken.Length && !taken[neighbour] && _probabilities[neighbour] > Faintest)
+                if (
+                    neighbour >= 0
+                    && neighbour < taken.Length
+                    && !taken[neighbour]
+                    && _probabilities[neighbour] > Faintest
+                )
                 {
                     taken[neighbour] = true;
                     points.Add(neighbour);
@@ -98,9 +112,11 @@ internal sealed class TextMap
     {
         float Share(int point) => Math.Min(1, (_probabilities[point] - Faintest) / (1 - (2 * Faintest)));
         Vector2 Place(int point) => new Vector2((point % _width) + 0.5f, (point / _width) + 0.5f) * PointSize;
-        Vector2 Heading(int point) => new(_output.AsSpan((Locate(point % _width, point / _width, _width).Cell * Channels) + (2 * PointsInCell)));
+        Vector2 Heading(int point) =>
+            new(_output.AsSpan((Locate(point % _width, point / _width, _width).Cell * Channels) + (2 * PointsInCell)));
         float mass = kernel.Sum(Share);
-        Vector2 Mean(Func<int, Vector2> value) => kernel.Aggregate(Vector2.Zero, (sum, point) => sum + (Share(point) * value(point))) / mass;
+        Vector2 Mean(Func<int, Vector2> value) =>
+            kernel.Aggregate(Vector2.Zero, (sum, point) => sum + (Share(point) * value(point))) / mass;
         float score = kernel.Sum(point => Share(point) * _probabilities[point]) / mass;
         if (mass < LeastPoints)
         {
@@ -109,21 +125,42 @@ internal sealed class TextMap
 
         // Offsets squared as complex numbers: opposite ones then add up, and their mean has twice the long axis' angle.
         var (centre, heading) = (Mean(Place), Mean(Heading));
-        Vector2 doubled = Mean(point => Place(point) - centre is var offset ? new((offset.X * offset.X) - (offset.Y * offset.Y), 2 * offset.X * offset.Y) : default);
+        Vector2 doubled = Mean(point =>
+            Place(point) - centre is var offset
+                ? new((offset.X * offset.X) - (offset.Y * offset.Y), 2 * offset.X * offset.Y)
+                : default
+        );
         float area = mass * PointSize * PointSize;
         bool isLong = doubled.Length() > area / 12;
-        float angle = isLong ? MathF.Atan2(doubled.Y, doubled.X) / 2 : heading.Length() > 0.5f ? MathF.Atan(heading.Y / heading.X) : 0;
+        float angle =
+            isLong ? MathF.Atan2(doubled.Y, doubled.X) / 2
+            : heading.Length() > 0.5f ? MathF.Atan(heading.Y / heading.X)
+            : 0;
         var axis = new Vector2(MathF.Cos(angle), MathF.Sin(angle));
-        float width = MathF.Sqrt((12 * kernel.Sum(point => Share(point) * MathF.Pow(Vector2.Dot(Place(point) - centre, axis), 2)) / mass) + (PointSize * PointSize));
-        return new Detection(Grown(Quad.Around(centre, axis, width, area / width)), score, Math.Clamp(Vector2.Dot(heading, axis), -1, 1));
+        float width = MathF.Sqrt(
+            (12 * kernel.Sum(point => Share(point) * MathF.Pow(Vector2.Dot(Place(point) - centre, axis), 2)) / mass)
+                + (PointSize * PointSize)
+        );
+        return new Detection(
+            Grown(Quad.Around(centre, axis, width, area / width)),
+            score,
+            Math.Clamp(Vector2.Dot(heading, axis), -1, 1)
+        );
     }
 
     // Solves for the distance by which the whole line would have been shrunk to this kernel.
     private static Quad Grown(Quad kernel)
     {
         var (square, linear) = (8 - (4 * Shrinkage), (2 - (2 * Shrinkage)) * (kernel.Width + kernel.Height));
-        Vector2[] grown = kernel.Inflated((MathF.Sqrt((linear * linear) + (4 * square * Shrinkage * kernel.Area)) - linear) / (2 * square));
+        Vector2[] grown = kernel.Inflated(
+            (MathF.Sqrt((linear * linear) + (4 * square * Shrinkage * kernel.Area)) - linear) / (2 * square)
+        );
         float Extent(Vector2 axis) => 2 * grown.Max(corner => Vector2.Dot(corner - kernel.Centre, axis));
-        return Quad.Around(kernel.Centre, kernel.Heading, Extent(kernel.Heading), Extent(new Vector2(-kernel.Heading.Y, kernel.Heading.X)));
+        return Quad.Around(
+            kernel.Centre,
+            kernel.Heading,
+            Extent(kernel.Heading),
+            Extent(new Vector2(-kernel.Heading.Y, kernel.Heading.X))
+        );
     }
 }

@@ -13,7 +13,9 @@ internal sealed class RecognitionTask : ModelTask
     {
         if (characters is null)
         {
-            throw new InputException("""'alphabet' is missing. List the characters to read, as in "alphabet": "0123456789".""");
+            throw new InputException(
+                """'alphabet' is missing. List the characters to read, as in "alphabet": "0123456789"."""
+            );
         }
 
         return new Alphabet(characters);

@@ -11,7 +11,8 @@ internal static class RecognitionLosses
     {
         Batch batch = loss.Batch;
         Tensor logProbabilities = logits.log_softmax(1);
-        float[] OutputOf(int line) => logProbabilities.detach().narrow(0, batch.FirstColumns[line], batch.Columns[line]).to(float32).ToFloats();
+        float[] OutputOf(int line) =>
+            logProbabilities.detach().narrow(0, batch.FirstColumns[line], batch.Columns[line]).to(float32).ToFloats();
 
         int[][] texts = loss.Texts(OutputOf);
         if (loss.Spec.Slots is int slots)
@@ -26,7 +27,8 @@ internal static class RecognitionLosses
             target_lengths: Longs(texts.Select(text => text.Length)),
             Alphabet.Blank,
             zero_infinity: true,
-            nn.Reduction.Sum);
+            nn.Reduction.Sum
+        );
         return TorchLosses.PerExample(sum, loss);
     }
 

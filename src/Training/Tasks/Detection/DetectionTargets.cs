@@ -13,7 +13,12 @@ internal sealed class DetectionTargets
     public DetectionTargets(IReadOnlyList<PhotoPatch> patches)
     {
         int points = patches.Count * Points * Points;
-        (Kernel, Border, Threshold, Heading) = (new float[points], new float[points], new float[points], new float[patches.Count * Cells * 2]);
+        (Kernel, Border, Threshold, Heading) = (
+            new float[points],
+            new float[points],
+            new float[points],
+            new float[patches.Count * Cells * 2]
+        );
         Taught = new float[points];
         Array.Fill(Taught, 1);
         foreach (var (index, patch) in patches.Index())
@@ -58,8 +63,14 @@ internal sealed class DetectionTargets
                 }
                 else if (depth > -shrink)
                 {
-                    Kernel[point] = Math.Max(Kernel[point], Math.Min(1, 0.5f + (kernel.DepthOf(place) / TextMap.PointSize)));
-                    Threshold[point] = Math.Max(Threshold[point], float.Lerp(0.7f, 0.3f, Math.Min(1, Math.Abs(depth) / shrink)));
+                    Kernel[point] = Math.Max(
+                        Kernel[point],
+                        Math.Min(1, 0.5f + (kernel.DepthOf(place) / TextMap.PointSize))
+                    );
+                    Threshold[point] = Math.Max(
+                        Threshold[point],
+                        float.Lerp(0.7f, 0.3f, Math.Min(1, Math.Abs(depth) / shrink))
+                    );
                     Border[point] = 1;
                     if (depth > 0)
                     {
@@ -72,7 +83,12 @@ internal sealed class DetectionTargets
 
     private readonly struct Sides(Vector2[] clockwise)
     {
-        private readonly (Vector2 Start, Vector2 Along)[] _sides = [.. clockwise.Select((corner, i) => (corner, Vector2.Normalize(clockwise[(i + 1) % clockwise.Length] - corner)))];
+        private readonly (Vector2 Start, Vector2 Along)[] _sides =
+        [
+            .. clockwise.Select(
+                (corner, i) => (corner, Vector2.Normalize(clockwise[(i + 1) % clockwise.Length] - corner))
+            ),
+        ];
 
         /// <summary>How far inside the point lies; negative outside.</summary>
         public float DepthOf(Vector2 point)

@@ -10,7 +10,8 @@ internal sealed class DirectionTraining : TaskTraining
 {
     public override Loss LossOn(ModelSpec spec, IEnumerable<Sticker> stickers, Recipe recipe, SeededRandom random)
     {
-        Example TurnAndAugment(Sticker line) => Augmentation.Apply(DirectionData.Turned(line, random.Chance(0.5)), spec, recipe.Augmentation, random);
+        Example TurnAndAugment(Sticker line) =>
+            Augmentation.Apply(DirectionData.Turned(line, random.Chance(0.5)), spec, recipe.Augmentation, random);
 
         Example[] examples = [.. stickers.Select(TurnAndAugment)];
         var batch = Batch.Of(spec, [.. examples.Select(example => example.Input)]);

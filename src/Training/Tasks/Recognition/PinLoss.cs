@@ -16,7 +16,13 @@ internal enum Pin
 }
 
 /// <summary>Teaches each character at its centre column, and the pin at cuts between characters. Needs character boxes.</summary>
-internal sealed record PinLoss(Batch Batch, ModelSpec Spec, IReadOnlyList<Example> Examples, Pin Pin, SeededRandom Random) : Loss(Batch)
+internal sealed record PinLoss(
+    Batch Batch,
+    ModelSpec Spec,
+    IReadOnlyList<Example> Examples,
+    Pin Pin,
+    SeededRandom Random
+) : Loss(Batch)
 {
     /// <summary>The target of a column that teaches nothing. It is the value that libtorch ignores.</summary>
     public const long Untaught = -100;
@@ -24,12 +30,13 @@ internal sealed record PinLoss(Batch Batch, ModelSpec Spec, IReadOnlyList<Exampl
     // How far outside the first and the last character their cuts lie, in pixels.
     private const float OuterGap = 2;
 
-    private double ShareOfGaps => Pin switch
-    {
-        Pin.None => 0,
-        Pin.Balanced => 1 / Math.Max(1, Math.Sqrt(Spec.Alphabet.Classes - 1) - 1),
-        _ => 1,
-    };
+    private double ShareOfGaps =>
+        Pin switch
+        {
+            Pin.None => 0,
+            Pin.Balanced => 1 / Math.Max(1, Math.Sqrt(Spec.Alphabet.Classes - 1) - 1),
+            _ => 1,
+        };
 
     /// <summary>The class of each column of the output. Each call draws anew which gaps are taught.</summary>
     public long[] DrawTargets(int columns)

@@ -11,9 +11,14 @@ internal sealed class RecognitionTraining : TaskTraining
 {
     public override Loss LossOn(ModelSpec spec, IEnumerable<Sticker> stickers, Recipe recipe, SeededRandom random)
     {
-        Example[] examples = [.. stickers.Select(sticker => Augmentation.Apply(sticker, spec, recipe.Augmentation, random))];
+        Example[] examples =
+        [
+            .. stickers.Select(sticker => Augmentation.Apply(sticker, spec, recipe.Augmentation, random)),
+        ];
         var batch = Batch.Of(spec, [.. examples.Select(example => example.Input)]);
-        return recipe.Pin is { } pin ? new PinLoss(batch, spec, examples, pin, random) : new TextLoss(batch, spec, examples);
+        return recipe.Pin is { } pin
+            ? new PinLoss(batch, spec, examples, pin, random)
+            : new TextLoss(batch, spec, examples);
     }
 
     /// <summary>Lines are small, so they go through the network together.</summary>

@@ -8,7 +8,8 @@ namespace FedOcr.Training.Tasks;
 internal sealed record TextLoss(Batch Batch, ModelSpec Spec, IReadOnlyList<Example> Examples) : Loss(Batch)
 {
     /// <summary>The text to teach for each line, in the order of its columns. <paramref name="logitsOf"/> gives a copy of a line's output.</summary>
-    public int[][] Texts(Func<int, float[]> logitsOf) => [.. Enumerable.Range(0, Examples.Count).Select(line => TextFor(line, logitsOf))];
+    public int[][] Texts(Func<int, float[]> logitsOf) =>
+        [.. Enumerable.Range(0, Examples.Count).Select(line => TextFor(line, logitsOf))];
 
     /// <summary>The class of every slot of every line. A text shorter than the slots is padded with blanks.</summary>
     public static long[] SlotTargets(int[][] texts, int slots)
