@@ -28,7 +28,9 @@ internal static class Libtorch
         SwitchOffNnpack();
     }
 
-    /// <summary>On AMD processors, oneDNN 3.7's AVX-512 convolutions crash now and then, and can give wrong values.</summary>
+    /// <summary>
+    /// On AMD processors, oneDNN 3.7's AVX-512 convolutions crash now and then, and can give wrong values.
+    /// </summary>
     [ModuleInitializer]
     [SuppressMessage("Usage", "CA2255", Justification = "It must run before any code can start the native library.")]
     internal static void LimitToAvx2()

@@ -17,6 +17,9 @@ internal interface ITrainer : IDisposable
     /// <summary>The mean loss of the batch, and its gradient.</summary>
     (float Loss, float[] Gradient) Gradient(float[] weights, Loss loss);
 
-    /// <summary>The loss's gradient with respect to the pixels. The loss is taken in double precision, since that of a confident reading rounds to zero in single.</summary>
+    /// <summary>
+    /// The loss's gradient with respect to the pixels. The loss is taken in double precision, since that of a confident
+    /// reading rounds to zero in single.
+    /// </summary>
     float[] PixelGradient(float[] weights, Loss loss);
 }

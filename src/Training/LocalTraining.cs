@@ -5,7 +5,9 @@ using FedOcr.Inference.ModelFiles;
 
 namespace FedOcr.Training;
 
-/// <summary>A device's share of a round. It is plain SGD: an optimiser with memory would have to start anew every round.</summary>
+/// <summary>
+/// A device's share of a round. It is plain SGD: an optimiser with memory would have to start anew every round.
+/// </summary>
 /// <remarks><paramref name="Proximal"/> is FedProx's pull back towards the round's model (Li et al. 2020).</remarks>
 internal sealed record LocalTraining(Recipe Recipe, int Steps, float LearningRate, float Proximal)
 {

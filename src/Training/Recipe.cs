@@ -13,7 +13,9 @@ internal sealed record Recipe
 
     public float Augmentation { get; init; } = 1;
 
-    /// <summary>The radius of sharpness-aware minimisation (Foret et al. 2021), or 0. It doubles a step's time.</summary>
+    /// <summary>
+    /// The radius of sharpness-aware minimisation (Foret et al. 2021), or 0. It doubles a step's time.
+    /// </summary>
     public float SamRadius { get; init; }
 
     /// <summary>If set, trains on character boxes instead of with CTC.</summary>

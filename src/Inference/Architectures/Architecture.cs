@@ -20,11 +20,18 @@ internal sealed record Architecture
     /// <summary>Records a network by calling its function once.</summary>
     /// <param name="preparation">How an image becomes the network's input.</param>
     /// <param name="columnWidth">Input pixels for each output column.</param>
+    /// <param name="output">What the network must give.</param>
     /// <param name="network">Leads from the prepared image to the output.</param>
-    public Architecture(Preparation preparation, int columnWidth, Func<NetworkBuilder, Value, Value> network)
+    public Architecture(
+        Preparation preparation,
+        int columnWidth,
+        OutputSize output,
+        Func<NetworkBuilder, Value, OutputSize, Value> network
+    )
     {
         var net = new NetworkBuilder();
-        Output = network(net, net.Record(new Input(), [], channels: 1, preparation.InputSize.Height));
+        Value image = net.Record(new Input(), [], channels: 1, preparation.InputSize.Height);
+        Output = network(net, image, output);
         Values = net.Values;
         Preparation = preparation;
         ColumnWidth = columnWidth;
@@ -55,7 +62,10 @@ internal sealed record Architecture
     public static bool IsInClassLayer(Weight weight) =>
         weight.Name.StartsWith(ClassLayer + ".", StringComparison.Ordinal);
 
-    /// <summary>Works out each value in turn, up to the output or to <paramref name="last"/>. The rule gets a value and what its inputs came to.</summary>
+    /// <summary>
+    /// Works out each value in turn, up to the output or to <paramref name="last"/>. The rule gets a value and what its
+    /// inputs came to.
+    /// </summary>
     public T Interpret<T>(T input, Func<Value, T[], T> rule, Value? last = null)
     {
         last ??= Output;
@@ -73,7 +83,9 @@ internal sealed record Architecture
 
     public Range RangeOf(string name) => _layout.First(entry => entry.Weight.Name == name).Range;
 
-    /// <summary>The inner layers that mix many inputs into many outputs, which an optimiser may treat as matrices.</summary>
+    /// <summary>
+    /// The inner layers that mix many inputs into many outputs, which an optimiser may treat as matrices.
+    /// </summary>
     public IEnumerable<(int Start, int Rows, int Columns)> HiddenMatrices()
     {
         foreach (var (weight, range) in _layout.TakeWhile(entry => !IsInClassLayer(entry.Weight)))

@@ -6,14 +6,16 @@ namespace FedOcr.Inference.Architectures;
 /// </summary>
 internal static class Crnn
 {
-    public static Architecture Describe(OutputSize output) => new(Fcn.Preparation, Fcn.ColumnWidth, (net, x) =>
-        {
-            x = Fcn.Strokes(net, x); // 32 × 4 × W/4
-            x += FinerStrokes(net, x);
-            x = Fcn.Columns(net, x); // 48 × 1 × W/4
-            x += Sequence(net, x);
-            return Fcn.Classes(net, x, output);
-        });
+    public static Architecture Describe(OutputSize output) => new(Fcn.Preparation, Fcn.ColumnWidth, output, Network);
+
+    private static Value Network(NetworkBuilder net, Value x, OutputSize output)
+    {
+        x = Fcn.Strokes(net, x); // 32 × 4 × W/4
+        x += FinerStrokes(net, x);
+        x = Fcn.Columns(net, x); // 48 × 1 × W/4
+        x += Sequence(net, x);
+        return Fcn.Classes(net, x, output);
+    }
 
     private static Value FinerStrokes(NetworkBuilder net, Value x)
     {

@@ -10,21 +10,23 @@ namespace FedOcr.Inference.Architectures;
 internal static class DbNet
 {
     public static Architecture Describe(OutputSize output) =>
-        new(new PhotoPreparation(PhotoPreparation.DefaultSide), TextMap.CellSize, (net, x) =>
-        {
-            Value quarter = net.Conv("stem", x, 32, (8, 8), stride: (4, 4), padding: (2, 2)).Relu();
-            Value eighth = Down(net, quarter, "eighth", 48);
-            Value sixteenth = Down(net, eighth, "sixteenth", 64);
-            Value thirtySecond = Down(net, sixteenth, "thirtysecond", 96);
+        new(new PhotoPreparation(PhotoPreparation.DefaultSide), TextMap.CellSize, output, Network);
 
-            thirtySecond = Separable(net, thirtySecond, "widest");
-            sixteenth += Up(net, thirtySecond, "thirtysecond", sixteenth.Channels);
-            eighth += Up(net, sixteenth, "sixteenth", eighth.Channels);
-            quarter += Up(net, eighth, "eighth", quarter.Channels);
+    private static Value Network(NetworkBuilder net, Value x, OutputSize output)
+    {
+        Value quarter = net.Conv("stem", x, 32, (8, 8), stride: (4, 4), padding: (2, 2)).Relu();
+        Value eighth = Down(net, quarter, "eighth", 48);
+        Value sixteenth = Down(net, eighth, "sixteenth", 64);
+        Value thirtySecond = Down(net, sixteenth, "thirtysecond", 96);
 
-            x = Separable(net, quarter, "fuse");
-            return net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
-        });
+        thirtySecond = Separable(net, thirtySecond, "widest");
+        sixteenth += Up(net, thirtySecond, "thirtysecond", sixteenth.Channels);
+        eighth += Up(net, sixteenth, "sixteenth", eighth.Channels);
+        quarter += Up(net, eighth, "eighth", quarter.Channels);
+
+        x = Separable(net, quarter, "fuse");
+        return net.Mix(Architecture.ClassLayer, x, output.Channels, gain: 0.3f);
+    }
 
     private static Value Down(NetworkBuilder net, Value x, string level, int channels)
     {

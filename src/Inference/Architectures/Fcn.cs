@@ -12,12 +12,14 @@ internal static class Fcn
 
     public static Preparation Preparation { get; } = new(Height: 32, Width: null);
 
-    public static Architecture Describe(OutputSize output) => new(Preparation, ColumnWidth, (net, x) =>
-        {
-            x = Strokes(net, x); // 32 × 4 × W/4
-            x = Columns(net, x); // 48 × 1 × W/4
-            return Classes(net, x, output);
-        });
+    public static Architecture Describe(OutputSize output) => new(Preparation, ColumnWidth, output, Network);
+
+    private static Value Network(NetworkBuilder net, Value x, OutputSize output)
+    {
+        x = Strokes(net, x); // 32 × 4 × W/4
+        x = Columns(net, x); // 48 × 1 × W/4
+        return Classes(net, x, output);
+    }
 
     public static Value Strokes(NetworkBuilder net, Value x)
     {

@@ -7,7 +7,9 @@ namespace FedOcr.Inference.Architectures;
 /// <param name="Slots">The number of character slots, if it has slots.</param>
 internal readonly record struct OutputSize(int Channels, int Slots);
 
-/// <summary>A network that can be asked for by name. Stored models depend on these: never change one's operations.</summary>
+/// <summary>
+/// A network that can be asked for by name. Stored models depend on these: never change one's operations.
+/// </summary>
 /// <param name="Name">As in <c>--model</c> and in job files.</param>
 /// <param name="Summary">What to choose it for, as the help and the dashboard say it.</param>
 /// <param name="Task">What it does.</param>
@@ -37,7 +39,9 @@ internal sealed record ModelKind(string Name, string Summary, ModelTask Task, Fu
     /// <summary>Whether it reads a fixed number of character slots rather than a line of any length.</summary>
     public bool HasSlots { get; init; }
 
-    /// <summary>About how many lines' work it takes to train on one example. Batches and budgets are counted in lines.</summary>
+    /// <summary>
+    /// About how many lines' work it takes to train on one example. Batches and budgets are counted in lines.
+    /// </summary>
     public int ExampleCost { get; init; } = 1;
 
     /// <summary>Light varies far more over a photo than along a line.</summary>

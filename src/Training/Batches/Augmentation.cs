@@ -1,77 +1,84 @@
-using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using FedOcr.Common;
+using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 
 namespace FedOcr.Training.Batches;
 
-/// <summary>Shows a sticker a little differently each time: cropped, tilted, lit and focused as another photo of it might be.</summary>
+/// <summary>
+/// Shows a sticker a little differently each time: cropped, tilted, lit and focused as another photo of it might be.
+/// </summary>
 internal static class Augmentation
 {
-    /// <summary>A <paramref name="strength"/> of 0 leaves the sticker as reading would see it; 1 is the default.</summary>
+    private const int LeastWidth = 8;
+
+    /// <summary>
+    /// A <paramref name="strength"/> of 0 leaves the sticker as reading would see it; 1 is the default.
+    /// </summary>
     public static Example Apply(Sticker sticker, ModelSpec spec, float strength, SeededRandom random)
     {
         Preparation preparation = spec.Preparation;
         GrayImage image = sticker.Image;
         float[] levels = image.ToLevels();
-        var (width, scale, offset) = (image.Width, 1f, 0f);
+        var frame = new Frame(image.Width, Scale: 1, Offset: 0);
         if (strength > 0)
         {
-            // Padding outweighs cropping, which could cut off a final dot.
-            float before = strength * random.Uniform(-1.5f, 4);
-            float span = before + image.Width + (strength * random.Uniform(-1.5f, 4));
-            width = preparation.Width ?? Math.Max(8, (int)(span * MathF.Exp(strength * random.Within(0.18f))));
-            (scale, offset) = (width / span, before * width / span);
-            levels = Warp(levels, image, width, scale, offset, strength, random);
-            Expose(levels, width, strength, random);
+            frame = DrawFrame(image, preparation, strength, random);
+            levels = Warp(levels, image, frame, strength, random);
+            Exposure.Vary(levels, frame.Width, strength, random);
         }
 
-        return new Example(
-            preparation.Standardise(levels, width),
-            spec.Alphabet.Encode(sticker.Text),
-            sticker.Label.Extents?.Select(extent => extent.Moved(scale, offset + preparation.Margin)).ToArray()
-        )
+        InputPlane input = preparation.Standardise(levels, frame.Width);
+        float left = frame.Offset + preparation.Margin;
+        Extent[]? extents = sticker.Label.Extents?.Select(extent => extent.Moved(frame.Scale, left)).ToArray();
+        IEnumerable<int[]> also = sticker.Label.Also.Select(spec.Alphabet.Encode);
+        return new Example(input, spec.Alphabet.Encode(sticker.Text), extents)
         {
-            Also = [.. sticker.Label.Also.Select(spec.Alphabet.Encode).Where(text => !text.Contains(Alphabet.Blank))],
+            Also = [.. also.Where(text => !text.Contains(Alphabet.Blank))],
         };
     }
 
-    private static float[] Warp(
-        float[] levels,
-        GrayImage image,
-        int width,
-        float scale,
-        float offset,
-        float strength,
-        SeededRandom random
-    )
+    private static Frame DrawFrame(GrayImage image, Preparation preparation, float strength, SeededRandom random)
     {
-        var source = new LevelGrid<float>(levels, image.Width, image.Height);
+        // Padding outweighs cropping, which could cut off a final dot.
+        float before = strength * random.Uniform(-1.5f, 4);
+        float after = strength * random.Uniform(-1.5f, 4);
+        float span = before + image.Width + after;
+        int Stretched() => Math.Max(LeastWidth, (int)(span * MathF.Exp(strength * random.Within(0.18f))));
+
+        int width = preparation.Width ?? Stretched();
+        return new Frame(width, Scale: width / span, Offset: before * width / span);
+    }
+
+    private static float[] Warp(float[] levels, GrayImage image, Frame frame, float strength, SeededRandom random)
+    {
+        int width = frame.Width;
         float zoom = MathF.Exp(strength * random.Uniform(-0.1f, 0.16f));
         float lift = strength * random.Within(0.06f * image.Height);
         float tilt = strength * random.Within(0.1f * image.Height) / width;
         float slant = strength * random.Within(0.15f);
-        var (ripple, wavelength, phase) = (
-            strength * random.Uniform(0, 1),
-            random.Uniform(4, 12),
-            random.Uniform(0, MathF.Tau)
-        );
-        float ground = Ground(levels, image);
+        float ripple = strength * random.Uniform(0, 1);
+        float wavelength = random.Uniform(4, 12);
+        float phase = random.Uniform(0, MathF.Tau);
         float middle = (image.Height - 1) / 2f;
 
-        float[] warped = new float[width * image.Height];
-        float[] columnX = new float[width],
-            columnY = new float[width];
+        // Where each column's middle comes from.
+        float[] columnX = new float[width];
+        float[] columnY = new float[width];
         for (int x = 0; x < width; x++)
         {
             var (sin, cos) = MathF.SinCos(phase + (x / wavelength));
-            columnX[x] = ((x + 0.5f - offset) / scale) - 0.5f + (ripple * sin);
+            columnX[x] = ((x + 0.5f - frame.Offset) / frame.Scale) - 0.5f + (ripple * sin);
             columnY[x] = middle + lift + (tilt * (x - (width / 2f))) + (ripple * cos / 2);
         }
 
+        var source = new LevelGrid<float>(levels, image.Width, image.Height);
+        var ground = Vector128.Create(Ground(levels, image));
+        float[] warped = new float[width * image.Height];
         for (int y = 0; y < image.Height; y++)
         {
             for (int next = 0; next < width; next += Vector128<float>.Count)
@@ -80,67 +87,28 @@ internal static class Augmentation
                 int x = Math.Min(next, width - Vector128<float>.Count);
                 Vector128<float> u = Vector128.Create(columnX, x) + Vector128.Create(slant * (y - middle));
                 Vector128<float> v = Vector128.Create(columnY, x) + Vector128.Create(zoom * (y - middle));
-                Vector128<float> outside =
-                    Vector128.LessThan(Vector128.MinNative(u, v), Vector128.Create(-1f))
-                    | Vector128.GreaterThan(u, Vector128.Create((float)image.Width))
-                    | Vector128.GreaterThan(v, Vector128.Create((float)image.Height));
-                Vector128
-                    .ConditionalSelect(outside, Vector128.Create(ground), source.At(u, v))
-                    .CopyTo(warped, (y * width) + x);
+                var level = Vector128.ConditionalSelect(IsOutside(image, u, v), ground, source.At(u, v));
+                level.CopyTo(warped, (y * width) + x);
             }
         }
 
         return warped;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> IsOutside(GrayImage image, Vector128<float> x, Vector128<float> y) =>
+        Vector128.LessThan(Vector128.MinNative(x, y), Vector128.Create(-1f))
+        | Vector128.GreaterThan(x, Vector128.Create((float)image.Width))
+        | Vector128.GreaterThan(y, Vector128.Create((float)image.Height));
+
     // The mean of the top and bottom rows. Repeating the edge instead would draw out strokes that touch it.
-    private static float Ground(float[] levels, GrayImage image) =>
-        (TensorPrimitives.Sum(levels.AsSpan(..image.Width)) + TensorPrimitives.Sum(levels.AsSpan(^image.Width..)))
-        / (2 * image.Width);
-
-    public static void Expose(Span<float> levels, int width, float strength, SeededRandom random)
+    private static float Ground(float[] levels, GrayImage image)
     {
-        if (random.Chance(0.25 * strength))
-        {
-            foreach (int step in (ReadOnlySpan<int>)[1, width])
-            {
-                TensorPrimitives.Lerp(
-                    levels[..^step],
-                    levels[step..].ToArray(),
-                    random.Uniform(0.1f, 0.5f),
-                    levels[..^step]
-                );
-            }
-        }
-
-        // Bending the grey scale makes strokes bolder or thinner.
-        float darkest = TensorPrimitives.Min(levels);
-        float range = TensorPrimitives.Max(levels) - darkest + 1;
-        float bend = Math.Min(1, strength) * random.Within(0.9f) / range;
-        float shade = strength * random.Within(0.25f) * range / width;
-        float noise = strength * 0.08f * range * random.Next() * random.Next();
-        float[] grain = new float[width];
-        for (int start = 0; start < levels.Length; start += width)
-        {
-            random.FillWithGrain(grain);
-            Span<float> row = levels.Slice(start, width);
-            int x = 0;
-            for (; x + Vector<float>.Count <= width; x += Vector<float>.Count)
-            {
-                Vector<float> level = new Vector<float>(row[x..]) - new Vector<float>(darkest);
-                (
-                    level
-                    + (bend * level * (new Vector<float>(range) - level))
-                    + (shade * Vector.CreateSequence<float>(x, 1))
-                    + (noise * new Vector<float>(grain, x))
-                ).CopyTo(row[x..]);
-            }
-
-            for (; x < width; x++)
-            {
-                float level = row[x] - darkest;
-                row[x] = level + (bend * level * (range - level)) + (shade * x) + (noise * grain[x]);
-            }
-        }
+        float top = TensorPrimitives.Sum(levels.AsSpan(..image.Width));
+        float bottom = TensorPrimitives.Sum(levels.AsSpan(^image.Width..));
+        return (top + bottom) / (2 * image.Width);
     }
+
+    /// <summary>The width of the new image, and how an x of the old one maps into it.</summary>
+    private readonly record struct Frame(int Width, float Scale, float Offset);
 }

@@ -4,8 +4,8 @@ using FedOcr.Inference.ModelFiles;
 namespace FedOcr.Training.Batches;
 
 /// <summary>
-/// Prepared images as one input of [images, 1, height, width]. Those of one size are stacked. Lines of any width are laid
-/// end to end in one strip, which spends nothing on padding short lines to the longest.
+/// Prepared images as one input of [images, 1, height, width]. Those of one size are stacked. Lines of any width are
+/// laid end to end in one strip, which spends nothing on padding short lines to the longest.
 /// </summary>
 internal sealed class Batch
 {
@@ -69,7 +69,10 @@ internal sealed class Batch
         }
     }
 
-    /// <summary>Lays the lines side by side: the column for each place of [steps, lines]. A short line repeats its last column, which is margin.</summary>
+    /// <summary>
+    /// Lays the lines side by side: the column for each place of [steps, lines]. A short line repeats its last column,
+    /// which is margin.
+    /// </summary>
     public long[] ColumnsByStep()
     {
         long[] columns = new long[RoundedUp(Columns.Max(), LineColumnsStep) * Count];

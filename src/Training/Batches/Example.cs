@@ -10,7 +10,9 @@ internal sealed record Example(InputPlane Input, int[] Classes, IReadOnlyList<Ex
     /// <summary>Other readings that count as right.</summary>
     public int[][] Also { get; init; } = [];
 
-    /// <summary>With its readings in the order of the image's columns. A label made from boxes is in that order already.</summary>
+    /// <summary>
+    /// With its readings in the order of the image's columns. A label made from boxes is in that order already.
+    /// </summary>
     public Example AsShown(TextOrder order)
     {
         if (Extents is not null)

@@ -58,7 +58,9 @@ public sealed class ProjectTests
                 .Distinct()
         );
 
-    /// <summary>They make a temporary Scalar, which the garbage collector can free in the middle of the native call.</summary>
+    /// <summary>
+    /// They make a temporary Scalar, which the garbage collector can free in the middle of the native call.
+    /// </summary>
     [Fact]
     public void Models_UsesNoTensorOperator()
     {

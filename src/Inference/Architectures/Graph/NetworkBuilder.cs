@@ -1,8 +1,13 @@
 namespace FedOcr.Inference.Architectures;
 
-/// <summary>Records the operations that a network's function calls. Its weights are stored in the order of the calls.</summary>
+/// <summary>
+/// Records the operations that a network's function calls. Its weights are stored in the order of the calls.
+/// </summary>
 internal sealed class NetworkBuilder
 {
+    // The gain that suits a ReLU. A small one starts a residual branch near zero.
+    private const float ReluGain = 1.41f;
+
     private readonly List<Value> _values = [];
 
     public IReadOnlyList<Value> Values => _values;
@@ -22,7 +27,7 @@ internal sealed class NetworkBuilder
         (int Y, int X)? stride = null,
         (int Y, int X) padding = default,
         int dilationX = 1,
-        float gain = Architectures.Conv.ReluGain
+        float gain = ReluGain
     )
     {
         var conv = new Conv(name, x.Channels, channels, kernel)
@@ -36,8 +41,12 @@ internal sealed class NetworkBuilder
     }
 
     /// <summary>Mixes the channels of each point.</summary>
-    public Value Mix(string name, Value x, int channels, float gain = Architectures.Conv.ReluGain) =>
+    public Value Mix(string name, Value x, int channels, float gain = ReluGain) =>
         Conv(name, x, channels, kernel: (1, 1), gain: gain);
+
+    /// <summary>A convolution along the width alone, centred on each column.</summary>
+    public Value ConvAlong(string name, Value x, int channels, int taps, int dilation = 1, float gain = ReluGain) =>
+        Conv(name, x, channels, (1, taps), padding: (0, taps / 2 * dilation), dilationX: dilation, gain: gain);
 
     /// <summary>Filters each channel by itself, with the kernel centred on each point.</summary>
     public Value ConvPerChannel(
@@ -45,7 +54,7 @@ internal sealed class NetworkBuilder
         Value x,
         (int Y, int X) kernel,
         (int Y, int X)? stride = null,
-        float gain = Architectures.Conv.ReluGain
+        float gain = ReluGain
     )
     {
         var conv = new Conv(name, x.Channels, x.Channels, kernel)

@@ -18,15 +18,14 @@ internal sealed record Sum : Operation;
 /// <summary>Repeats each value, to twice the height and width.</summary>
 internal sealed record Doubling : Operation;
 
-/// <summary>[batch, 1, height, width] to [batch, height, 1, width]: each pixel column becomes one step of a sequence.</summary>
+/// <summary>
+/// [batch, 1, height, width] to [batch, height, 1, width]: each pixel column becomes one step of a sequence.
+/// </summary>
 internal sealed record RowsAsChannels : Operation;
 
 /// <summary>A convolution. It mixes all channels, or if <see cref="PerChannel"/>, filters each by itself.</summary>
 internal sealed record Conv(string Name, int In, int Out, (int Y, int X) Kernel) : Operation
 {
-    /// <summary>The gain that suits a ReLU. A small one starts a residual branch near zero.</summary>
-    public const float ReluGain = 1.41f;
-
     public (int Y, int X) Stride { get; init; } = (1, 1);
 
     public (int Y, int X) Padding { get; init; }
@@ -36,7 +35,7 @@ internal sealed record Conv(string Name, int In, int Out, (int Y, int X) Kernel)
     public bool PerChannel { get; init; }
 
     /// <summary>Scales the starting weights.</summary>
-    public float Gain { get; init; } = ReluGain;
+    public required float Gain { get; init; }
 
     public int Groups => PerChannel ? In : 1;
 
@@ -56,7 +55,9 @@ internal sealed record Conv(string Name, int In, int Out, (int Y, int X) Kernel)
     public int OutputWidth(int width) => ((width + (2 * Padding.X) - (DilationX * (Kernel.X - 1)) - 1) / Stride.X) + 1;
 }
 
-/// <summary>Runs along the width of each line. Weights have PyTorch's names and gate order: input, forget, cell, output.</summary>
+/// <summary>
+/// Runs along the width of each line. Weights have PyTorch's names and gate order: input, forget, cell, output.
+/// </summary>
 internal sealed record Lstm(string Name, int In, int Hidden, bool Bidirectional) : Operation
 {
     public string[] Directions => Bidirectional ? ["l0", "l0_reverse"] : ["l0"];
@@ -76,7 +77,9 @@ internal sealed record Lstm(string Name, int In, int Hidden, bool Bidirectional)
         ];
 }
 
-/// <summary>Mixes the columns into one score per character slot. Each slot starts by attending to its own share of the width.</summary>
+/// <summary>
+/// Mixes the columns into one score per character slot. Each slot starts by attending to its own share of the width.
+/// </summary>
 internal sealed record SlotProjection(string Name, int Columns, int Slots) : Operation
 {
     public Weight Attention =>

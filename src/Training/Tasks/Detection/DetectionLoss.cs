@@ -3,7 +3,9 @@ using FedOcr.Training.Batches;
 
 namespace FedOcr.Training.Tasks;
 
-/// <summary>The three losses of differentiable binarization (Liao et al. 2020), and one for the direction of reading.</summary>
+/// <summary>
+/// The three losses of differentiable binarization (Liao et al. 2020), and one for the direction of reading.
+/// </summary>
 internal sealed record DetectionLoss(Batch Batch, DetectionTargets Targets) : Loss(Batch)
 {
     /// <summary>The paper's 50 leaves few points with any gradient on so coarse a map.</summary>

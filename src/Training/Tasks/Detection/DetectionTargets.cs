@@ -13,17 +13,18 @@ internal sealed class DetectionTargets
     public DetectionTargets(IReadOnlyList<PhotoPatch> patches)
     {
         int points = patches.Count * Points * Points;
-        (Kernel, Border, Threshold, Heading) = (
-            new float[points],
-            new float[points],
-            new float[points],
-            new float[patches.Count * Cells * 2]
-        );
+        Kernel = new float[points];
+        Border = new float[points];
+        Threshold = new float[points];
+        Heading = new float[patches.Count * Cells * 2];
         Taught = new float[points];
         Array.Fill(Taught, 1);
         foreach (var (index, patch) in patches.Index())
         {
-            Array.ForEach(patch.Regions, region => Draw(region, index * Cells));
+            foreach (Region region in patch.Regions)
+            {
+                Draw(region, index * Cells);
+            }
         }
     }
 
@@ -45,7 +46,8 @@ internal sealed class DetectionTargets
     private void Draw(Region region, int firstCell)
     {
         float shrink = TextMap.ShrinkDistance(region.Outline);
-        var (outline, kernel) = (new Sides(region.Outline.Corners), new Sides(region.Outline.Inflated(-shrink)));
+        var outline = new Sides(region.Outline.Corners);
+        var kernel = new Sides(region.Outline.Inflated(-shrink));
         Vector2 least = (region.Outline.Corners.Aggregate(Vector2.Min) - new Vector2(shrink)) / TextMap.PointSize;
         Vector2 most = (region.Outline.Corners.Aggregate(Vector2.Max) + new Vector2(shrink)) / TextMap.PointSize;
         Vector2 heading = region.Outline.Heading;
@@ -63,14 +65,10 @@ internal sealed class DetectionTargets
                 }
                 else if (depth > -shrink)
                 {
-                    Kernel[point] = Math.Max(
-                        Kernel[point],
-                        Math.Min(1, 0.5f + (kernel.DepthOf(place) / TextMap.PointSize))
-                    );
-                    Threshold[point] = Math.Max(
-                        Threshold[point],
-                        float.Lerp(0.7f, 0.3f, Math.Min(1, Math.Abs(depth) / shrink))
-                    );
+                    float covered = Math.Min(1, 0.5f + (kernel.DepthOf(place) / TextMap.PointSize));
+                    float awayFromOutline = Math.Min(1, Math.Abs(depth) / shrink);
+                    Kernel[point] = Math.Max(Kernel[point], covered);
+                    Threshold[point] = Math.Max(Threshold[point], float.Lerp(0.7f, 0.3f, awayFromOutline));
                     Border[point] = 1;
                     if (depth > 0)
                     {

@@ -6,13 +6,17 @@ using FedOcr.Training.Batches;
 
 namespace FedOcr.Training.Tasks;
 
-/// <summary>The fast gradient sign method (Goodfellow et al. 2015), to measure how much a model's reading can be disturbed.</summary>
+/// <summary>
+/// The fast gradient sign method (Goodfellow et al. 2015), to measure how much a model's reading can be disturbed.
+/// </summary>
 internal static class Fgsm
 {
     /// <summary>The task whose models can be disturbed.</summary>
     public static ModelTask Task => ModelTask.Recognition;
 
-    /// <summary>Moves every pixel by <paramref name="epsilon"/> of the full grey range, whichever way raises the label's loss.</summary>
+    /// <summary>
+    /// Moves every pixel by <paramref name="epsilon"/> of the full grey range, whichever way raises the label's loss.
+    /// </summary>
     public static Sticker Disturb(ITrainer trainer, Model model, Sticker sticker, float epsilon)
     {
         ModelSpec spec = model.Spec;

@@ -15,7 +15,9 @@ internal enum Pin
     All,
 }
 
-/// <summary>Teaches each character at its centre column, and the pin at cuts between characters. Needs character boxes.</summary>
+/// <summary>
+/// Teaches each character at its centre column, and the pin at cuts between characters. Needs character boxes.
+/// </summary>
 internal sealed record PinLoss(
     Batch Batch,
     ModelSpec Spec,

@@ -7,7 +7,10 @@ namespace FedOcr.Training.Tasks;
 /// <summary>The negative log-probability of each line's text: by CTC (Graves et al. 2006), or slot by slot.</summary>
 internal sealed record TextLoss(Batch Batch, ModelSpec Spec, IReadOnlyList<Example> Examples) : Loss(Batch)
 {
-    /// <summary>The text to teach for each line, in the order of its columns. <paramref name="logitsOf"/> gives a copy of a line's output.</summary>
+    /// <summary>
+    /// The text to teach for each line, in the order of its columns. <paramref name="logitsOf"/> gives a copy of a
+    /// line's output.
+    /// </summary>
     public int[][] Texts(Func<int, float[]> logitsOf) =>
         [.. Enumerable.Range(0, Examples.Count).Select(line => TextFor(line, logitsOf))];
 
