@@ -9,6 +9,8 @@ public sealed record CoordinatorOptions
     public IReadOnlyDictionary<string, ServerOptimizer> Optimizers { get; init; } =
         new Dictionary<string, ServerOptimizer>();
 
-    /// <summary>Drives deadlines, long polls and invites. Orleans keeps its own, so that a test can move this one freely.</summary>
+    /// <summary>
+    /// Drives deadlines, long polls and invites. Orleans keeps its own, so that a test can move this one freely.
+    /// </summary>
     internal TimeProvider Clock { get; init; } = TimeProvider.System;
 }

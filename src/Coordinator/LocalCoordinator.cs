@@ -1,4 +1,3 @@
-using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Hosting;
 using FedOcr.Inference;
 using FedOcr.Web;
@@ -7,26 +6,37 @@ using Orleans.Storage;
 
 namespace FedOcr.Coordinator;
 
-/// <summary>A coordinator inside your own program, on SQLite. It serves what <c>fedocr coordinator</c> serves, from the same kind of state folder.</summary>
+/// <summary>
+/// A coordinator inside your own program, on SQLite. It serves what <c>fedocr coordinator</c> serves, from the same
+/// kind of state folder.
+/// </summary>
 public sealed class LocalCoordinator : IAsyncDisposable
 {
     private readonly StateFolder _state;
     private readonly WebApplication _server;
 
-    private LocalCoordinator(StateFolder state, WebApplication server, string token) =>
-        (_state, _server, AdminToken) = (state, server, token);
+    private LocalCoordinator(StateFolder state, WebApplication server, string token)
+    {
+        _state = state;
+        _server = server;
+        AdminToken = token;
+    }
 
     /// <summary>Where it listens.</summary>
     public Uri Url => new(_server.Urls.First());
 
-    /// <summary>The token for the admin commands and the dashboard. It is also in <c>admin.token</c> in the state folder.</summary>
+    /// <summary>
+    /// The token for the admin commands and the dashboard. It is also in <c>admin.token</c> in the state folder.
+    /// </summary>
     public string AdminToken { get; }
 
     internal IServiceProvider Services => _server.Services;
 
     /// <summary>Starts listening.</summary>
     /// <param name="stateFolder">Where jobs, models and the admin token are kept.</param>
-    /// <param name="url">An http address on loopback; port 0 takes any free one. To serve other machines, put a TLS proxy in front.</param>
+    /// <param name="url">
+    /// An http address on loopback; port 0 takes any free one. To serve other machines, put a TLS proxy in front.
+    /// </param>
     /// <param name="options">Further settings.</param>
     /// <param name="cancellation">Gives up starting.</param>
     /// <exception cref="InputException">The address or the folder cannot be used.</exception>
@@ -56,7 +66,8 @@ public sealed class LocalCoordinator : IAsyncDisposable
         if (url is not { IsAbsoluteUri: true, Scheme: "http", IsLoopback: true })
         {
             throw new InputException(
-                $"{url} is not an http address on loopback, so tokens could cross the network unencrypted. Give one such as http://127.0.0.1:5080."
+                $"{url} is not an http address on loopback, so tokens could cross the network unencrypted. "
+                    + "Give one such as http://127.0.0.1:5080."
             );
         }
 
@@ -64,13 +75,9 @@ public sealed class LocalCoordinator : IAsyncDisposable
         try
         {
             string token = state.ReadOrCreateToken();
-            WebApplication server = CoordinatorServer.Build(
-                new FrontSettings(url.GetLeftPart(UriPartial.Authority)),
-                builder =>
-                {
-                    builder.AddLoneSilo(wrap(state.OpenDatabase()), options);
-                    builder.Services.AddAdminToken(token, alone: true);
-                }
+            var front = new FrontSettings(url.GetLeftPart(UriPartial.Authority));
+            WebApplication server = CoordinatorServer.Build(front, builder =>
+                builder.AddLoneCoordinator(wrap(state.OpenDatabase()), token, options)
             );
             await WebServers.ListenAsync(server, cancellation);
             return new LocalCoordinator(state, server, token);

@@ -1,8 +1,11 @@
 using System.Diagnostics.Metrics;
+using FedOcr.Web;
 
 namespace FedOcr.ClientNode;
 
-/// <summary>What a node measures. It is served to the site's own monitoring, and never sent to the coordinator.</summary>
+/// <summary>
+/// What a node measures. It is served to the site's own monitoring, and never sent to the coordinator.
+/// </summary>
 internal sealed class NodeMetrics
 {
     private readonly Counter<long> _trained;
@@ -28,12 +31,7 @@ internal sealed class NodeMetrics
             "This node's work in one round.",
             advice: new() { HistogramBucketBoundaries = [0.03, 0.1, 0.3, 1, 3, 10, 60, 300] }
         );
-        _readingSeconds = meter.CreateHistogram<double>(
-            "fedocr.node.reading.duration",
-            "s",
-            "Decoding and reading one image.",
-            advice: new() { HistogramBucketBoundaries = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5] }
-        );
+        _readingSeconds = meter.CreateReadingHistogram("fedocr.node.reading.duration");
         _loss = meter.CreateGauge<double>("fedocr.node.loss", null, "The latest training loss.");
         _stickers = meter.CreateGauge<int>("fedocr.node.stickers", null, "Labelled stickers on this node.");
         _doubts = meter.CreateGauge<int>("fedocr.node.review_queue", null, "Readings that wait for review.");

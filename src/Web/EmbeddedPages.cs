@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Routing;
 
 namespace FedOcr.Web;
 
-/// <summary>Serves the files that a project embeds under "pages/", with the look and helpers that all pages share.</summary>
+/// <summary>
+/// Serves the files that a project embeds under "pages/", with the look and helpers that all pages share.
+/// </summary>
 internal static class EmbeddedPages
 {
     private const string Prefix = "pages/";
@@ -16,44 +18,42 @@ internal static class EmbeddedPages
 
     public static void MapEmbeddedPages(this IEndpointRouteBuilder routes, Assembly owner)
     {
-        foreach (
-            var (assembly, name) in from assembly in new[] { owner, typeof(EmbeddedPages).Assembly }
-            from name in assembly.GetManifestResourceNames()
-            where name.StartsWith(Prefix, StringComparison.Ordinal)
-            select (assembly, name)
-        )
-        {
-            routes
-                .MapGet(name == Prefix + "index.html" ? "/" : name, () =>
-                    Results.Stream(assembly.GetManifestResourceStream(name)!, MediaTypeOf(name))
-                )
-                .ExcludeFromDescription();
-        }
+        MapPagesOf(owner, routes);
+        MapPagesOf(typeof(EmbeddedPages).Assembly, routes);
     }
 
     /// <summary>For a page that must stand alone.</summary>
     public static string Theme()
     {
-        using var reader = new StreamReader(
-            typeof(EmbeddedPages).Assembly.GetManifestResourceStream(Prefix + "theme.css")!
-        );
+        Stream theme = typeof(EmbeddedPages).Assembly.GetManifestResourceStream(Prefix + "theme.css")!;
+        using var reader = new StreamReader(theme);
         return reader.ReadToEnd();
     }
 
-    public static void UseBrowserGuards(this IApplicationBuilder app) =>
-        app.Use(
-            (context, next) =>
-            {
-                IHeaderDictionary headers = context.Response.Headers;
-                (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl) = (
-                    Policy,
-                    "nosniff",
-                    "no-store"
-                );
-                headers["Cross-Origin-Resource-Policy"] = "same-origin";
-                return next(context);
-            }
-        );
+    public static void UseBrowserGuards(this IApplicationBuilder app) => app.Use(GuardAsync);
+
+    private static Task GuardAsync(HttpContext context, RequestDelegate next)
+    {
+        IHeaderDictionary headers = context.Response.Headers;
+        headers.ContentSecurityPolicy = Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Cross-Origin-Resource-Policy"] = "same-origin";
+        return next(context);
+    }
+
+    private static void MapPagesOf(Assembly assembly, IEndpointRouteBuilder routes)
+    {
+        string[] resources = assembly.GetManifestResourceNames();
+        foreach (string name in resources.Where(name => name.StartsWith(Prefix, StringComparison.Ordinal)))
+        {
+            string route = name == Prefix + "index.html" ? "/" : name;
+            routes.MapGet(route, () => Serve(assembly, name)).ExcludeFromDescription();
+        }
+    }
+
+    private static IResult Serve(Assembly assembly, string name) =>
+        Results.Stream(assembly.GetManifestResourceStream(name)!, MediaTypeOf(name));
 
     private static string MediaTypeOf(string name) =>
         Path.GetExtension(name) switch

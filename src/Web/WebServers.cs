@@ -11,7 +11,9 @@ namespace FedOcr.Web;
 /// <summary>What every web server of ours shares.</summary>
 internal static class WebServers
 {
-    /// <summary>It reads no settings files or variables that happen to lie around, and leaves Ctrl-C to the caller.</summary>
+    /// <summary>
+    /// It reads no settings files or variables that happen to lie around, and leaves Ctrl-C to the caller.
+    /// </summary>
     public static WebApplicationBuilder CreateBuilder(string urls)
     {
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());

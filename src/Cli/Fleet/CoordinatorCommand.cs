@@ -5,6 +5,7 @@ using FedOcr.Coordinator;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Hosting;
 using FedOcr.Inference;
+using Microsoft.Extensions.Hosting;
 
 namespace FedOcr.Cli.Fleet;
 
@@ -47,30 +48,27 @@ internal sealed class CoordinatorCommand : Command
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
         FrontSettings front = _server.Front(given);
-        ClusterSettings? cluster = await _server.ClusterAsync(given) is { } found
-            ? await WithEndpointsAsync(found, given, cancellation)
-            : null;
+        ClusterSettings? cluster = await _server.ClusterAsync(given);
+        if (cluster is not null)
+        {
+            cluster = await WithEndpointsAsync(cluster, given, cancellation);
+        }
+
         using var state = new StateFolder(given.GetRequiredValue(_state));
         string token = state.ReadOrCreateToken();
-        await _server.ServeAsync(
-            given,
-            front,
-            builder =>
-            {
-                if (cluster is null)
-                {
-                    builder.AddLoneSilo(state.OpenDatabase(), new CoordinatorOptions());
-                }
-                else
-                {
-                    builder.AddClusterSilo(cluster, new CoordinatorOptions());
-                }
+        await _server.ServeAsync(given, front, AddGrains, $"with the admin token in {state.TokenPath}", cancellation);
 
-                builder.Services.AddAdminToken(token, alone: cluster is null || given.GetValue(_onlyToken));
-            },
-            $"with the admin token in {state.TokenPath}",
-            cancellation
-        );
+        void AddGrains(IHostApplicationBuilder builder)
+        {
+            if (cluster is null)
+            {
+                builder.AddLoneCoordinator(state.OpenDatabase(), token, new CoordinatorOptions());
+                return;
+            }
+
+            builder.AddClusterSilo(cluster, new CoordinatorOptions());
+            builder.Services.AddAdminToken(token, alone: given.GetValue(_onlyToken));
+        }
     }
 
     private async Task<ClusterSettings> WithEndpointsAsync(
@@ -82,18 +80,20 @@ internal sealed class CoordinatorCommand : Command
         string name = given.GetValue(_advertise) ?? "127.0.0.1";
         try
         {
-            IPAddress address = (await Dns.GetHostAddressesAsync(name, cancellation)).MinBy(candidate =>
-                candidate.AddressFamily
-            )!;
+            // IPv4 comes before IPv6.
+            IPAddress[] candidates = await Dns.GetHostAddressesAsync(name, cancellation);
+            IPAddress address = candidates.MinBy(candidate => candidate.AddressFamily)!;
             if (!IPAddress.IsLoopback(address) && cluster.Tls is null && !_server.AllowsInsecure(given))
             {
                 throw new InputException(
-                    $"--advertise is {name}, where anyone who can connect could act as admin. Give --cluster-cert and --cluster-ca, or add --allow-insecure."
+                    $"--advertise is {name}, where anyone who can connect could act as admin. "
+                        + "Give --cluster-cert and --cluster-ca, or add --allow-insecure."
                 );
             }
 
-            using TcpListener first = new(address, 0),
-                second = new(address, 0);
+            // Both stay open until both ports are known, so that the two differ.
+            using var first = new TcpListener(address, 0);
+            using var second = new TcpListener(address, 0);
             return cluster with
             {
                 Address = address,
@@ -104,7 +104,8 @@ internal sealed class CoordinatorCommand : Command
         catch (Exception e) when (e is SocketException or ArgumentException)
         {
             throw new InputException(
-                $"--advertise is '{name}', which is not an address of this machine. Give one that the other silos can reach.",
+                $"--advertise is '{name}', which is not an address of this machine. "
+                    + "Give one that the other silos can reach.",
                 e
             );
         }

@@ -6,26 +6,25 @@ namespace FedOcr.Cli.Fleet;
 
 internal sealed class GatewayCommand : Command
 {
+    private readonly Terminal _terminal;
+    private readonly ServerFlags _server;
+
     public GatewayCommand(Terminal terminal)
         : base("gateway", "Run a stateless HTTP front before a cluster's silos.")
     {
-        var server = new ServerFlags(terminal);
-        this.Declare(server.Options);
-        SetAction(
-            async (given, cancellation) =>
-            {
-                FrontSettings front = server.Front(given);
-                ClusterSettings cluster = await server.ClusterAsync(given)
-                    ?? throw new InputException("--redis is missing. Give the Redis that the silos use.");
-                terminal.Note("Looking for a silo.");
-                await server.ServeAsync(
-                    given,
-                    front,
-                    builder => builder.AddClusterClient(cluster),
-                    "as a gateway",
-                    cancellation
-                );
-            }
-        );
+        _terminal = terminal;
+        _server = new ServerFlags(terminal);
+        this.Declare(_server.Options);
+        SetAction(RunAsync);
+    }
+
+    private async Task RunAsync(ParseResult given, CancellationToken cancellation)
+    {
+        FrontSettings front = _server.Front(given);
+        ClusterSettings cluster = await _server.ClusterAsync(given)
+            ?? throw new InputException("--redis is missing. Give the Redis that the silos use.");
+
+        _terminal.Note("Looking for a silo.");
+        await _server.ServeAsync(given, front, host => host.AddClusterClient(cluster), "as a gateway", cancellation);
     }
 }

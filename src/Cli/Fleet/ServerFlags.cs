@@ -59,41 +59,43 @@ internal sealed class ServerFlags(Terminal terminal)
     public bool AllowsInsecure(ParseResult given) => _telemetry.AllowsInsecure(given);
 
     /// <summary>Null if no Redis is named.</summary>
-    public async Task<ClusterSettings?> ClusterAsync(ParseResult given) =>
-        given.ValueOrVariable(_redis, "FEDOCR_REDIS") is { } redis
-            ? new ClusterSettings(Tls: MemberTls(given), Redis: await RedisChecks.CheckAsync(redis, terminal.Warn))
-            : null;
+    public async Task<ClusterSettings?> ClusterAsync(ParseResult given)
+    {
+        if (given.ValueOrVariable(_redis, "FEDOCR_REDIS") is not { } redis)
+        {
+            return null;
+        }
+
+        MutualTls? tls = MemberTls(given);
+        return new ClusterSettings(await RedisChecks.CheckAsync(redis, terminal.Warn), tls);
+    }
 
     public FrontSettings Front(ParseResult given)
     {
         var front = new FrontSettings(given.GetValue(_urls) ?? DefaultUrl);
-        string? certificate = given.GetValue(_certificate);
         foreach (string url in front.Urls.Split(';'))
         {
-            string? fault = Flags.ListeningAddress(url) switch
-            {
-                null => $"Give an http or https address with no path, such as {DefaultUrl}.",
-                { Scheme: "https" } => certificate is null
-                    ? "Give its certificate with --tls-cert and --tls-key."
-                    : null,
-                var address => address.IsLoopback || AllowsInsecure(given)
-                    ? null
-                    : "Tokens would cross the network unencrypted. Use https with --tls-cert, or add --allow-insecure.",
-            };
-            if (fault is not null)
+            if (FaultOf(url, given) is { } fault)
             {
                 throw new InputException($"--urls has '{url}'. {fault}");
             }
         }
 
-        front = front with { CallsPerSecond = given.GetValue(_rate) ?? front.CallsPerSecond };
-        return certificate is null
-            ? front
-            : front with
-            {
-                Certificate = PemFiles.WithKey(certificate, given.GetValue(_key)),
-                Chain = PemFiles.Certificates(certificate),
-            };
+        if (given.GetValue(_rate) is int rate)
+        {
+            front = front with { CallsPerSecond = rate };
+        }
+
+        if (given.GetValue(_certificate) is not { } certificate)
+        {
+            return front;
+        }
+
+        return front with
+        {
+            Certificate = PemFiles.WithKey(certificate, given.GetValue(_key)),
+            Chain = PemFiles.Certificates(certificate),
+        };
     }
 
     /// <summary>Serves until told to stop.</summary>
@@ -112,28 +114,56 @@ internal sealed class ServerFlags(Terminal terminal)
         });
         await using IAsyncDisposable telemetry = await _telemetry.StartAsync(given, terminal, cancellation);
         await WebServers.ListenAsync(server, cancellation);
-        terminal.Note($"Listening on {string.Join(' ', server.Urls)} {role}");
+        string addresses = string.Join(' ', server.Urls);
+        terminal.Note($"Listening on {addresses} {role}");
         await server.WaitForShutdownAsync(cancellation);
+    }
+
+    private string? FaultOf(string url, ParseResult given)
+    {
+        if (Flags.ListeningAddress(url) is not { } address)
+        {
+            return $"Give an http or https address with no path, such as {DefaultUrl}.";
+        }
+
+        if (address.Scheme == "https")
+        {
+            return given.GetValue(_certificate) is null ? "Give its certificate with --tls-cert and --tls-key." : null;
+        }
+
+        if (!address.IsLoopback && !AllowsInsecure(given))
+        {
+            return "Tokens would cross the network unencrypted. Use https with --tls-cert, or add --allow-insecure.";
+        }
+
+        return null;
     }
 
     private MutualTls? MemberTls(ParseResult given)
     {
-        var (certificate, authority) = (given.GetValue(_memberCertificate), given.GetValue(_memberAuthority));
+        string? certificate = given.GetValue(_memberCertificate);
+        string? authority = given.GetValue(_memberAuthority);
+        if (certificate is null && authority is null)
+        {
+            return null;
+        }
+
         if (certificate is null || authority is null)
         {
-            return certificate == authority
-                ? null
-                : throw new InputException("--cluster-cert and --cluster-ca go together. Give both.");
+            throw new InputException("--cluster-cert and --cluster-ca go together. Give both.");
         }
 
         var tls = new MutualTls(
             PemFiles.WithKey(certificate, given.GetValue(_memberKey)),
             PemFiles.Certificates(authority)
         );
-        return tls.IsMember(tls.Certificate)
-            ? tls
-            : throw new InputException(
+        if (!tls.IsMember(tls.Certificate))
+        {
+            throw new InputException(
                 $"{certificate}: it has expired, or was not issued by {authority}. Issue a new one."
             );
+        }
+
+        return tls;
     }
 }

@@ -1,6 +1,5 @@
 using FedOcr.Common;
 using FedOcr.Coordinator.Jobs;
-using FedOcr.Coordinator.Storage;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
@@ -28,12 +27,12 @@ internal sealed class AdminFront(IGrainFactory grains)
         return await Job(name).CreateAsync(JobFile.Write(job), model);
     }
 
-    public async Task<JobStatus[]> ListJobsAsync() =>
-        [
-            .. (
-                await Task.WhenAll((await grains.JobList().ListAsync()).Select(name => Job(name).FindStatusAsync()))
-            ).OfType<JobStatus>(),
-        ];
+    public async Task<JobStatus[]> ListJobsAsync()
+    {
+        string[] names = await grains.JobList().ListAsync();
+        JobStatus?[] jobs = await Task.WhenAll(names.Select(name => Job(name).FindStatusAsync()));
+        return [.. jobs.OfType<JobStatus>()];
+    }
 
     public async Task<JobStatus> GetStatusAsync(string job) =>
         await Job(job).FindStatusAsync() ?? throw JobGrain.Missing(job);
@@ -45,7 +44,8 @@ internal sealed class AdminFront(IGrainFactory grains)
     public async Task<Invite> InviteAsync(string job, string device)
     {
         int shard = await Job(job).GetShardAsync(Names.Check(device, "device"));
-        await grains.DeviceList(job, SeededRandom.For(0, device).Below(GrainKeys.DeviceLists)).AddAsync(device);
+        int list = SeededRandom.For(0, device).Below(GrainKeys.DeviceLists);
+        await grains.DeviceList(job, list).AddAsync(device);
         return await grains.Device(job, device).InviteAsync(shard);
     }
 
@@ -57,24 +57,22 @@ internal sealed class AdminFront(IGrainFactory grains)
         return status;
     }
 
-    public async Task<DeviceStatus[]> ListDevicesAsync(string job) =>
-        (await FindDevicesAsync(job, "", remarked: false, 0, int.MaxValue)).Devices;
+    public async Task<DeviceStatus[]> ListDevicesAsync(string job)
+    {
+        DevicePage all = await FindDevicesAsync(job, search: "", remarked: false, skip: 0, take: int.MaxValue);
+        return all.Devices;
+    }
 
     /// <summary>Searches the lists of names, so that only the devices on the page are loaded.</summary>
     public async Task<DevicePage> FindDevicesAsync(string job, string search, bool remarked, int skip, int take)
     {
         await GetStatusAsync(job);
-        IEnumerable<INameListGrain> lists = remarked
-            ? [grains.RemarkedDevices(job)]
-            : Enumerable.Range(0, GrainKeys.DeviceLists).Select(list => grains.DeviceList(job, list));
-        string[] names =
-        [
-            .. (await Task.WhenAll(lists.Select(list => list.ListAsync())))
-                .SelectMany(list => list)
-                .Where(name => name.Contains(search.Trim(), StringComparison.OrdinalIgnoreCase)),
-        ];
+        IEnumerable<string> listed = await DeviceNamesAsync(job, remarked);
+        string[] names = [.. listed.Where(name => name.Contains(search.Trim(), StringComparison.OrdinalIgnoreCase))];
+        IEnumerable<string> page = names.Order(StringComparer.Ordinal).Skip(skip).Take(take);
+
         List<DeviceStatus?> devices = [];
-        foreach (string[] some in names.Order(StringComparer.Ordinal).Skip(skip).Take(take).Chunk(DevicesAtOnce))
+        foreach (string[] some in page.Chunk(DevicesAtOnce))
         {
             devices.AddRange(await Task.WhenAll(some.Select(device => grains.Device(job, device).FindStatusAsync())));
         }
@@ -93,6 +91,18 @@ internal sealed class AdminFront(IGrainFactory grains)
 
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
     public async Task<byte[]> PullAsync(string job, int? version) => (await Job(job).GetModelAsync(version)).Value;
+
+    private async Task<IEnumerable<string>> DeviceNamesAsync(string job, bool remarked)
+    {
+        if (remarked)
+        {
+            return await grains.RemarkedDevices(job).ListAsync();
+        }
+
+        var lists = Enumerable.Range(0, GrainKeys.DeviceLists).Select(list => grains.DeviceList(job, list));
+        string[][] listed = await Task.WhenAll(lists.Select(list => list.ListAsync()));
+        return listed.SelectMany(names => names);
+    }
 
     private IJobGrain Job(string name) => grains.Job(Names.Check(name, "job"));
 }

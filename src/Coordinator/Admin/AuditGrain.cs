@@ -27,12 +27,11 @@ internal sealed class AuditGrain(RecordStore store, CoordinatorOptions options) 
     public async Task<long> BeginAsync(string action, string token, string address)
     {
         long number = await CountAsync();
+        var entry = new AuditEntry(options.Clock.GetUtcNow(), action, token, address);
+
+        // If the write fails, it may still have landed, so the next call must count again.
         _count = null;
-        await store.WriteAsync(
-            KeyOf(number),
-            new AuditEntry(options.Clock.GetUtcNow(), action, token, address),
-            tag: null
-        );
+        await store.WriteAsync(KeyOf(number), entry, tag: null);
         _count = number + 1;
         return number;
     }
@@ -46,16 +45,9 @@ internal sealed class AuditGrain(RecordStore store, CoordinatorOptions options) 
     public async Task<AuditEntry[]> ReadAsync(int count)
     {
         long total = await CountAsync();
-        return
-        [
-            .. (
-                await Task.WhenAll(
-                    Enumerable
-                        .Range(1, (int)Math.Min(count, total))
-                        .Select(back => store.ReadAsync(KeyOf(total - back)))
-                )
-            ).Select(read => read.Value!),
-        ];
+        IEnumerable<long> newestFirst = Enumerable.Range(1, (int)Math.Min(count, total)).Select(back => total - back);
+        var reads = await Task.WhenAll(newestFirst.Select(number => store.ReadAsync(KeyOf(number))));
+        return [.. reads.Select(read => read.Value!)];
     }
 
     public Task ProbeAsync() => store.ReadAsync(KeyOf(0));
@@ -65,12 +57,22 @@ internal sealed class AuditGrain(RecordStore store, CoordinatorOptions options) 
     // Entries have no gaps, so a binary search finds their number, and there is no counter to keep in step.
     private async Task<long> CountAsync()
     {
-        long count = _count ?? 0;
-        for (long step = 1L << 32; _count is null && step > 0; step /= 2)
+        if (_count is long known)
         {
-            count += (await store.ReadAsync(KeyOf(count + step - 1))).Value is null ? 0 : step;
+            return known;
         }
 
-        return (_count = count).Value;
+        long count = 0;
+        for (long step = 1L << 32; step > 0; step /= 2)
+        {
+            var (entry, _) = await store.ReadAsync(KeyOf(count + step - 1));
+            if (entry is not null)
+            {
+                count += step;
+            }
+        }
+
+        _count = count;
+        return count;
     }
 }

@@ -9,13 +9,15 @@ namespace FedOcr.Coordinator.Devices;
 /// <summary>Authenticates each call from a device and routes it to the grains. It holds no state.</summary>
 internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metrics)
 {
-    public Task EnrolAsync(Credential invite, Enrolment enrolment) =>
-        Credential.IsSecret(enrolment.Secret)
-            ? grains.Device(invite.Job, invite.Device).EnrolAsync(invite.Secret, enrolment.Secret)
-            : throw new RefusalException(
-                Refusal.Invalid,
-                "a device's secret must be 48 lower-case hexadecimal digits."
-            );
+    public Task EnrolAsync(Credential invite, Enrolment enrolment)
+    {
+        if (!Credential.IsSecret(enrolment.Secret))
+        {
+            throw new RefusalException(Refusal.Invalid, "a device's secret must be 48 lower-case hexadecimal digits.");
+        }
+
+        return GrainOf(invite).EnrolAsync(invite.Secret, enrolment.Secret);
+    }
 
     public async Task<JobDescription> GetJobAsync(Credential device)
     {
@@ -39,12 +41,13 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         return file;
     }
 
-    public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage) =>
-        Wire.Decode<Peer[]>(
-            await AskShardAsync(device, await AuthenticateAsync(device), shard =>
-                shard.TryGetGroupAsync(device.Device, round, stage)
-            ) ?? throw UpdateRules.NotOpen(round)
-        );
+    public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage)
+    {
+        int number = await AuthenticateAsync(device);
+        byte[] group = await AskShardAsync(device, number, shard => shard.TryGetGroupAsync(device.Device, round, stage))
+            ?? throw UpdateRules.NotOpen(round);
+        return Wire.Decode<Peer[]>(group);
+    }
 
     /// <summary>A stranger is turned away before its large body is received.</summary>
     public async Task SendAsync(Credential device, Func<Task<byte[]>> receive)
@@ -57,24 +60,22 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         {
             int round = await AskShardAsync(device, number, shard => shard.TrySubmitAsync(sent))
                 ?? throw UpdateRules.NotOpen(update.Round);
-            await (
-                update is { Validation.Lines: > 0 } or { Loss: > 0 }
-                    ? grains.Device(device.Job, device.Device).NoteScoresAsync(update.Validation, update.Loss)
-                    : Task.CompletedTask
-            );
+            if (update is { Validation.Lines: > 0 } or { Loss: > 0 })
+            {
+                await GrainOf(device).NoteScoresAsync(update.Validation, update.Loss);
+            }
             await grains.Job(device.Job).ReportAsync(device.Device, round, update.Stage);
         }
         catch (RefusalException e) when (e.Reason == Refusal.Invalid)
         {
-            await grains
-                .Device(device.Job, device.Device)
-                .RemarkAsync($"round {update.Round}: refused, as {e.Message}");
+            await GrainOf(device).RemarkAsync($"round {update.Round}: refused, as {e.Message}");
             throw;
         }
     }
 
-    private Task<int> AuthenticateAsync(Credential device) =>
-        grains.Device(device.Job, device.Device).AuthenticateAsync(device.Secret);
+    private IDeviceGrain GrainOf(Credential device) => grains.Device(device.Job, device.Device);
+
+    private Task<int> AuthenticateAsync(Credential device) => GrainOf(device).AuthenticateAsync(device.Secret);
 
     // A shard with no open round has lost its memory, or is between two. Once the job has spoken, its answer is final.
     private async Task<T> AskShardAsync<T>(Credential device, int number, Func<IAggregatorGrain, Task<T>> ask)

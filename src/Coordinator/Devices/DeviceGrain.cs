@@ -41,7 +41,17 @@ internal sealed record DeviceRecord(
     [property: Key(4)] byte[]? SecretHash,
     [property: Key(5)] int Remarks = 0,
     [property: Key(6)] string? LastRemark = null
-);
+)
+{
+    [IgnoreMember]
+    public DeviceState State =>
+        this switch
+        {
+            { SecretHash: not null } => DeviceState.Enrolled,
+            { InviteHash: not null } => DeviceState.Invited,
+            _ => DeviceState.Revoked,
+        };
+}
 
 [GrainType("device")]
 internal sealed class DeviceGrain : Grain, IDeviceGrain
@@ -60,25 +70,28 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         _clock = options.Clock;
     }
 
-    private string[] Names => this.GetPrimaryKeyString().Split('/');
+    private string JobName => this.GetPrimaryKeyString().Split('/')[0];
+
+    private string DeviceName => this.GetPrimaryKeyString().Split('/')[1];
 
     public override Task OnActivateAsync(CancellationToken cancellationToken) => _record.LoadAsync();
 
     public async Task<Invite> InviteAsync(int shard)
     {
-        var invite = new Credential(Names[0], Names[1], Credential.NewSecret());
+        var invite = new Credential(JobName, DeviceName, Credential.NewSecret());
         DateTimeOffset expires = _clock.GetUtcNow() + InviteLifetime;
-        await _record.SaveAsync(
-            new DeviceRecord(
-                shard,
-                Secrets.Hash(invite.Secret),
-                expires,
-                InviteUsed: false,
-                _record.Value?.SecretHash,
-                _record.Value?.Remarks ?? 0,
-                _record.Value?.LastRemark
-            )
+        DeviceRecord? earlier = _record.Value;
+        var invited = new DeviceRecord(
+            shard,
+            Secrets.Hash(invite.Secret),
+            expires,
+            InviteUsed: false,
+            earlier?.SecretHash,
+            earlier?.Remarks ?? 0,
+            earlier?.LastRemark
         );
+
+        await _record.SaveAsync(invited);
         return new Invite(invite.ToToken(), expires);
     }
 
@@ -92,70 +105,58 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         if (device.InviteUsed)
         {
             // The same device may ask again, if our answer was lost or it was restarted.
-            if (!Secrets.Match(deviceSecret, device.SecretHash))
+            if (Secrets.Match(deviceSecret, device.SecretHash))
             {
-                throw Refused(
-                    "the invite has already been used. Start the node with the state folder it enrolled with, or ask for a new invite."
-                );
+                return;
             }
 
-            return;
+            throw Refused(
+                "the invite has already been used. "
+                    + "Start the node with the state folder it enrolled with, or ask for a new invite."
+            );
         }
 
-        await _record.SaveAsync(
-            _clock.GetUtcNow() < device.InviteExpires
-                ? device with
-                {
-                    InviteUsed = true,
-                    SecretHash = Secrets.Hash(deviceSecret),
-                }
-                : throw Refused("the invite has expired. Ask for a new one.")
-        );
+        if (_clock.GetUtcNow() >= device.InviteExpires)
+        {
+            throw Refused("the invite has expired. Ask for a new one.");
+        }
+
+        await _record.SaveAsync(device with { InviteUsed = true, SecretHash = Secrets.Hash(deviceSecret) });
     }
 
     public async Task<DeviceStatus> RevokeAsync()
     {
-        await _record.SaveAsync(
-            _record.Value is { } device
-                ? device with
-                {
-                    InviteHash = null,
-                    SecretHash = null,
-                }
-                : throw new RefusalException(
-                    Refusal.NotFound,
-                    $"job '{Names[0]}' has no device called '{Names[1]}'. `fedocr device list` shows its devices."
-                )
-        );
-        return (await FindStatusAsync())!;
+        if (_record.Value is not { } device)
+        {
+            throw new RefusalException(
+                Refusal.NotFound,
+                $"job '{JobName}' has no device called '{DeviceName}'. `fedocr device list` shows its devices."
+            );
+        }
+
+        DeviceRecord revoked = device with { InviteHash = null, SecretHash = null };
+        await _record.SaveAsync(revoked);
+        return StatusOf(revoked);
     }
 
     public Task<DeviceStatus?> FindStatusAsync() =>
-        Task.FromResult(
-            _record.Value is not { } device
-                ? null
-                : new DeviceStatus(
-                    Names[1],
-                    device.SecretHash is not null ? DeviceState.Enrolled
-                        : device.InviteHash is not null ? DeviceState.Invited
-                        : DeviceState.Revoked,
-                    _lastSeen,
-                    device.Remarks,
-                    device.LastRemark,
-                    _validation,
-                    _loss
-                )
-        );
+        Task.FromResult(_record.Value is { } device ? StatusOf(device) : null);
 
     public async Task RemarkAsync(string remark)
     {
-        await GrainFactory.RemarkedDevices(Names[0]).AddAsync(Names[1]);
-        await _record.SaveAsync(_record.Value! with { Remarks = _record.Value.Remarks + 1, LastRemark = remark });
+        await GrainFactory.RemarkedDevices(JobName).AddAsync(DeviceName);
+        DeviceRecord device = _record.Value!;
+        await _record.SaveAsync(device with { Remarks = device.Remarks + 1, LastRemark = remark });
     }
 
     public Task NoteScoresAsync(Tally validation, float loss)
     {
-        (_validation, _loss) = (validation, loss > 0 ? loss : _loss);
+        _validation = validation;
+        if (loss > 0)
+        {
+            _loss = loss;
+        }
+
         return Task.CompletedTask;
     }
 
@@ -169,6 +170,9 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         _lastSeen = _clock.GetUtcNow();
         return Task.FromResult(device.Shard);
     }
+
+    private DeviceStatus StatusOf(DeviceRecord device) =>
+        new(DeviceName, device.State, _lastSeen, device.Remarks, device.LastRemark, _validation, _loss);
 
     private RefusalException Refused(string message)
     {

@@ -1,12 +1,15 @@
 using System.Security.Cryptography.X509Certificates;
+using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Http;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Protocol.Devices;
 using FedOcr.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Orleans.Storage;
 
 namespace FedOcr.Coordinator.Hosting;
 
@@ -30,21 +33,12 @@ internal static class CoordinatorServer
     public static WebApplication Build(FrontSettings front, Action<IHostApplicationBuilder> addGrains)
     {
         WebApplicationBuilder builder = WebServers.CreateBuilder(front.Urls);
-        builder
-            .WebHost.UseKestrelHttpsConfiguration()
-            .UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes)
-            .ConfigureKestrel(kestrel =>
-            {
-                kestrel.Limits.MaxRequestBodySize = Wire.MaxBodyBytes;
-                kestrel.Limits.MaxRequestHeadersTotalSize = ConnectionBufferBytes / 2;
-                kestrel.ConfigureHttpsDefaults(https =>
-                    (https.ServerCertificate, https.ServerCertificateChain) = (front.Certificate, front.Chain)
-                );
-            });
-        builder
-            .Services.AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond))
-            .AddApiDocument()
-            .AddSingleton<ProductionReaders>();
+        builder.WebHost.UseKestrelHttpsConfiguration();
+        builder.WebHost.UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes);
+        builder.WebHost.ConfigureKestrel(kestrel => ConfigureKestrel(kestrel, front));
+        builder.Services.AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond));
+        builder.Services.AddApiDocument();
+        builder.Services.AddSingleton<ProductionReaders>();
         addGrains(builder);
 
         WebApplication app = builder.Build();
@@ -58,5 +52,28 @@ internal static class CoordinatorServer
         app.MapOpenApi();
         app.MapEmbeddedPages(typeof(CoordinatorServer).Assembly);
         return app;
+    }
+
+    /// <summary>A silo of its own, which knows one admin token.</summary>
+    public static void AddLoneCoordinator(
+        this IHostApplicationBuilder builder,
+        IGrainStorage storage,
+        string adminToken,
+        CoordinatorOptions options
+    )
+    {
+        builder.AddLoneSilo(storage, options);
+        builder.Services.AddAdminToken(adminToken, alone: true);
+    }
+
+    private static void ConfigureKestrel(KestrelServerOptions kestrel, FrontSettings front)
+    {
+        kestrel.Limits.MaxRequestBodySize = Wire.MaxBodyBytes;
+        kestrel.Limits.MaxRequestHeadersTotalSize = ConnectionBufferBytes / 2;
+        kestrel.ConfigureHttpsDefaults(https =>
+        {
+            https.ServerCertificate = front.Certificate;
+            https.ServerCertificateChain = front.Chain;
+        });
     }
 }

@@ -4,7 +4,10 @@ using Orleans.Connections.Security;
 
 namespace FedOcr.Coordinator.Hosting;
 
-/// <summary>Whoever holds a certificate from the cluster's own authority is a member. Names are not compared: silos dial addresses.</summary>
+/// <summary>
+/// Whoever holds a certificate from the cluster's own authority is a member. Names are not compared: silos dial
+/// addresses.
+/// </summary>
 internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2Collection Authorities)
 {
     public bool IsMember(X509Certificate2 certificate)
@@ -15,7 +18,8 @@ internal sealed record MutualTls(X509Certificate2 Certificate, X509Certificate2C
 
     public void Configure(TlsOptions tls)
     {
-        tls.RemoteCertificateMode = tls.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        tls.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
+        tls.RemoteCertificateMode = RemoteCertificateMode.RequireCertificate;
         tls.RemoteCertificateValidation = (certificate, _, _) => IsMember(certificate);
         tls.OnAuthenticateAsClient = (_, client) => client.TargetHost = "fedocr";
     }

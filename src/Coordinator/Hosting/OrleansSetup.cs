@@ -1,6 +1,7 @@
 using System.Net;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Devices;
+using FedOcr.Coordinator.Jobs;
 using FedOcr.Coordinator.Monitoring;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Protocol;
@@ -44,7 +45,8 @@ internal static class OrleansSetup
                 .UseInMemoryReminderService()
                 .Configure<EndpointOptions>(endpoints =>
                 {
-                    // No gateway, since its clients could call any grain. A lone silo never dials itself, so any free port will do.
+                    // No gateway, since its clients could call any grain. A lone silo never dials itself, so any free
+                    // port will do.
                     endpoints.GatewayPort = 0;
                     endpoints.SiloListeningEndpoint = new IPEndPoint(IPAddress.Loopback, 0);
                 })
@@ -65,23 +67,16 @@ internal static class OrleansSetup
             ));
         builder.UseOrleans(silo =>
         {
-            silo.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
-                .UseRedisReminderService(redis => redis.ConfigurationOptions = cluster.Redis)
-                .AddRedisGrainStorageAsDefault(redis =>
-                    (redis.ConfigurationOptions, redis.DeleteStateOnClear, redis.GrainStorageSerializer) = (
-                        cluster.Redis,
-                        true,
-                        new StoredBytes.Serializer()
-                    )
-                )
-                .ConfigureEndpoints(cluster.Address, cluster.SiloPort, cluster.GatewayPort)
-                .Configure<ClusterMembershipOptions>(membership =>
-                {
-                    // The defaults take up to a minute to notice a death, and longer to start past silos that all died together.
-                    membership.ProbeTimeout = TimeSpan.FromSeconds(2);
-                    membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(5);
-                    membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
-                });
+            silo.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis);
+            silo.UseRedisReminderService(redis => redis.ConfigurationOptions = cluster.Redis);
+            silo.AddRedisGrainStorageAsDefault(redis =>
+            {
+                redis.ConfigurationOptions = cluster.Redis;
+                redis.DeleteStateOnClear = true;
+                redis.GrainStorageSerializer = new StoredBytes.Serializer();
+            });
+            silo.ConfigureEndpoints(cluster.Address, cluster.SiloPort, cluster.GatewayPort);
+            silo.Configure<ClusterMembershipOptions>(NoticeDeathsQuickly);
             if (cluster.Tls is { } tls)
             {
                 silo.UseTls(tls.Certificate, tls.Configure);
@@ -94,20 +89,13 @@ internal static class OrleansSetup
         AddFronts(builder).AddSingleton(new CoordinatorOptions());
         builder.UseOrleansClient(client =>
         {
-            client
-                .UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis)
-                .Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5))
-                // A client is not told when the silo behind a call has died. It finds out by this timeout.
-                .Configure<ClientMessagingOptions>(messaging =>
-                    messaging.ResponseTimeout = Jobs.WaitingRoom.LongestWait + TimeSpan.FromSeconds(3)
-                )
-                .UseConnectionRetryFilter(
-                    async (_, cancellation) =>
-                    {
-                        await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
-                        return true;
-                    }
-                );
+            client.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis);
+            client.Configure<GatewayOptions>(gateways => gateways.GatewayListRefreshPeriod = TimeSpan.FromSeconds(5));
+
+            // A client is not told when the silo behind a call has died. It finds out by this timeout.
+            TimeSpan longestCall = WaitingRoom.LongestWait + TimeSpan.FromSeconds(3);
+            client.Configure<ClientMessagingOptions>(messaging => messaging.ResponseTimeout = longestCall);
+            client.UseConnectionRetryFilter(RetryAfterASecondAsync);
             if (cluster.Tls is { } tls)
             {
                 client.UseTls(tls.Certificate, tls.Configure);
@@ -115,22 +103,39 @@ internal static class OrleansSetup
         });
     }
 
-    private static IServiceCollection AddFronts(IHostApplicationBuilder builder) =>
-        builder
-            .Services.AddMetrics()
-            .AddSingleton<CoordinatorMetrics>()
-            .AddSingleton<DeviceFront>()
-            .AddSingleton<AdminFront>()
-            .AddSerializer(serializer =>
-                serializer.AddJsonSerializer(
-                    type =>
-                        type.Assembly == typeof(Json).Assembly
-                        && !type.IsArray
-                        && !type.IsAssignableTo(typeof(Exception)),
-                    Json.Options
-                )
-            )
-            .Configure<ExceptionSerializationOptions>(exceptions => exceptions.SupportedNamespacePrefixes.Add("FedOcr"))
-            .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = ClusterName)
-            .Configure<SiloOptions>(silo => silo.SiloName = $"{Environment.MachineName}:{Environment.ProcessId}");
+    private static IServiceCollection AddFronts(IHostApplicationBuilder builder)
+    {
+        IServiceCollection services = builder.Services;
+        services.AddMetrics();
+        services.AddSingleton<CoordinatorMetrics>();
+        services.AddSingleton<DeviceFront>();
+        services.AddSingleton<AdminFront>();
+
+        services.AddSerializer(serializer => serializer.AddJsonSerializer(TravelsAsJson, Json.Options));
+        services.Configure<ExceptionSerializationOptions>(errors => errors.SupportedNamespacePrefixes.Add("FedOcr"));
+        services.Configure<ClusterOptions>(cluster =>
+        {
+            cluster.ClusterId = ClusterName;
+            cluster.ServiceId = ClusterName;
+        });
+        services.Configure<SiloOptions>(silo => silo.SiloName = $"{Environment.MachineName}:{Environment.ProcessId}");
+        return services;
+    }
+
+    private static bool TravelsAsJson(Type type) =>
+        type.Assembly == typeof(Json).Assembly && !type.IsArray && !type.IsAssignableTo(typeof(Exception));
+
+    // The defaults take up to a minute to notice a death, and longer to start past silos that all died together.
+    private static void NoticeDeathsQuickly(ClusterMembershipOptions membership)
+    {
+        membership.ProbeTimeout = TimeSpan.FromSeconds(2);
+        membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(5);
+        membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+    }
+
+    private static async Task<bool> RetryAfterASecondAsync(Exception failure, CancellationToken cancellation)
+    {
+        await Task.Delay(TimeSpan.FromSeconds(1), cancellation);
+        return true;
+    }
 }

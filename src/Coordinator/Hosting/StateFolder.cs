@@ -6,10 +6,13 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Coordinator.Hosting;
 
-/// <summary>A coordinator's folder. It always has the admin token, and the database too unless that is in Redis.</summary>
+/// <summary>
+/// A coordinator's folder. It always has the admin token, and the database too unless that is in Redis.
+/// </summary>
 internal sealed class StateFolder(string path) : IDisposable
 {
     private const int ShortestToken = 16;
+    private const int MaxTokenFileBytes = 1 << 20;
 
     private FolderLock? _lock;
     private SqliteGrainStorage? _storage;
@@ -25,11 +28,15 @@ internal sealed class StateFolder(string path) : IDisposable
             UserFile.Write(TokenPath, Encoding.ASCII.GetBytes(Credential.NewSecret() + "\n"), secret: true);
         }
 
-        return TextFile.Read(TokenPath, "admin token", 1 << 20, _ => { }).Trim() is { Length: >= ShortestToken } token
-            ? token
-            : throw new InputException(
+        string token = TextFile.Read(TokenPath, "admin token", MaxTokenFileBytes, _ => { }).Trim();
+        if (token.Length < ShortestToken)
+        {
+            throw new InputException(
                 $"{TokenPath}: the token has fewer than {ShortestToken} characters. Delete the file to get a new one."
             );
+        }
+
+        return token;
     }
 
     /// <summary>Holds the folder for this process.</summary>
@@ -55,14 +62,12 @@ internal sealed class StateFolder(string path) : IDisposable
     public void Restore(string file)
     {
         _lock ??= new FolderLock(path, "coordinator");
-        SqliteBackup.Copy(
-            file,
-            Directory.EnumerateFiles(path, "coordinator.db*").Any()
-                ? throw new InputException(
-                    $"{path}: it already holds a coordinator's state. Restore into a new folder."
-                )
-                : DatabasePath
-        );
+        if (Directory.EnumerateFiles(path, "coordinator.db*").Any())
+        {
+            throw new InputException($"{path}: it already holds a coordinator's state. Restore into a new folder.");
+        }
+
+        SqliteBackup.Copy(file, DatabasePath);
     }
 
     public void Dispose()

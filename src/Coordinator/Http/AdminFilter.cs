@@ -8,15 +8,17 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>Marks a route that takes a body but needs no audit entry.</summary>
 internal sealed class ChangesNothing;
 
-/// <summary>Stands before every admin route: it checks the token, writes the reply, and puts each call that could change something in the audit trail.</summary>
+/// <summary>
+/// Stands before every admin route: it checks the token, writes the reply, and puts each call that could change
+/// something in the audit trail.
+/// </summary>
 internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
 {
     private const int TokenHashShown = 8;
 
     public async ValueTask<object?> InvokeAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
     {
-        HttpRequest request = context.HttpContext.Request;
-        string token = request.BearerToken();
+        string token = context.HttpContext.Request.BearerToken();
         if (!await grains.IsAdminTokenAsync(token))
         {
             throw new RefusalException(
@@ -25,23 +27,30 @@ internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
             );
         }
 
-        if (
-            HttpMethods.IsGet(request.Method)
-            || context.HttpContext.GetEndpoint()?.Metadata.GetMetadata<ChangesNothing>() is not null
-        )
+        if (MayChangeSomething(context.HttpContext))
         {
-            object? found = await next(context);
-            return found is byte[] file ? Results.Bytes(file) : Results.Json(found, Json.Options);
+            return await InvokeAuditedAsync(context, next, token);
         }
 
+        object? found = await next(context);
+        return found is byte[] file ? Results.Bytes(file) : Results.Json(found, Json.Options);
+    }
+
+    private static bool MayChangeSomething(HttpContext call) =>
+        !HttpMethods.IsGet(call.Request.Method) && call.GetEndpoint()?.Metadata.GetMetadata<ChangesNothing>() is null;
+
+    private async Task<IResult> InvokeAuditedAsync(
+        EndpointFilterInvocationContext context,
+        EndpointFilterDelegate next,
+        string token
+    )
+    {
+        HttpRequest request = context.HttpContext.Request;
         string action = $"{request.Method} {request.Path.Value}{request.QueryString}";
-        long entry = await grains
-            .Audit()
-            .BeginAsync(
-                action,
-                AdminTokens.HashOf(token)[..TokenHashShown],
-                $"{context.HttpContext.Connection.RemoteIpAddress}"
-            );
+        string address = $"{context.HttpContext.Connection.RemoteIpAddress}";
+        IAuditGrain audit = grains.Audit();
+        long entry = await audit.BeginAsync(action, AdminTokens.HashOf(token)[..TokenHashShown], address);
+
         object? reply;
         try
         {
@@ -49,14 +58,19 @@ internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
         }
         catch (Exception e)
         {
-            await grains.Audit().EndAsync(entry, action, Problems.StatusOf(e));
+            await audit.EndAsync(entry, action, Problems.StatusOf(e));
             throw;
         }
 
-        // A new job's name is in the body, not the path.
-        bool created = reply is JobStatus && !request.RouteValues.ContainsKey("job");
-        int status = created ? StatusCodes.Status201Created : StatusCodes.Status200OK;
-        await grains.Audit().EndAsync(entry, created ? $"{action} ({((JobStatus)reply!).Name})" : action, status);
+        int status = StatusCodes.Status200OK;
+        if (reply is JobStatus created && !request.RouteValues.ContainsKey("job"))
+        {
+            // A new job's name is in the body, not the path.
+            action = $"{action} ({created.Name})";
+            status = StatusCodes.Status201Created;
+        }
+
+        await audit.EndAsync(entry, action, status);
         return Results.Json(reply, Json.Options, statusCode: status);
     }
 }

@@ -19,21 +19,14 @@ internal static class AdminRoutes
 {
     private const int LongestList = 10_000;
     private const int LongestPage = 500;
+    private const char ByteOrderMark = '\uFEFF';
     private const string Binary = "application/octet-stream";
 
     public static void MapAdminRoutes(this IEndpointRouteBuilder routes)
     {
-        RouteGroupBuilder all = routes
-            .MapGroup("")
-            .AddEndpointFilter<AdminFilter>()
-            .WithTags("admin")
-            .ProducesProblem(400)
-            .ProducesProblem(401)
-            .ProducesProblem(503);
-        all.MapGet(AdminClient.AuditRoute, (IGrainFactory grains, int count = 100) =>
-                grains.Audit().ReadAsync(Math.Clamp(count, 1, LongestList))
-            )
-            .WithSummary("Admin actions, newest first");
+        RouteGroupBuilder all = routes.MapGroup("").AddEndpointFilter<AdminFilter>().WithTags("admin");
+        all.ProducesProblem(400).ProducesProblem(401).ProducesProblem(503);
+        all.MapGet(AdminClient.AuditRoute, ReadAuditAsync).WithSummary("Admin actions, newest first");
         all.MapGet("v1/models", ListModels).WithSummary("The models that a job can ask for");
         all.MapGet(AdminClient.JobsRoute, (AdminFront admin) => admin.ListJobsAsync()).WithSummary("Every job");
         all.MapPost(AdminClient.JobsRoute, CreateJobAsync)
@@ -42,45 +35,42 @@ internal static class AdminRoutes
             .Produces<JobStatus>(201)
             .ProducesProblem(409);
 
-        RouteGroupBuilder one = all.MapGroup(AdminClient.JobsRoute + "/{job}")
-            .ProducesProblem(404)
-            .ProducesProblem(409);
+        RouteGroupBuilder one = all.MapGroup(AdminClient.JobsRoute + "/{job}");
+        one.ProducesProblem(404).ProducesProblem(409);
+        MapJob(one);
+        MapDevices(one);
+        MapVersions(one);
+    }
+
+    private static void MapJob(RouteGroupBuilder one)
+    {
         one.MapGet("", (AdminFront admin, string job) => admin.GetStatusAsync(job)).WithSummary("How far a job is");
-        one.MapPost("pause", (AdminFront admin, string job) => admin.OrderAsync(job, JobOrder.Pause))
-            .WithSummary("Hold a job where it is");
-        one.MapPost("resume", (AdminFront admin, string job) => admin.OrderAsync(job, JobOrder.Resume))
-            .WithSummary("Let a paused job go on");
-        one.MapPost("stop", (AdminFront admin, string job) => admin.OrderAsync(job, JobOrder.Stop))
-            .WithSummary("End a job for good");
+        one.MapPost("pause", Order(JobOrder.Pause)).WithSummary("Hold a job where it is");
+        one.MapPost("resume", Order(JobOrder.Resume)).WithSummary("Let a paused job go on");
+        one.MapPost("stop", Order(JobOrder.Stop)).WithSummary("End a job for good");
         one.MapPut("test", SetTestAsync).WithSummary("Set the gate's test set, as MessagePack").Takes<Stream>();
+    }
+
+    private static void MapDevices(RouteGroupBuilder one)
+    {
         one.MapGet("devices", (AdminFront admin, string job) => admin.ListDevicesAsync(job))
             .WithSummary("Every device");
         one.MapGet("fleet", FindDevicesAsync)
             .WithSummary("A page of devices, by part of their name or by having remarks");
-        one.MapPost("devices/{device}/invite", (AdminFront admin, string job, string device) =>
-                admin.InviteAsync(job, device)
-            )
-            .WithSummary("Make a one-time code for a device");
-        one.MapPost("devices/{device}/revoke", (AdminFront admin, string job, string device) =>
-                admin.RevokeAsync(job, device)
-            )
-            .WithSummary("Shut a device out");
+        one.MapPost("devices/{device}/invite", InviteAsync).WithSummary("Make a one-time code for a device");
+        one.MapPost("devices/{device}/revoke", RevokeAsync).WithSummary("Shut a device out");
+    }
+
+    private static void MapVersions(RouteGroupBuilder one)
+    {
         one.MapGet("history", (AdminFront admin, string job) => admin.GetHistoryAsync(job))
             .WithSummary("Evenly spaced versions, oldest first, for curves");
-        one.MapGet("models", (AdminFront admin, string job, int? from, int count = 100) =>
-                admin.ListVersionsAsync(job, Math.Clamp(count, 1, LongestList), from)
-            )
-            .WithSummary("Versions, from the newest or the given one back");
+        one.MapGet("models", ListVersionsAsync).WithSummary("Versions, from the newest or the given one back");
         one.MapGet("models/production", (AdminFront admin, string job) => admin.PullAsync(job, null))
             .WithSummary("The production model's file")
             .Produces<Stream>(200, Binary);
-        one.MapGet("models/{version:int}", (AdminFront admin, string job, int version) => admin.PullAsync(job, version))
-            .WithSummary("A version's file")
-            .Produces<Stream>(200, Binary);
-        one.MapPost("promote", (AdminFront admin, string job, int? version, bool force = false) =>
-                admin.PromoteAsync(job, version, force)
-            )
-            .WithSummary("Pin a version in production, or with none, unpin");
+        one.MapGet("models/{version:int}", PullAsync).WithSummary("A version's file").Produces<Stream>(200, Binary);
+        one.MapPost("promote", PromoteAsync).WithSummary("Pin a version in production, or with none, unpin");
         one.MapPost("rollback", (AdminFront admin, string job) => admin.RollBackAsync(job))
             .WithSummary("Go back to the previous production version");
         one.MapPost("read", ReadAsync)
@@ -101,15 +91,37 @@ internal static class AdminRoutes
             kind.Task.TakesWholePhotos
         ));
 
-    private static async Task<JobStatus> CreateJobAsync(AdminFront admin, HttpRequest request) =>
-        await admin.CreateJobAsync(
-            JobFile.Parse(
-                Encoding.UTF8.GetString((await request.ReadBodyAsync(JobFile.MaxBytes)).Span).TrimStart('\uFEFF')
-            )
-        );
+    private static Task<AuditEntry[]> ReadAuditAsync(IGrainFactory grains, int count = 100) =>
+        grains.Audit().ReadAsync(Math.Clamp(count, 1, LongestList));
 
-    private static async Task<JobStatus> SetTestAsync(AdminFront admin, HttpRequest request, string job) =>
-        await admin.SetTestAsync(job, (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray());
+    private static async Task<JobStatus> CreateJobAsync(AdminFront admin, HttpRequest request)
+    {
+        ReadOnlyMemory<byte> body = await request.ReadBodyAsync(JobFile.MaxBytes);
+        string json = Encoding.UTF8.GetString(body.Span).TrimStart(ByteOrderMark);
+        return await admin.CreateJobAsync(JobFile.Parse(json));
+    }
+
+    private static Delegate Order(JobOrder order) => (AdminFront admin, string job) => admin.OrderAsync(job, order);
+
+    private static async Task<JobStatus> SetTestAsync(AdminFront admin, HttpRequest request, string job)
+    {
+        ReadOnlyMemory<byte> body = await request.ReadBodyAsync(Wire.MaxBodyBytes);
+        return await admin.SetTestAsync(job, body.ToArray());
+    }
+
+    private static Task<Invite> InviteAsync(AdminFront admin, string job, string device) =>
+        admin.InviteAsync(job, device);
+
+    private static Task<DeviceStatus> RevokeAsync(AdminFront admin, string job, string device) =>
+        admin.RevokeAsync(job, device);
+
+    private static Task<ModelVersion[]> ListVersionsAsync(AdminFront admin, string job, int? from, int count = 100) =>
+        admin.ListVersionsAsync(job, Math.Clamp(count, 1, LongestList), from);
+
+    private static Task<byte[]> PullAsync(AdminFront admin, string job, int version) => admin.PullAsync(job, version);
+
+    private static Task<JobStatus> PromoteAsync(AdminFront admin, string job, int? version, bool force = false) =>
+        admin.PromoteAsync(job, version, force);
 
     private static Task<DevicePage> FindDevicesAsync(
         AdminFront admin,
@@ -127,13 +139,10 @@ internal static class AdminRoutes
         string? detector
     )
     {
-        request.HttpContext.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize =
-            ImageDecoder.MaxFileBytes;
-        return await readers.ReadAsync(
-            job,
-            detector,
-            await request.ReadBodyAsync(ImageDecoder.MaxFileBytes),
-            request.HttpContext.RequestAborted
-        );
+        var bodySize = request.HttpContext.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>();
+        bodySize.MaxRequestBodySize = ImageDecoder.MaxFileBytes;
+
+        ReadOnlyMemory<byte> image = await request.ReadBodyAsync(ImageDecoder.MaxFileBytes);
+        return await readers.ReadAsync(job, detector, image, request.HttpContext.RequestAborted);
     }
 }

@@ -21,13 +21,13 @@ internal static class DeviceRoutes
     {
         var metrics = app.Services.GetRequiredService<CoordinatorMetrics>();
         app.Lifetime.ApplicationStarted.Register(metrics.StartCountersAtZero);
-        app.UseWhen(IsFromDevice, devices => devices.Use(
-                async (context, next) =>
-                {
-                    await next(context);
-                    metrics.AnsweredDevice(context.Response.StatusCode);
-                }
-            ));
+        app.UseWhen(IsFromDevice, devices => devices.Use(CountAsync));
+
+        async Task CountAsync(HttpContext context, RequestDelegate next)
+        {
+            await next(context);
+            metrics.AnsweredDevice(context.Response.StatusCode);
+        }
     }
 
     public static void MapDeviceRoutes(this IEndpointRouteBuilder all)
@@ -43,10 +43,9 @@ internal static class DeviceRoutes
 
     private static async Task<IResult> EnrolAsync(HttpRequest request, DeviceFront front)
     {
-        await front.EnrolAsync(
-            CredentialOf(request),
-            Wire.Decode<Enrolment>(await request.ReadBodyAsync(MaxSmallMessageBytes))
-        );
+        Credential invite = CredentialOf(request);
+        ReadOnlyMemory<byte> body = await request.ReadBodyAsync(MaxSmallMessageBytes);
+        await front.EnrolAsync(invite, Wire.Decode<Enrolment>(body));
         return Results.NoContent();
     }
 
@@ -61,9 +60,8 @@ internal static class DeviceRoutes
     )
     {
         Credential device = CredentialOf(request);
-        WorkRequest asked = await request.ReadBodyAsync(MaxSmallMessageBytes) is { IsEmpty: false } body
-            ? Wire.Decode<WorkRequest>(body)
-            : new();
+        ReadOnlyMemory<byte> body = await request.ReadBodyAsync(MaxSmallMessageBytes);
+        WorkRequest asked = body.IsEmpty ? new() : Wire.Decode<WorkRequest>(body);
 
         // A long poll must not hold up a shutdown.
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation, server.ApplicationStopping);
@@ -78,10 +76,10 @@ internal static class DeviceRoutes
 
     private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front)
     {
-        await front.SendAsync(CredentialOf(request), async () =>
-            (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray()
-        );
+        await front.SendAsync(CredentialOf(request), ReceiveAsync);
         return Results.NoContent();
+
+        async Task<byte[]> ReceiveAsync() => (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray();
     }
 
     private static Credential CredentialOf(HttpRequest request) =>

@@ -12,13 +12,12 @@ internal static class HealthRoutes
     public static void MapHealthRoutes(this IEndpointRouteBuilder routes)
     {
         routes.MapGet("healthz", () => "ok").DisableRateLimiting().ExcludeFromDescription();
-        routes
-            .MapGet("readyz", async (IGrainFactory grains) =>
-            {
-                await grains.Audit().ProbeAsync().WaitAsync(Patience);
-                return "ok";
-            })
-            .DisableRateLimiting()
-            .ExcludeFromDescription();
+        routes.MapGet("readyz", ProbeStoreAsync).DisableRateLimiting().ExcludeFromDescription();
+    }
+
+    private static async Task<string> ProbeStoreAsync(IGrainFactory grains)
+    {
+        await grains.Audit().ProbeAsync().WaitAsync(Patience);
+        return "ok";
     }
 }

@@ -31,23 +31,29 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
         }
         catch (Exception e) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            int status = StatusOf(e);
-            string detail =
-                status == StatusCodes.Status503ServiceUnavailable
-                    ? "The coordinator could not finish the call. Try again."
-                    : e.Message;
-            if (status == StatusCodes.Status503ServiceUnavailable && e is not OperationCanceledException)
-            {
-                LogFailure(e.GetType().Name, e.Message);
-            }
-
-            if (status == StatusCodes.Status401Unauthorized)
-            {
-                context.Response.Headers.WWWAuthenticate = "Bearer";
-            }
-
-            await Results.Problem(detail, statusCode: status).ExecuteAsync(context);
+            await AnswerAsync(context, e);
         }
+    }
+
+    private Task AnswerAsync(HttpContext context, Exception failure)
+    {
+        int status = StatusOf(failure);
+        string detail = failure.Message;
+        if (status == StatusCodes.Status503ServiceUnavailable)
+        {
+            detail = "The coordinator could not finish the call. Try again.";
+            if (failure is not OperationCanceledException)
+            {
+                LogFailure(failure.GetType().Name, failure.Message);
+            }
+        }
+
+        if (status == StatusCodes.Status401Unauthorized)
+        {
+            context.Response.Headers.WWWAuthenticate = "Bearer";
+        }
+
+        return Results.Problem(detail, statusCode: status).ExecuteAsync(context);
     }
 
     [LoggerMessage(LogLevel.Warning, "A call failed, and its caller was asked to try again. {Kind}: {Cause}")]

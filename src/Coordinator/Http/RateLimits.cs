@@ -7,7 +7,9 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>Keeps one caller from crowding out the rest. A call past a limit gets 429, which nodes retry.</summary>
 internal static class RateLimits
 {
-    /// <summary>For routes that carry a model or a delta: they take turns, so that memory does not grow with the fleet.</summary>
+    /// <summary>
+    /// For routes that carry a model or a delta: they take turns, so that memory does not grow with the fleet.
+    /// </summary>
     public const string Transfers = "transfers";
 
     private const int CallsPerSecondPerToken = 200;
@@ -23,8 +25,10 @@ internal static class RateLimits
             PerSecond(CallsPerSecondPerToken, context => Admin.AdminTokens.HashOf(context.Request.BearerToken()))
         );
         limits.AddConcurrencyLimiter(Transfers, turns =>
-            (turns.PermitLimit, turns.QueueLimit) = (TransfersAtOnce, TransfersWaiting)
-        );
+        {
+            turns.PermitLimit = TransfersAtOnce;
+            turns.QueueLimit = TransfersWaiting;
+        });
     }
 
     private static PartitionedRateLimiter<HttpContext> PerSecond(int calls, Func<HttpContext, string> caller) =>

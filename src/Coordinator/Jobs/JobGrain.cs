@@ -47,7 +47,9 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         _waiting = new WaitingRoom(options.Clock);
         _history = new History(_versions);
         _watch = new RoundWatch(_name, options.Clock, metrics, log);
-        (_options, _silo, _metrics) = (options, silo.Name, metrics);
+        _options = options;
+        _silo = silo.Name;
+        _metrics = metrics;
     }
 
     private JobRun Run => _run ?? throw Missing(_name);
@@ -58,7 +60,10 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
         await _stored.LoadAsync();
-        await (_stored.Value is null ? Task.CompletedTask : StartAsync());
+        if (_stored.Value is not null)
+        {
+            await StartAsync();
+        }
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken)
@@ -81,9 +86,9 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         try
         {
             // Only a silo knows its own optimisers, and a job that cannot run must not be stored.
-            JobFile
-                .Parse(settings)
-                .StrategyFor(ModelFile.FromBytes(startingModel).Spec.Architecture, _options.Optimizers);
+            JobSettings job = JobFile.Parse(settings);
+            ModelSpec spec = ModelFile.FromBytes(startingModel).Spec;
+            job.StrategyFor(spec.Architecture, _options.Optimizers);
         }
         catch (InputException e)
         {
@@ -93,27 +98,26 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         // Devices' calls bring a job back at once after a crash. The reminder does it when none calls.
         await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
         ModelVersion start = await _versions.AddAsync(new ModelVersion(0, Parent: null, ""), startingModel);
-        await _stored.SaveAsync(
-            new JobRecord(
-                settings,
-                start,
-                Registry.StartingWith(start),
-                OptimizerMemory: [],
-                Roster: [],
-                Closed: new Cohort(0, [])
-            )
+        var record = new JobRecord(
+            settings,
+            start,
+            Registry.StartingWith(start),
+            OptimizerMemory: [],
+            Roster: [],
+            Closed: new Cohort(0, [])
         );
+        await _stored.SaveAsync(record);
         return await CommandAsync(StartAsync);
     }
 
     public Task<JobStatus?> FindStatusAsync() => Task.FromResult(_run?.Status(_silo));
 
-    public async Task<JobDescription> DescribeAsync() =>
-        new(
-            Run.Record.Settings,
-            await Run.Shelf.ProductionFileAsync(),
-            Run.State == JobState.Resting ? Run.Record.Closed.Round : null
-        );
+    public async Task<JobDescription> DescribeAsync()
+    {
+        byte[] production = await Run.Shelf.ProductionFileAsync();
+        int? restingAfterRound = Run.State == JobState.Resting ? Run.Record.Closed.Round : null;
+        return new JobDescription(Run.Record.Settings, production, restingAfterRound);
+    }
 
     public Task<int> GetShardAsync(string device) => Task.FromResult(Run.Shards.Of(device));
 
@@ -129,11 +133,17 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     public Task ExpelAsync(string device) => CommandAsync(() => Run.ExpelAsync(device));
 
-    public async Task<Immutable<byte[]>> GetModelAsync(int? version) =>
-        new(await (version is int number ? Run.Shelf.FileAsync(number) : Run.Shelf.ProductionFileAsync()));
+    public async Task<Immutable<byte[]>> GetModelAsync(int? version)
+    {
+        byte[] file = version is int number ? await Run.Shelf.FileAsync(number) : await Run.Shelf.ProductionFileAsync();
+        return new(file);
+    }
 
-    public async Task<ModelVersion[]> ListVersionsAsync(int count, int? from) =>
-        await _versions.LineageAsync(await Run.Shelf.FindAsync(from ?? Run.Record.Latest.Version), count);
+    public async Task<ModelVersion[]> ListVersionsAsync(int count, int? from)
+    {
+        ModelVersion newest = await Run.Shelf.FindAsync(from ?? Run.Record.Latest.Version);
+        return await _versions.LineageAsync(newest, count);
+    }
 
     public Task<ModelVersion[]> GetHistoryAsync() => _history.UpToAsync(Run.Record.Latest);
 
@@ -219,25 +229,23 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     private async Task StartAsync()
     {
-        var run = new JobRun(
-            _stored,
-            ModelFile.FromBytes(await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer())),
-            _versions,
-            GrainFactory,
-            _options,
-            _watch
-        );
+        byte[] latest = await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer());
+        var run = new JobRun(_stored, ModelFile.FromBytes(latest), _versions, GrainFactory, _options, _watch);
         await run.RecoverAsync();
         _run = run;
         ShowMetrics();
 
         // A grain timer would follow Orleans' clock and not the injected one.
         IJobGrain self = this.AsReference<IJobGrain>();
-        _ticks = _options.Clock.CreateTimer(
-            _ => (_lastTick = _lastTick.IsCompleted ? self.TickAsync() : _lastTick).Ignore(),
-            null,
-            TickPeriod,
-            TickPeriod
-        );
+        _ticks = _options.Clock.CreateTimer(_ => TickUnlessBusy(self), null, TickPeriod, TickPeriod);
+    }
+
+    private void TickUnlessBusy(IJobGrain self)
+    {
+        if (_lastTick.IsCompleted)
+        {
+            _lastTick = self.TickAsync();
+            _lastTick.Ignore();
+        }
     }
 }

@@ -22,10 +22,9 @@ internal static class JobPlan
             );
         }
 
-        return new ModelSpec(kind, job.Alphabet, job.MaxLength, job.Pattern)
-        {
-            Decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp,
-        }.Prepared(job.Retinex ?? kind.PrefersRetinex, job.PhotoSide);
+        Decoder decoder = job.Pin is null ? Decoder.Greedy : Decoder.Dp;
+        var spec = new ModelSpec(kind, job.Alphabet, job.MaxLength, job.Pattern) { Decoder = decoder };
+        return spec.Prepared(job.Retinex ?? kind.PrefersRetinex, job.PhotoSide);
     }
 
     /// <summary>For a new job only: a stored one keeps the classes that it has.</summary>
@@ -42,27 +41,9 @@ internal static class JobPlan
         IReadOnlyDictionary<string, ServerOptimizer>? ownOptimizers = null
     )
     {
-        float momentum = (float)job.ServerMomentum!.Value;
-        ServerOptimizer optimizer = job.Strategy switch
-        {
-            _ when job.Optimizer is { } name => ownOptimizers?.GetValueOrDefault(name)
-                ?? throw new InputException(
-                    $"'optimizer' is '{name}', which this coordinator does not have. Remove the setting, or run the program that adds it."
-                ),
-            StrategyName.FedAvg or StrategyName.FedProx or StrategyName.FedBuff => new FedAvg(),
-            StrategyName.FedAvgM => new FedAvgM(momentum),
-            StrategyName.FedAdam => new FedAdam(momentum),
-            StrategyName.FedYogi => new FedYogi(momentum),
-            StrategyName.FedAdagrad => new FedAdagrad(momentum),
-            _ => new FedMuon(
-                momentum,
-                [
-                    .. architecture
-                        .HiddenMatrices()
-                        .Select(matrix => new MatrixRange(matrix.Start, matrix.Rows, matrix.Columns)),
-                ]
-            ),
-        };
+        ServerOptimizer optimizer = job.Optimizer is { } name
+            ? OwnOptimizer(name, ownOptimizers)
+            : BuiltInOptimizer(job, architecture);
         var schedule = new Schedule(
             job.ServerLearningRate!.Value,
             job.Rounds!.Value,
@@ -70,5 +51,32 @@ internal static class JobPlan
             job.Schedule == ScheduleName.Cosine
         );
         return new Strategy(optimizer, schedule, (float)job.WeightDecay!.Value);
+    }
+
+    private static ServerOptimizer OwnOptimizer(string name, IReadOnlyDictionary<string, ServerOptimizer>? known) =>
+        known?.GetValueOrDefault(name)
+        ?? throw new InputException(
+            $"'optimizer' is '{name}', which this coordinator does not have. "
+                + "Remove the setting, or run the program that adds it."
+        );
+
+    private static ServerOptimizer BuiltInOptimizer(JobSettings job, Architecture architecture)
+    {
+        float momentum = (float)job.ServerMomentum!.Value;
+        return job.Strategy switch
+        {
+            StrategyName.FedAvg or StrategyName.FedProx or StrategyName.FedBuff => new FedAvg(),
+            StrategyName.FedAvgM => new FedAvgM(momentum),
+            StrategyName.FedAdam => new FedAdam(momentum),
+            StrategyName.FedYogi => new FedYogi(momentum),
+            StrategyName.FedAdagrad => new FedAdagrad(momentum),
+            _ => new FedMuon(momentum, HiddenRanges(architecture)),
+        };
+    }
+
+    private static MatrixRange[] HiddenRanges(Architecture architecture)
+    {
+        var matrices = architecture.HiddenMatrices();
+        return [.. matrices.Select(matrix => new MatrixRange(matrix.Start, matrix.Rows, matrix.Columns))];
     }
 }

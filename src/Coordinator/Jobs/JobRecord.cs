@@ -5,8 +5,13 @@ using MessagePack;
 
 namespace FedOcr.Coordinator.Jobs;
 
-/// <summary>The devices chosen for a round, in name order. The round after the last one only scores the final model.</summary>
-/// <remarks>Under secure aggregation, <paramref name="Stages"/> lists who entered each stage so far, and <paramref name="Devices"/> who is awaited in this one.</remarks>
+/// <summary>
+/// The devices chosen for a round, in name order. The round after the last one only scores the final model.
+/// </summary>
+/// <remarks>
+/// Under secure aggregation, <paramref name="Stages"/> lists who entered each stage so far, and
+/// <paramref name="Devices"/> who is awaited in this one.
+/// </remarks>
 [MessagePackObject]
 internal sealed record Cohort(
     [property: Key(0)] int Round,

@@ -38,7 +38,11 @@ internal sealed class JobRun
         RoundWatch watch
     )
     {
-        (_stored, _model, _versions, _grains, _watch) = (stored, latest, versions, grains, watch);
+        _stored = stored;
+        _model = latest;
+        _versions = versions;
+        _grains = grains;
+        _watch = watch;
         _job = JobFile.Parse(Record.Settings);
         _strategy = _job.StrategyFor(latest.Spec.Architecture, options.Optimizers);
         _privacy = PrivacyPlan.For(_job);
@@ -72,17 +76,35 @@ internal sealed class JobRun
 
     private int LastRound => Record.CycleStart + _job.Rounds!.Value;
 
-    // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
-    private int DevicesNeeded =>
-        Record.Closed.Round >= LastRound
-            ? 0
-            : Scheduler.DevicesNeeded(Record.Closed.Round == 0 ? 0 : Math.Max(1, Record.Closed.Members.Length));
+    private int RoundsOver => Math.Min(Record.Closed.Round, LastRound);
+
+    private int DevicesNeeded
+    {
+        get
+        {
+            // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
+            Cohort closed = Record.Closed;
+            if (closed.Round >= LastRound)
+            {
+                return 0;
+            }
+
+            int lastCohortSize = closed.Round == 0 ? 0 : Math.Max(1, closed.Members.Length);
+            return Scheduler.DevicesNeeded(lastCohortSize);
+        }
+    }
+
+    // A private job does not show how many devices take part.
+    private RoundProgress? OpenRound =>
+        _privacy is null && State == JobState.Running && Record.Open is { } open
+            ? Scheduler.ProgressOf(open.Round)
+            : null;
 
     public JobStatus Status(string silo) =>
         new(
             _job.Name!,
             State,
-            Math.Min(Record.Closed.Round, LastRound),
+            RoundsOver,
             LastRound,
             _model.Spec.Kind.Name,
             Record.Latest.Version,
@@ -93,41 +115,52 @@ internal sealed class JobRun
             Record.Latest.Loss,
             Record.Scores,
             silo,
-            _privacy?.SpentAfter(Math.Min(Record.Closed.Round, LastRound)),
+            _privacy?.SpentAfter(RoundsOver),
             _job.Epsilon,
             Record.Registry.Previous.Length > 0,
-            _privacy is null && State == JobState.Running && Record.Open is { } open
-                ? Scheduler.ProgressOf(open.Round)
-                : null
+            OpenRound
         );
 
-    public WorkKind KindOfWork(string device) =>
-        IsOver ? WorkKind.Finish
-        : State != JobState.Running || Record.Open is not { } open || !Scheduler.Awaits(device) ? WorkKind.Wait
-        : open.OnlyScores ? WorkKind.Score
-        : WorkKind.Train;
+    public WorkKind KindOfWork(string device)
+    {
+        if (IsOver)
+        {
+            return WorkKind.Finish;
+        }
 
-    public Work WorkFor(string device) =>
-        new(
-            KindOfWork(device),
-            (Record.Open ?? Record.Closed).Round,
-            Record.Latest.Pointer(),
-            Record.Registry.Production,
-            Record.Open?.Stage ?? default
-        );
+        if (State != JobState.Running || Record.Open is not { } open || !Scheduler.Awaits(device))
+        {
+            return WorkKind.Wait;
+        }
+
+        return open.OnlyScores ? WorkKind.Score : WorkKind.Train;
+    }
+
+    public Work WorkFor(string device)
+    {
+        int round = (Record.Open ?? Record.Closed).Round;
+        Stage stage = Record.Open?.Stage ?? default;
+        return new Work(KindOfWork(device), round, Record.Latest.Pointer(), Record.Registry.Production, stage);
+    }
 
     public Task RecoverAsync()
     {
-        Scheduler.Open(IsOver ? [] : Record.Open?.Devices ?? []);
-        return Record.Open is null || IsOver ? CleanUpAsync() : AnnounceAsync();
+        if (IsOver || Record.Open is not { } open)
+        {
+            Scheduler.Open([]);
+            return CleanUpAsync();
+        }
+
+        Scheduler.Open(open.Devices);
+        return AnnounceAsync();
     }
 
     /// <summary>Tells the shards of the open round, and learns which updates they already hold.</summary>
     public async Task AnnounceAsync()
     {
-        foreach (string device in Record.Open is null || IsOver ? [] : await Shards.OpenAsync(Record.Open))
+        if (!IsOver && Record.Open is { } open)
         {
-            Scheduler.Report(device);
+            Report(await Shards.OpenAsync(open));
         }
     }
 
@@ -139,44 +172,53 @@ internal sealed class JobRun
             return;
         }
 
-        await _stored.SaveAsync(
-            !IsOver
-                ? Record with
-                {
-                    Order = order,
-                }
-                : throw new RefusalException(
-                    Refusal.Conflict,
-                    $"job '{_job.Name}' is {State.ToString().ToLowerInvariant()}, which is final. Create a new job to train more."
-                )
-        );
+        if (IsOver)
+        {
+            string state = State.ToString().ToLowerInvariant();
+            throw new RefusalException(
+                Refusal.Conflict,
+                $"job '{_job.Name}' is {state}, which is final. Create a new job to train more."
+            );
+        }
+
+        await _stored.SaveAsync(Record with { Order = order });
         Scheduler.RestartDeadline();
         _watch.NoteProgress();
-        await (IsOver ? CleanUpAsync() : Task.CompletedTask);
+        if (IsOver)
+        {
+            await CleanUpAsync();
+        }
     }
 
     /// <summary>Wakes a resting job, unless the data was already there when its last rounds began.</summary>
-    public Task NoteNewDataAsync(int afterRound) =>
-        State == JobState.Resting && afterRound > Record.CycleStart && afterRound <= Record.Closed.Round
-            ? _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round })
-            : Task.CompletedTask;
+    public async Task NoteNewDataAsync(int afterRound)
+    {
+        bool isNew = afterRound > Record.CycleStart && afterRound <= Record.Closed.Round;
+        if (State == JobState.Resting && isNew)
+        {
+            await _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round });
+        }
+    }
 
-    /// <summary>Takes a device out of the job, with any update that it has sent for the open round. A masked one cannot be taken out of its sum.</summary>
+    /// <summary>
+    /// Takes a device out of the job, with any update that it has sent for the open round. A masked one cannot be taken
+    /// out of its sum.
+    /// </summary>
     public async Task ExpelAsync(string device)
     {
         Scheduler.Expel(device);
-        if (Record.Open is { Stages: null } open && open.Devices.Contains(device))
+        Cohort? open = Record.Open;
+        if (open is { Stages: null } && open.Devices.Contains(device))
         {
             await Shards.DiscardAsync(open with { Devices = [device] });
         }
 
-        await _stored.SaveAsync(
-            Record with
-            {
-                Roster = [.. Scheduler.Roster],
-                Open = Record.Open is { } round ? round with { Devices = [.. round.Devices.Except([device])] } : null,
-            }
-        );
+        if (open is not null)
+        {
+            open = open with { Devices = [.. open.Devices.Except([device])] };
+        }
+
+        await _stored.SaveAsync(Record with { Roster = [.. Scheduler.Roster], Open = open });
         await AnnounceAsync();
     }
 
@@ -189,32 +231,48 @@ internal sealed class JobRun
         }
 
         _watch.NoteProgress();
-        await (
-            Record.Open switch
-            {
-                null => OpenAsync(NextCohort(Record.Closed.Round + 1)),
-                { Stages: not null, Stage: < Stage.Reveal } open => OpenNextStageAsync(open),
-                { } open => CommitAsync(open),
-            }
-        );
+        Task step = Record.Open switch
+        {
+            null => OpenAsync(NextCohort(Record.Closed.Round + 1)),
+            { Stages: not null, Stage: < Stage.Reveal } open => OpenNextStageAsync(open),
+            { } open => CommitAsync(open),
+        };
+        await step;
         return true;
+    }
+
+    private void Report(IEnumerable<string> devices)
+    {
+        foreach (string device in devices)
+        {
+            Scheduler.Report(device);
+        }
     }
 
     private Cohort NextCohort(int round)
     {
         _watch.NoteOpened();
         bool onlyScores = round > LastRound;
-        string[] devices =
-            _privacy is null ? Scheduler.Choose(round)
-            : onlyScores ? []
-            : _privacy.Choose(Scheduler.Roster);
-        return new Cohort(round, devices, onlyScores, _job.SecureAggregation && !onlyScores ? [devices] : null);
+        string[] devices = Choose(round, onlyScores);
+        string[][]? stages = _job.SecureAggregation && !onlyScores ? [devices] : null;
+        return new Cohort(round, devices, onlyScores, stages);
+    }
+
+    private string[] Choose(int round, bool onlyScores)
+    {
+        if (_privacy is null)
+        {
+            return Scheduler.Choose(round);
+        }
+
+        return onlyScores ? [] : _privacy.Choose(Scheduler.Roster);
     }
 
     private async Task OpenNextStageAsync(Cohort cohort)
     {
-        string[] staying = [.. (await Shards.SealAsync(cohort)).Keys.Order(StringComparer.Ordinal)];
-        Array.ForEach(staying, Scheduler.Report);
+        Dictionary<string, int> contributions = await Shards.SealAsync(cohort);
+        string[] staying = [.. contributions.Keys.Order(StringComparer.Ordinal)];
+        Report(staying);
         Scheduler.Close();
         await OpenAsync(cohort with { Devices = staying, Stages = [.. cohort.Stages!, staying] });
     }
@@ -228,75 +286,100 @@ internal sealed class JobRun
 
     private async Task CommitAsync(Cohort cohort)
     {
-        using Activity? trace = _watch.TraceRound(
-            cohort.Round,
-            _privacy is null ? cohort.Members.Length : _job.ClientsPerRound!.Value
-        );
+        int chosen = _privacy is null ? cohort.Members.Length : _job.ClientsPerRound!.Value;
+        using Activity? trace = _watch.TraceRound(cohort.Round, chosen);
+
         RoundSum sum = await RoundWatch.TraceAsync("aggregate", () => Shards.SumAsync(cohort));
-        Array.ForEach(sum.Reported, Scheduler.Report);
+        Report(sum.Reported);
         Scheduler.Close();
         sum = _privacy?.Blur(sum) ?? sum;
 
-        // A round scores the version that it started from, so validation scores arrive one round late.
         JobRecord next = Record with { Open = null, Closed = cohort, Roster = [.. Scheduler.Roster] };
-        if (sum.Scores is { } scores)
+        next = await WithScoresAsync(next, sum.Scores);
+
+        Model model = _model;
+        if (!cohort.OnlyScores && Step(sum, cohort.Round) is var (weights, optimizer))
+        {
+            model = model with { Weights = weights };
+            next = next with { OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
+            next = await WithNewVersionAsync(next, model, sum);
+        }
+
+        await _stored.SaveAsync(WithOldVersionRetired(next));
+        _model = model;
+
+        NoteOutcome(cohort, sum);
+        await CleanUpAsync();
+        await RemarkOnOutliersAsync(cohort.Round, sum);
+    }
+
+    // A round scores the version that it started from, so validation scores arrive one round late.
+    private async Task<JobRecord> WithScoresAsync(JobRecord next, Scores? scores)
+    {
+        if (scores is not null)
         {
             next = next with { Latest = next.Latest with { Scores = scores }, Scores = scores };
             await _versions.UpdateAsync(next.Latest);
         }
 
-        Registry registry = next.Registry.Consider(next.Latest, Shelf.Gate);
-        Model model = _model;
-        if (!cohort.OnlyScores && Step(sum, cohort.Round) is var (weights, optimizer))
+        return next with
         {
-            model = model with { Weights = weights };
-            var made = new ModelVersion(
-                cohort.Round,
-                next.Latest.Version,
-                "",
-                sum.Trained,
-                (long)sum.Examples,
-                _privacy is null ? sum.Loss / sum.Examples : null
-            );
-            ModelVersion version = await RoundWatch.TraceAsync("test and store the model", () =>
-                Shelf.AddAsync(made, model)
-            );
-            next = next with { Latest = version, OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
-            registry = registry.HasTestSet ? registry.Consider(version, Shelf.Gate) : registry;
+            Registry = next.Registry.Consider(next.Latest, Shelf.Gate),
+        };
+    }
+
+    private async Task<JobRecord> WithNewVersionAsync(JobRecord next, Model model, RoundSum sum)
+    {
+        double? loss = _privacy is null ? sum.Loss / sum.Examples : null;
+        var made = new ModelVersion(next.Closed.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, loss);
+        ModelVersion version = await RoundWatch.TraceAsync("test and store the model", () =>
+            Shelf.AddAsync(made, model)
+        );
+
+        // Only a test set scores a version at once.
+        Registry registry = next.Registry.HasTestSet ? next.Registry.Consider(version, Shelf.Gate) : next.Registry;
+        return next with { Latest = version, Registry = registry };
+    }
+
+    private JobRecord WithOldVersionRetired(JobRecord next)
+    {
+        int? expired = next.Closed.Round - _job.KeepVersions;
+        if (expired is null or < 0)
+        {
+            return next;
         }
 
-        await _stored.SaveAsync(
-            next with
-            {
-                Registry = cohort.Round - _job.KeepVersions is int expired and >= 0
-                    ? registry.Retiring(expired, next.Latest.Version)
-                    : registry,
-            }
-        );
-        _model = model;
-        if (next.Latest.Version == cohort.Round)
+        return next with
         {
-            _watch.Committed(cohort.Round, LastRound, _privacy is null ? sum.Trained : null, next.Latest.Loss);
+            Registry = next.Registry.Retiring(expired.Value, next.Latest.Version),
+        };
+    }
+
+    private void NoteOutcome(Cohort cohort, RoundSum sum)
+    {
+        if (Record.Latest.Version == cohort.Round)
+        {
+            int? devices = _privacy is null ? sum.Trained : null;
+            _watch.Committed(cohort.Round, LastRound, devices, Record.Latest.Loss);
         }
         else if (!cohort.OnlyScores)
         {
             _watch.LeftUnchanged(cohort.Round, sum.Reported.Length, cohort.Members.Length, sum.Trained);
         }
+    }
 
-        await CleanUpAsync();
-        await Task.WhenAll(
-            Norms
-                .Outliers(sum.Lengths)
-                .Select(outlier =>
-                    _grains
-                        .Device(_job.Name!, outlier.Device)
-                        .RemarkAsync(
-                            FormattableString.Invariant(
-                                $"round {cohort.Round}: its delta was {outlier.Ratio:F0} times as long as the median."
-                            )
-                        )
-                )
-        );
+    private Task RemarkOnOutliersAsync(int round, RoundSum sum)
+    {
+        List<Task> remarks = [];
+        foreach (var outlier in Norms.Outliers(sum.Lengths))
+        {
+            string remark = FormattableString.Invariant(
+                $"round {round}: its delta was {outlier.Ratio:F0} times as long as the median."
+            );
+            remarks.Add(_grains.Device(_job.Name!, outlier.Device).RemarkAsync(remark));
+        }
+
+        return Task.WhenAll(remarks);
     }
 
     private (float[] Weights, OptimizerState Optimizer)? Step(RoundSum sum, int round)
@@ -306,16 +389,12 @@ internal sealed class JobRun
             return null;
         }
 
+        var before = new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory);
+        var (weights, after) = _strategy.Apply(_model.Weights, sum.MeanDelta(), before, round - Record.CycleStart);
+
         // Finite deltas can still be large enough to overflow.
-        var (weights, optimizer) = _strategy.Apply(
-            _model.Weights,
-            sum.MeanDelta(),
-            new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory),
-            round - Record.CycleStart
-        );
-        return TensorPrimitives.IsFiniteAll<float>(weights) && Array.TrueForAll(optimizer.Memory, float.IsFinite)
-            ? (weights, optimizer)
-            : null;
+        bool isFinite = TensorPrimitives.IsFiniteAll<float>(weights) && Array.TrueForAll(after.Memory, float.IsFinite);
+        return isFinite ? (weights, after) : null;
     }
 
     private async Task CleanUpAsync()

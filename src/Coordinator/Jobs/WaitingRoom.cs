@@ -12,12 +12,15 @@ internal sealed class WaitingRoom(TimeProvider clock)
     {
         if (!_waiting.TryGetValue(device, out TaskCompletionSource? call))
         {
-            call = _waiting[device] = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            call = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            _waiting[device] = call;
         }
 
-        await call
-            .Task.WaitAsync(LongestWait, clock, cancellation)
-            .ConfigureAwait(ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing);
+        // A timeout or a cancellation ends the wait just as a wake does.
+        Task wait = call.Task.WaitAsync(LongestWait, clock, cancellation);
+        await wait.ConfigureAwait(
+            ConfigureAwaitOptions.ContinueOnCapturedContext | ConfigureAwaitOptions.SuppressThrowing
+        );
     }
 
     public void Wake(Func<string, bool> which)

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using FedOcr.Protocol.Admin;
+using FedOcr.Web;
 
 namespace FedOcr.Coordinator.Monitoring;
 
@@ -10,13 +11,13 @@ namespace FedOcr.Coordinator.Monitoring;
 /// <param name="DeadlineSeconds">The longest that a round should take.</param>
 internal sealed record JobSample(JobStatus Status, long LastProgress, double DeadlineSeconds);
 
-/// <summary>What a coordinator or gateway measures. No label names a device, so the number of series does not grow with the fleet.</summary>
+/// <summary>
+/// What a coordinator or gateway measures. No label names a device, so the number of series does not grow with the
+/// fleet.
+/// </summary>
 internal sealed class CoordinatorMetrics
 {
     public const string Name = "FedOcr.Coordinator";
-
-    // Prometheus keeps the label "job" for itself.
-    private const string JobLabel = "fedocr_job";
 
     private static readonly Dictionary<int, string> Reasons = new()
     {
@@ -62,43 +63,9 @@ internal sealed class CoordinatorMetrics
             "Devices whose delta counted in a round.",
             advice: new() { HistogramBucketBoundaries = [0, 1, 3, 10, 30, 100, 1000, 10_000] }
         );
-        _readingSeconds = meter.CreateHistogram<double>(
-            "fedocr.reading.duration",
-            "s",
-            "Decoding and reading one image.",
-            advice: new() { HistogramBucketBoundaries = [0.0005, 0.002, 0.01, 0.05, 0.25, 1, 5] }
-        );
+        _readingSeconds = meter.CreateReadingHistogram("fedocr.reading.duration");
 
-        void Gauge(string name, string? unit, string description, Func<JobSample, double?> value) =>
-            meter.CreateObservableGauge(
-                $"fedocr.job.{name}",
-                () =>
-                    from job in _jobs.Values
-                    where value(job) is not null
-                    select new Measurement<double>(value(job)!.Value, Job(job.Status.Name)),
-                unit,
-                description
-            );
-        Gauge("active", null, "1 while the job is running or waiting for devices.", job =>
-            job.Status.State is JobState.Running or JobState.Waiting ? 1 : 0
-        );
-        Gauge("round", null, "How many rounds are over.", job => job.Status.Round);
-        Gauge("planned_rounds", null, "How many rounds the job will have.", job => job.Status.Rounds);
-        Gauge("idle", "s", "Time since the job last moved on.", job =>
-            options.Clock.GetElapsedTime(job.LastProgress).TotalSeconds
-        );
-        Gauge("deadline", "s", "The job's round deadline.", job => job.DeadlineSeconds);
-        Gauge("devices", null, "Devices that are there.", job => job.Status.Devices);
-        Gauge("devices_needed", null, "Devices that the next round waits for.", job => job.Status.DevicesNeeded);
-        Gauge("loss", null, "The latest training loss.", job => job.Status.Loss);
-        Gauge("line_accuracy_ratio", null, "The share of validation lines read exactly.", job =>
-            job.Status.Scores?.LineAccuracy
-        );
-        Gauge("character_accuracy_ratio", null, "The share of validation characters read rightly.", job =>
-            job.Status.Scores?.CharAccuracy
-        );
-        Gauge("epsilon_spent", null, "The privacy spent so far.", job => job.Status.EpsilonSpent);
-        Gauge("epsilon_budget", null, "The job's whole privacy budget.", job => job.Status.Epsilon);
+        new JobGauges(meter, options.Clock, () => _jobs.Values).Register();
     }
 
     /// <summary>A counter that first appears at 1 would hide that step from rate().</summary>
@@ -121,11 +88,12 @@ internal sealed class CoordinatorMetrics
     /// <summary>A private job gives no <paramref name="participants"/>.</summary>
     public void RoundClosed(string job, bool changed, TimeSpan took, int? participants)
     {
-        _rounds.Add(1, Job(job), new("outcome", changed ? "committed" : "unchanged"));
-        _roundSeconds.Record(took.TotalSeconds, Job(job));
+        KeyValuePair<string, object?> label = JobGauges.LabelOf(job);
+        _rounds.Add(1, label, new("outcome", changed ? "committed" : "unchanged"));
+        _roundSeconds.Record(took.TotalSeconds, label);
         if (participants is int count)
         {
-            _participants.Record(count, Job(job));
+            _participants.Record(count, label);
         }
     }
 
@@ -141,6 +109,4 @@ internal sealed class CoordinatorMetrics
         _bytes.Add(bytes, new KeyValuePair<string, object?>("direction", upwards ? "up" : "down"));
 
     public void Read(TimeSpan took) => _readingSeconds.Record(took.TotalSeconds);
-
-    private static KeyValuePair<string, object?> Job(string name) => new(JobLabel, name);
 }

@@ -3,10 +3,17 @@ using Microsoft.Extensions.Hosting;
 
 namespace FedOcr.Coordinator.Monitoring;
 
-/// <summary>A lone silo forgets its reminders. This loads its jobs at the start, so that one whose devices have all gone still shows as stalled.</summary>
+/// <summary>
+/// A lone silo forgets its reminders. This loads its jobs at the start, so that one whose devices have all gone still
+/// shows as stalled.
+/// </summary>
 internal sealed class JobWaker(AdminFront admin) : BackgroundService
 {
-    // A job that cannot be loaded says so to whoever calls it.
-    protected override async Task ExecuteAsync(CancellationToken stoppingToken) =>
-        await ((Task)admin.ListJobsAsync()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        Task loading = admin.ListJobsAsync();
+
+        // A job that cannot be loaded says so to whoever calls it.
+        await loading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
 }

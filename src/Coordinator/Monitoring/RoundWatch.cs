@@ -16,21 +16,19 @@ internal sealed partial class RoundWatch(string job, TimeProvider clock, Coordin
 
     public void NoteOpened() => _opened = clock.GetTimestamp();
 
-    /// <summary>Starts a round's trace once its updates are in. It is dated back, since a span cannot stay open between a grain's calls.</summary>
+    /// <summary>
+    /// Starts a round's trace once its updates are in. It is dated back, since a span cannot stay open between a
+    /// grain's calls.
+    /// </summary>
     public Activity? TraceRound(int round, int chosen)
     {
         Activity.Current = null;
         DateTimeOffset opened = DateTimeOffset.UtcNow - clock.GetElapsedTime(_opened);
-        Activity? trace = Traces.StartActivity(
-            "round",
-            ActivityKind.Internal,
-            default(ActivityContext),
-            startTime: opened
-        );
+        Activity? trace = StartSpan("round", parent: default, opened);
         trace?.SetTag("fedocr.job", job).SetTag("fedocr.round", round).SetTag("fedocr.chosen", chosen);
-        Traces
-            .StartActivity("collect updates", ActivityKind.Internal, trace?.Context ?? default, startTime: opened)
-            ?.Dispose();
+
+        Activity? collecting = StartSpan("collect updates", trace?.Context ?? default, opened);
+        collecting?.Dispose();
         return trace;
     }
 
@@ -48,9 +46,12 @@ internal sealed partial class RoundWatch(string job, TimeProvider clock, Coordin
 
     public void LeftUnchanged(int round, int reported, int chosen, int trained)
     {
-        metrics.RoundClosed(job, changed: false, clock.GetElapsedTime(_opened), 0);
+        metrics.RoundClosed(job, changed: false, clock.GetElapsedTime(_opened), participants: 0);
         LogUnchanged(job, round, reported, chosen, trained);
     }
+
+    private static Activity? StartSpan(string name, ActivityContext parent, DateTimeOffset start) =>
+        Traces.StartActivity(name, ActivityKind.Internal, parent, startTime: start);
 
     [LoggerMessage(
         LogLevel.Information,

@@ -19,20 +19,27 @@ internal sealed record RoundTicket(int Round, string[] Devices, int Weights, Job
 [GenerateSerializer, Immutable, Alias("sent-update")]
 internal sealed record SentUpdate(string Device, byte[] Message);
 
-/// <summary>Takes, stores and sums the updates of some of a job's devices. It never calls the job, so the two cannot deadlock.</summary>
+/// <summary>
+/// Takes, stores and sums the updates of some of a job's devices. It never calls the job, so the two cannot deadlock.
+/// </summary>
 [Alias("aggregator")]
 internal interface IAggregatorGrain : IGrainWithIntegerCompoundKey
 {
     /// <summary>Starts taking updates. Returns the devices whose update is already stored.</summary>
     Task<string[]> OpenAsync(RoundTicket ticket);
 
-    /// <summary>Returns the round that the update counts in, once it is stored; a repeat changes nothing. Null if the shard has no open round.</summary>
+    /// <summary>
+    /// Returns the round that the update counts in, once it is stored; a repeat changes nothing. Null if the shard has
+    /// no open round.
+    /// </summary>
     Task<int?> TrySubmitAsync(SentUpdate sent);
 
     /// <summary>The device's group as a wire message. Null if the shard has no open round.</summary>
     Task<byte[]?> TryGetGroupAsync(string device, int round, Stage stage);
 
-    /// <summary>Stops taking updates. Returns the devices that sent more than an empty one, with their example counts.</summary>
+    /// <summary>
+    /// Stops taking updates. Returns the devices that sent more than an empty one, with their example counts.
+    /// </summary>
     Task<Dictionary<string, int>> SealAsync(RoundTicket ticket);
 
     /// <summary>Sums the stored updates in name order.</summary>
@@ -69,27 +76,35 @@ internal sealed class AggregatorGrain : Grain, IAggregatorGrain
         }
 
         var update = Wire.Decode<Update>(sent.Message);
-        if (
-            !ticket.Admits(sent.Device, update.Round, update.Stage)
-            || await _updates.WasCountedAsync(ticket, sent.Device, update.Round)
-        )
+        bool isAdmitted = ticket.Admits(sent.Device, update.Round, update.Stage);
+        if (!isAdmitted || await _updates.WasCountedAsync(ticket, sent.Device, update.Round))
         {
             throw UpdateRules.NotOpen(update.Round);
         }
 
-        // Should the write fail with its outcome unknown, the missing ticket makes the next call read the store again.
         UpdateRules.Check(update, ticket);
+
+        // Should the write fail with its outcome unknown, the missing ticket makes the next call read the store again.
         _ticket = null;
         await _updates.AddAsync(ticket, sent.Device, update);
         _ticket = ticket;
         return ticket.Round;
     }
 
-    public async Task<byte[]?> TryGetGroupAsync(string device, int round, Stage stage) =>
-        _ticket is not { } ticket ? null
-        : stage != Stage.Keys && ticket.Admits(device, round, stage)
-            ? Wire.Encode(await SecureRoundOf(ticket).GroupOfAsync(device))
-        : throw UpdateRules.NotOpen(round);
+    public async Task<byte[]?> TryGetGroupAsync(string device, int round, Stage stage)
+    {
+        if (_ticket is not { } ticket)
+        {
+            return null;
+        }
+
+        if (stage == Stage.Keys || !ticket.Admits(device, round, stage))
+        {
+            throw UpdateRules.NotOpen(round);
+        }
+
+        return Wire.Encode(await SecureRoundOf(ticket).GroupOfAsync(device));
+    }
 
     public async Task<Dictionary<string, int>> SealAsync(RoundTicket ticket)
     {
@@ -117,7 +132,8 @@ internal sealed class AggregatorGrain : Grain, IAggregatorGrain
 
     public Task DiscardAsync(RoundTicket ticket)
     {
-        (_ticket, _secure) = (null, null);
+        _ticket = null;
+        _secure = null;
         return _updates.DeleteAsync(ticket);
     }
 
@@ -127,5 +143,9 @@ internal sealed class AggregatorGrain : Grain, IAggregatorGrain
         return _updates.LoadAsync(ticket);
     }
 
-    private SecureRound SecureRoundOf(RoundTicket ticket) => _secure = new SecureRound(ticket, _updates, _secure);
+    private SecureRound SecureRoundOf(RoundTicket ticket)
+    {
+        _secure = new SecureRound(ticket, _updates, earlier: _secure);
+        return _secure;
+    }
 }

@@ -27,25 +27,29 @@ internal sealed class PrivacyPlan
         job.Epsilon is double epsilon ? new PrivacyPlan(job, epsilon) : null;
 
     /// <summary>Remembered, since every status asks and the sum is long.</summary>
-    public double SpentAfter(int rounds) =>
-        (
-            _spent =
-                _spent.Rounds == rounds
-                    ? _spent
-                    : (rounds, RenyiAccountant.Epsilon(_sampleRate, _noise, rounds, _job.Delta))
-        ).Epsilon;
+    public double SpentAfter(int rounds)
+    {
+        if (_spent.Rounds != rounds)
+        {
+            _spent = (rounds, RenyiAccountant.Epsilon(_sampleRate, _noise, rounds, _job.Delta));
+        }
+
+        return _spent.Epsilon;
+    }
 
     public string[] Choose(IReadOnlyCollection<string> roster) =>
         [.. SecretRandom.PoissonSample(roster, _sampleRate).Order(StringComparer.Ordinal)];
 
-    /// <summary>Keeps only the noisy sum, over a fixed number of devices. Even a round that nobody joined gets its noise.</summary>
+    /// <summary>
+    /// Keeps only the noisy sum, over a fixed number of devices. Even a round that nobody joined gets its noise.
+    /// </summary>
     public RoundSum Blur(RoundSum sum) =>
         new(
-            [],
-            [],
-            SecretRandom.WithNoise(sum.Deltas, _noise * _job.ClipNorm!.Value),
-            _job.ClientsPerRound!.Value,
-            0,
-            Tally.None
+            Reported: [],
+            Lengths: [],
+            Deltas: SecretRandom.WithNoise(sum.Deltas, _noise * _job.ClipNorm!.Value),
+            Examples: _job.ClientsPerRound!.Value,
+            Loss: 0,
+            Validation: Tally.None
         );
 }

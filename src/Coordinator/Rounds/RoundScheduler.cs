@@ -9,7 +9,9 @@ namespace FedOcr.Coordinator.Rounds;
 /// call until it misses a deadline, so timing decides nothing while every device keeps up.
 /// </summary>
 /// <param name="job">Settings with their defaults filled in.</param>
-/// <param name="clock">Time starts anew with each scheduler, so a coordinator's downtime never counts against a deadline.</param>
+/// <param name="clock">
+/// Time starts anew with each scheduler, so a coordinator's downtime never counts against a deadline.
+/// </param>
 /// <param name="roster">The devices that were there when the job was last stored.</param>
 internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnumerable<string> roster)
 {
@@ -21,24 +23,31 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     public IReadOnlyCollection<string> Roster => _roster;
 
     /// <summary>Whether enough devices have reported, or the deadline has passed.</summary>
-    public bool IsRoundOver =>
-        _awaited.Count == 0 || (job.OutrunsStragglers() && _reported >= job.ClientsPerRound) || IsPastDeadline;
+    public bool IsRoundOver => _awaited.Count == 0 || HasOutrunStragglers || IsPastDeadline;
 
-    private bool IsPastDeadline => clock.GetElapsedTime(_since).TotalSeconds >= job.DeadlineSeconds;
+    private bool HasOutrunStragglers => job.OutrunsStragglers() && _reported >= job.ClientsPerRound;
 
-    public RoundProgress ProgressOf(int round) =>
-        new(
-            round,
-            _reported + _awaited.Count,
-            _reported,
-            (int)Math.Ceiling(job.DeadlineSeconds - clock.GetElapsedTime(_since).TotalSeconds)
-        );
+    private double SecondsPassed => clock.GetElapsedTime(_since).TotalSeconds;
+
+    private bool IsPastDeadline => SecondsPassed >= job.DeadlineSeconds;
+
+    public RoundProgress ProgressOf(int round)
+    {
+        int secondsLeft = (int)Math.Ceiling(job.DeadlineSeconds - SecondsPassed);
+        return new RoundProgress(round, Chosen: _reported + _awaited.Count, _reported, secondsLeft);
+    }
 
     public void Join(string device) => _roster.Add(device);
 
     public bool Awaits(string device) => _awaited.Contains(device);
 
-    public void Report(string device) => _reported += _awaited.Remove(device) ? 1 : 0;
+    public void Report(string device)
+    {
+        if (_awaited.Remove(device))
+        {
+            _reported++;
+        }
+    }
 
     public void Expel(string device)
     {
@@ -52,23 +61,27 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     /// How many devices the next round waits for. After a loss it waits one deadline for as many as the last round had,
     /// and then makes do with a quorum.
     /// </summary>
-    public int DevicesNeeded(int lastCohortSize) =>
-        lastCohortSize == 0 ? job.MinDevices!.Value
-        : IsPastDeadline ? job.Quorum!.Value
-        : Math.Clamp(lastCohortSize, job.Quorum!.Value, job.ClientsPerRound!.Value);
+    public int DevicesNeeded(int lastCohortSize)
+    {
+        if (lastCohortSize == 0)
+        {
+            return job.MinDevices!.Value;
+        }
+
+        int quorum = job.Quorum!.Value;
+        return IsPastDeadline ? quorum : Math.Clamp(lastCohortSize, quorum, job.ClientsPerRound!.Value);
+    }
 
     /// <summary>The devices for a round in name order. The choice depends on the seed, round and names alone.</summary>
-    public string[] Choose(int round) =>
-        [
-            .. _roster
-                .OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits())
-                .Take(
-                    job.Strategy == StrategyName.FedBuff
-                        ? _roster.Count
-                        : (int)Math.Ceiling(Math.Round(job.ClientsPerRound!.Value * job.OverSelection, 6))
-                )
-                .Order(StringComparer.Ordinal),
-        ];
+    public string[] Choose(int round)
+    {
+        // Rounding first keeps a product such as 50 × 1.1 from counting as more than 55.
+        int overSelected = (int)Math.Ceiling(Math.Round(job.ClientsPerRound!.Value * job.OverSelection, 6));
+        int count = job.Strategy == StrategyName.FedBuff ? _roster.Count : overSelected;
+
+        var shuffled = _roster.OrderBy(device => SeededRandom.For(job.Seed, $"select {device}", round).NextBits());
+        return [.. shuffled.Take(count).Order(StringComparer.Ordinal)];
+    }
 
     public void Open(IEnumerable<string> cohort)
     {
@@ -80,7 +93,10 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
     /// <summary>Those who let the deadline pass are taken to be gone until they call again.</summary>
     public void Close()
     {
-        _roster.ExceptWith(IsPastDeadline ? _awaited : []);
+        if (IsPastDeadline)
+        {
+            _roster.ExceptWith(_awaited);
+        }
         _awaited.Clear();
         RestartDeadline();
     }

@@ -7,7 +7,9 @@ using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
-/// <summary>Everything that a set of updates adds up to. Deltas and losses are weighted by examples, up to a cap.</summary>
+/// <summary>
+/// Everything that a set of updates adds up to. Deltas and losses are weighted by examples, up to a cap.
+/// </summary>
 /// <param name="Reported">The devices that sent an update.</param>
 /// <param name="Lengths">The length of each delta, before any clipping.</param>
 /// <param name="Deltas">The weighted sum of the deltas, or the robust estimate of their mean times the weight.</param>
@@ -26,18 +28,26 @@ internal sealed record RoundSum(
 {
     public int Trained => Lengths.Count;
 
-    public Scores? Scores =>
-        Validation is { Lines: > 0, Characters: > 0 } tally
-            ? new Scores(
-                (double)tally.LinesRight / tally.Lines,
-                (double)tally.CharactersRight / tally.Characters,
-                tally.Lines
-            )
-            : null;
+    public Scores? Scores
+    {
+        get
+        {
+            if (Validation is not { Lines: > 0, Characters: > 0 } tally)
+            {
+                return null;
+            }
+
+            double lineAccuracy = (double)tally.LinesRight / tally.Lines;
+            double charAccuracy = (double)tally.CharactersRight / tally.Characters;
+            return new Scores(lineAccuracy, charAccuracy, tally.Lines);
+        }
+    }
 
     public float[] MeanDelta() => Array.ConvertAll(Deltas, sum => (float)(sum / Examples));
 
-    /// <summary>Adds updates, or other sums, in the order given. Only a robust rule keeps the deltas themselves.</summary>
+    /// <summary>
+    /// Adds updates, or other sums, in the order given. Only a robust rule keeps the deltas themselves.
+    /// </summary>
     internal sealed class Builder(JobSettings job, int weights)
     {
         private readonly WeightedSum _sum = new(weights);
@@ -61,7 +71,10 @@ internal sealed record RoundSum(
                 // FedBuff (Nguyen et al. 2022) trusts a delta less, the older the model that it started from.
                 TensorPrimitives.Divide(delta, MathF.Sqrt(1 + staleness), delta);
                 _sum.Add(delta, weight);
-                _deltas.AddRange(job.Rule == RuleName.Mean ? [] : [delta]);
+                if (job.Rule != RuleName.Mean)
+                {
+                    _deltas.Add(delta);
+                }
             }
 
             Count([device], update.Loss * weight, staleness == 0 ? update.Validation : Tally.None);
@@ -86,15 +99,12 @@ internal sealed record RoundSum(
             Count(part.Reported, part.Loss, part.Validation);
         }
 
-        public RoundSum Build() =>
-            new(
-                [.. _reported],
-                _lengths,
-                _deltas.Count == 0 ? _sum.Sum : Array.ConvertAll(RobustMean(), mean => mean * _sum.Weight),
-                _sum.Weight,
-                _loss,
-                _validation
-            );
+        public RoundSum Build()
+        {
+            double[] deltas =
+                _deltas.Count == 0 ? _sum.Sum : Array.ConvertAll(RobustMean(), mean => mean * _sum.Weight);
+            return new RoundSum([.. _reported], _lengths, deltas, _sum.Weight, _loss, _validation);
+        }
 
         private float[] RobustMean()
         {

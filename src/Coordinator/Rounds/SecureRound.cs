@@ -6,7 +6,9 @@ using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
-/// <summary>A shard's part in secure aggregation: it passes keys and shares within each group, and unmasks each group's sum.</summary>
+/// <summary>
+/// A shard's part in secure aggregation: it passes keys and shares within each group, and unmasks each group's sum.
+/// </summary>
 /// <param name="ticket">The round, at any stage after the first.</param>
 /// <param name="updates">Where every message of the round is stored, so that a restart loses none.</param>
 /// <param name="earlier">The same round at an earlier call, whose small messages need not be read again.</param>
@@ -34,10 +36,7 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
         foreach (string member in group)
         {
             Update keys = await MessageAsync(Stage.Keys, member);
-            byte[]? box = Passed(Stage.Shares, member)
-                ? (await MessageAsync(Stage.Shares, member)).Parts!.ElementAtOrDefault(Array.IndexOf(group, device))
-                    ?? []
-                : null;
+            byte[]? box = await BoxAsync(member, recipient: Array.IndexOf(group, device));
             peers.Add(new Peer(keys.Examples, keys.Parts![0], keys.Parts[1], box, Passed(Stage.Input, member)));
         }
 
@@ -50,46 +49,69 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
         var total = new RoundSum.Builder(ticket.Job, ticket.Weights);
         foreach (string[] group in Groups)
         {
-            Peer[] peers = await GroupOfAsync(group[0]);
-            var scale = new FixedPoint(
-                [.. peers.Select(peer => peer.Examples)],
-                ticket.Job.MaxWeightRatio,
-                ticket.Job.DeltaBound()
-            );
-            var reports = new RoundSum.Builder(ticket.Job, ticket.Weights);
-            uint[] sum = new uint[ticket.Weights];
-            byte[][]?[] revealed = new byte[group.Length][][];
-            foreach (int place in Enumerable.Range(0, group.Length).Where(place => peers[place].Arrived))
+            if (await TrySumGroupAsync(group, revealers) is { } sum)
             {
-                Update input = await updates.ReadAsync(ticket.Round, Stage.Input, group[place]);
-                TensorPrimitives.Add(sum, MemoryMarshal.Cast<byte, uint>(input.Parts![0]), sum);
-                reports.AddMasked(group[place], input, scale.Weights[place]);
-                revealed[place] = revealers.Contains(group[place])
-                    ? (await MessageAsync(Stage.Reveal, group[place])).Parts
-                    : null;
-            }
-
-            if (
-                await Task.Run(() =>
-                    Unmasking.TryUnmask(
-                        sum,
-                        [.. peers.Select(peer => (peer.MaskKey, peer.Box is not null, peer.Arrived))],
-                        revealed
-                    )
-                )
-            )
-            {
-                total.Add(reports.Build() with { Deltas = scale.Decode(sum) });
+                total.Add(sum);
             }
         }
 
         return total.Build();
     }
 
+    private async Task<RoundSum?> TrySumGroupAsync(string[] group, HashSet<string> revealers)
+    {
+        Peer[] peers = await GroupOfAsync(group[0]);
+        int[] examples = [.. peers.Select(peer => peer.Examples)];
+        var scale = new FixedPoint(examples, ticket.Job.MaxWeightRatio, ticket.Job.DeltaBound());
+
+        var reports = new RoundSum.Builder(ticket.Job, ticket.Weights);
+        uint[] sum = new uint[ticket.Weights];
+        byte[][]?[] revealed = new byte[group.Length][][];
+        foreach (var (place, device) in group.Index())
+        {
+            if (!peers[place].Arrived)
+            {
+                continue;
+            }
+
+            Update input = await updates.ReadAsync(ticket.Round, Stage.Input, device);
+            TensorPrimitives.Add(sum, MemoryMarshal.Cast<byte, uint>(input.Parts![0]), sum);
+            reports.AddMasked(device, input, scale.Weights[place]);
+            if (revealers.Contains(device))
+            {
+                revealed[place] = (await MessageAsync(Stage.Reveal, device)).Parts;
+            }
+        }
+
+        var members = peers.Select(peer => (peer.MaskKey, peer.Box is not null, peer.Arrived));
+        bool isUnmasked = await Task.Run(() => Unmasking.TryUnmask(sum, [.. members], revealed));
+        return isUnmasked ? reports.Build() with { Deltas = scale.Decode(sum) } : null;
+    }
+
+    /// <summary>What a device sealed for the member at one place in its group. Null if it sent no shares.</summary>
+    private async Task<byte[]?> BoxAsync(string sender, int recipient)
+    {
+        if (!Passed(Stage.Shares, sender))
+        {
+            return null;
+        }
+
+        Update shares = await MessageAsync(Stage.Shares, sender);
+        return shares.Parts!.ElementAtOrDefault(recipient) ?? [];
+    }
+
     private bool Passed(Stage stage, string device) =>
         ticket.Stage > stage && ticket.Stages![(int)stage + 1].Contains(device);
 
-    private async Task<Update> MessageAsync(Stage stage, string device) =>
-        _messages.GetValueOrDefault((ticket.Round, stage, device))
-        ?? (_messages[(ticket.Round, stage, device)] = await updates.ReadAsync(ticket.Round, stage, device));
+    private async Task<Update> MessageAsync(Stage stage, string device)
+    {
+        var key = (ticket.Round, stage, device);
+        if (!_messages.TryGetValue(key, out Update? message))
+        {
+            message = await updates.ReadAsync(ticket.Round, stage, device);
+            _messages[key] = message;
+        }
+
+        return message;
+    }
 }

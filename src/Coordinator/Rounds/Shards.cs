@@ -11,23 +11,36 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
     private const int DevicesPerShard = 64;
     private const int MaxShards = 64;
 
-    /// <summary>Fixed for the life of a job: devices remember their shard, and sums are added in shard order. A robust rule needs all deltas in one place.</summary>
-    public int Of(string device) =>
-        job.Rule != RuleName.Mean
-            ? 0
-            : SeededRandom.For(0, device).Below(Math.Clamp(job.ClientsPerRound!.Value / DevicesPerShard, 1, MaxShards));
+    /// <summary>
+    /// Fixed for the life of a job: devices remember their shard, and sums are added in shard order. A robust rule
+    /// needs all deltas in one place.
+    /// </summary>
+    public int Of(string device)
+    {
+        if (job.Rule != RuleName.Mean)
+        {
+            return 0;
+        }
+
+        int shards = Math.Clamp(job.ClientsPerRound!.Value / DevicesPerShard, 1, MaxShards);
+        return SeededRandom.For(0, device).Below(shards);
+    }
 
     /// <summary>Returns the devices whose update is already stored.</summary>
-    public async Task<IEnumerable<string>> OpenAsync(Cohort cohort) =>
-        (await Task.WhenAll(Parts(cohort).Select(part => part.Shard.OpenAsync(part.Ticket)))).SelectMany(devices =>
-            devices
-        );
+    public async Task<IEnumerable<string>> OpenAsync(Cohort cohort)
+    {
+        string[][] stored = await AskEachAsync(cohort, (shard, ticket) => shard.OpenAsync(ticket));
+        return stored.SelectMany(devices => devices);
+    }
 
-    /// <summary>Stops taking updates. Returns the devices that sent more than an empty one, with their example counts.</summary>
-    public async Task<Dictionary<string, int>> SealAsync(Cohort cohort) =>
-        (await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SealAsync(part.Ticket))))
-            .SelectMany(claims => claims)
-            .ToDictionary();
+    /// <summary>
+    /// Stops taking updates. Returns the devices that sent more than an empty one, with their example counts.
+    /// </summary>
+    public async Task<Dictionary<string, int>> SealAsync(Cohort cohort)
+    {
+        Dictionary<string, int>[] claims = await AskEachAsync(cohort, (shard, ticket) => shard.SealAsync(ticket));
+        return claims.SelectMany(ofShard => ofShard).ToDictionary();
+    }
 
     public async Task<RoundSum> SumAsync(Cohort cohort)
     {
@@ -35,11 +48,13 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
 
         // The noise of a private job hides one clipped delta, so there every device weighs 1.
         double maxWeight = job.Epsilon is not null ? 1 : WeightCap.For(claims.Values, job.MaxWeightRatio);
+        RoundSum[] sums = await AskEachAsync(cohort, (shard, ticket) => shard.SumAsync(ticket, maxWeight));
+
         var total = new RoundSum.Builder(job, WeightsIn(cohort));
-        Array.ForEach(
-            await Task.WhenAll(Parts(cohort).Select(part => part.Shard.SumAsync(part.Ticket, maxWeight))),
-            total.Add
-        );
+        foreach (RoundSum sum in sums)
+        {
+            total.Add(sum);
+        }
         return total.Build();
     }
 
@@ -48,20 +63,17 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
 
     private int WeightsIn(Cohort cohort) => cohort.OnlyScores ? 0 : weights;
 
-    private IEnumerable<(IAggregatorGrain Shard, RoundTicket Ticket)> Parts(Cohort cohort) =>
-        cohort
-            .Members.GroupBy(Of)
-            .OrderBy(shard => shard.Key)
-            .Select(shard =>
-                (
-                    grains.Aggregator(job.Name!, shard.Key),
-                    new RoundTicket(
-                        cohort.Round,
-                        [.. shard.Intersect(cohort.Devices)],
-                        WeightsIn(cohort),
-                        job,
-                        cohort.Stages?.Select(entered => shard.Intersect(entered).ToArray()).ToArray()
-                    )
-                )
-            );
+    private Task<T[]> AskEachAsync<T>(Cohort cohort, Func<IAggregatorGrain, RoundTicket, Task<T>> ask) =>
+        Task.WhenAll(Parts(cohort).Select(part => ask(part.Shard, part.Ticket)));
+
+    private IEnumerable<(IAggregatorGrain Shard, RoundTicket Ticket)> Parts(Cohort cohort)
+    {
+        foreach (IGrouping<int, string> members in cohort.Members.GroupBy(Of).OrderBy(shard => shard.Key))
+        {
+            string[] awaited = [.. members.Intersect(cohort.Devices)];
+            string[][]? stages = cohort.Stages?.Select(entered => members.Intersect(entered).ToArray()).ToArray();
+            var ticket = new RoundTicket(cohort.Round, awaited, WeightsIn(cohort), job, stages);
+            yield return (grains.Aggregator(job.Name!, members.Key), ticket);
+        }
+    }
 }

@@ -14,15 +14,13 @@ internal static class UpdateRules
     private const int MaxSmallPartBytes = 128;
 
     /// <summary>Only FedBuff takes a delta that started from an earlier round's model.</summary>
-    public static bool Admits(this RoundTicket ticket, string device, int round, Stage stage) =>
-        stage == ticket.Stage
-        && Array.BinarySearch(ticket.Devices, device, StringComparer.Ordinal) >= 0
-        && round
-            >= Math.Max(
-                1,
-                ticket.Round - (ticket is { Job.Strategy: StrategyName.FedBuff, Weights: > 0 } ? MaxStaleness : 0)
-            )
-        && round <= ticket.Round;
+    public static bool Admits(this RoundTicket ticket, string device, int round, Stage stage)
+    {
+        bool takesStale = ticket is { Job.Strategy: StrategyName.FedBuff, Weights: > 0 };
+        int oldestRound = Math.Max(1, takesStale ? ticket.Round - MaxStaleness : ticket.Round);
+        bool isAwaited = Array.BinarySearch(ticket.Devices, device, StringComparer.Ordinal) >= 0;
+        return isAwaited && stage == ticket.Stage && round >= oldestRound && round <= ticket.Round;
+    }
 
     public static RefusalException NotOpen(int round) =>
         new(Refusal.Conflict, $"round {round} is not open for this device. Ask for work again.");
@@ -35,45 +33,75 @@ internal static class UpdateRules
 
     public static void Check(Update update, RoundTicket ticket)
     {
-        float[]? delta = update.Delta is null ? null : ticket.DeltaOf(update);
-        string? fault = update switch
+        if (update.Delta is null || update.Validation is null)
         {
-            { Delta: null } or { Validation: null } => "the update lacks its delta or its validation counts.",
-            { Delta.Length: > 0 and var bytes } when delta is null =>
-                $"the delta has {bytes} bytes, which is the wrong size for this round's {ticket.Weights} weights.",
-            _ when !HasFittingParts(update, ticket) =>
-                "the update does not have the parts that this step of the round takes.",
-            _ when update.Examples < 0
-                    || update.Examples > 0 != (delta is not null || update is { Stage: Stage.Keys, Parts: not null }) =>
-                "a delta needs a positive example count, and an example count needs a delta.",
-            _ when !float.IsFinite(update.Loss) || (delta is not null && !TensorPrimitives.IsFiniteAll<float>(delta)) =>
-                "the update holds NaN or infinity.",
-            { Validation: var tally }
-                when tally.Lines > Tally.MaxLines
-                    || !IsPart(tally.LinesRight, tally.Lines)
-                    || !IsPart(tally.CharactersRight, tally.Characters) => "the validation counts are impossible.",
-            _ => null,
-        };
-        if (fault is not null)
+            throw Invalid("the update lacks its delta or its validation counts.");
+        }
+
+        float[]? delta = ticket.DeltaOf(update);
+        int bytes = update.Delta.Length;
+        if (bytes > 0 && delta is null)
         {
-            throw new RefusalException(Refusal.Invalid, fault);
+            throw Invalid(
+                $"the delta has {bytes} bytes, which is the wrong size for this round's {ticket.Weights} weights."
+            );
+        }
+
+        if (!HasFittingParts(update, ticket))
+        {
+            throw Invalid("the update does not have the parts that this step of the round takes.");
+        }
+
+        bool needsExamples = delta is not null || update is { Stage: Stage.Keys, Parts: not null };
+        bool hasFittingCount = needsExamples ? update.Examples > 0 : update.Examples == 0;
+        if (!hasFittingCount)
+        {
+            throw Invalid("a delta needs a positive example count, and an example count needs a delta.");
+        }
+
+        if (!float.IsFinite(update.Loss) || (delta is not null && !TensorPrimitives.IsFiniteAll<float>(delta)))
+        {
+            throw Invalid("the update holds NaN or infinity.");
+        }
+
+        if (!IsPossible(update.Validation))
+        {
+            throw Invalid("the validation counts are impossible.");
         }
     }
 
-    private static bool HasFittingParts(Update update, RoundTicket ticket) =>
-        ticket.Stages is null
-            ? update.Parts is null
-            : update.Delta.Length == 0
-                && update switch
-                {
-                    { Parts: null } => true,
-                    { Stage: Stage.Keys } => update.Parts
-                        is [{ Length: KeyPair.PublicBytes }, { Length: KeyPair.PublicBytes }],
-                    { Stage: Stage.Input } => update.Parts is [{ } masked]
-                        && masked.Length == ticket.Weights * sizeof(uint),
-                    _ => update.Parts.Length <= JobRules.MaxGroupSize
-                        && update.Parts.All(part => part?.Length <= MaxSmallPartBytes),
-                };
+    private static RefusalException Invalid(string fault) => new(Refusal.Invalid, fault);
+
+    private static bool HasFittingParts(Update update, RoundTicket ticket)
+    {
+        if (ticket.Stages is null)
+        {
+            return update.Parts is null;
+        }
+
+        // Under secure aggregation, no delta travels in the clear.
+        if (update.Delta.Length > 0)
+        {
+            return false;
+        }
+
+        if (update.Parts is not { } parts)
+        {
+            return true;
+        }
+
+        return update.Stage switch
+        {
+            Stage.Keys => parts is [{ Length: KeyPair.PublicBytes }, { Length: KeyPair.PublicBytes }],
+            Stage.Input => parts is [{ } masked] && masked.Length == ticket.Weights * sizeof(uint),
+            _ => parts.Length <= JobRules.MaxGroupSize && parts.All(part => part?.Length <= MaxSmallPartBytes),
+        };
+    }
+
+    private static bool IsPossible(Tally tally) =>
+        tally.Lines <= Tally.MaxLines
+        && IsPart(tally.LinesRight, tally.Lines)
+        && IsPart(tally.CharactersRight, tally.Characters);
 
     private static bool IsPart(long part, long whole) =>
         part >= 0 && part <= whole && whole <= Tally.MaxLines * Datasets.Labels.LabelRow.MaxTextLength;

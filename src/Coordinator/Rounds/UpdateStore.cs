@@ -4,7 +4,10 @@ using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
-/// <summary>One shard's stored updates. It remembers who has sent one in the current step; the updates themselves stay out of memory.</summary>
+/// <summary>
+/// One shard's stored updates. It remembers who has sent one in the current step; the updates themselves stay out of
+/// memory.
+/// </summary>
 internal sealed class UpdateStore(RecordStore store, string job)
 {
     private readonly SortedDictionary<string, Entry> _known = new(StringComparer.Ordinal);
@@ -17,13 +20,12 @@ internal sealed class UpdateStore(RecordStore store, string job)
             .Where(update => update.Value.Contributes)
             .ToDictionary(update => update.Key, update => update.Value.Examples);
 
-    /// <summary>The store has the last word: while a cluster changes, another activation may have taken an update.</summary>
+    /// <summary>
+    /// The store has the last word: while a cluster changes, another activation may have taken an update.
+    /// </summary>
     public async Task LoadAsync(RoundTicket ticket)
     {
-        if (
-            (_loaded?.Round, _loaded?.Stage) != (ticket.Round, ticket.Stage)
-            || !_loaded!.Devices.SequenceEqual(ticket.Devices)
-        )
+        if (!IsLoaded(ticket))
         {
             _known.Clear();
         }
@@ -31,7 +33,8 @@ internal sealed class UpdateStore(RecordStore store, string job)
         _loaded = ticket;
         foreach (string device in ticket.Devices.Where(device => !_known.ContainsKey(device)))
         {
-            if (await store.ReadAsync(KeyOf(ticket.Round, ticket.Stage, device)) is ({ } update, var tag))
+            var (update, tag) = await store.ReadAsync(KeyOf(ticket.Round, ticket.Stage, device));
+            if (update is not null)
             {
                 _known[device] = Entry.Of(update, tag);
             }
@@ -40,13 +43,13 @@ internal sealed class UpdateStore(RecordStore store, string job)
 
     public async Task AddAsync(RoundTicket ticket, string device, Update update)
     {
-        if (!_known.ContainsKey(device))
+        if (_known.ContainsKey(device))
         {
-            _known[device] = Entry.Of(
-                update,
-                await store.WriteAsync(KeyOf(ticket.Round, ticket.Stage, device), update, tag: null)
-            );
+            return;
         }
+
+        string? tag = await store.WriteAsync(KeyOf(ticket.Round, ticket.Stage, device), update, tag: null);
+        _known[device] = Entry.Of(update, tag);
     }
 
     public async Task<Update> ReadAsync(int round, Stage stage, string device) =>
@@ -54,34 +57,56 @@ internal sealed class UpdateStore(RecordStore store, string job)
         ?? throw new InvalidDataException($"The update of {device} has gone from the store.");
 
     /// <summary>Whether an update for an earlier round is the retry of one that has been used and deleted.</summary>
-    public async Task<bool> WasCountedAsync(RoundTicket ticket, string device, int round) =>
-        round < ticket.Round && (await store.ReadAsync(LastCountedKey(device))).Value?[0] >= round;
+    public async Task<bool> WasCountedAsync(RoundTicket ticket, string device, int round)
+    {
+        if (round >= ticket.Round)
+        {
+            return false;
+        }
+
+        var (lastCounted, _) = await store.ReadAsync(LastCountedKey(device));
+        return lastCounted is not null && lastCounted[0] >= round;
+    }
 
     public async Task DeleteAsync(RoundTicket ticket)
     {
         for (int stage = (int)ticket.Stage; stage >= 0; stage--)
         {
-            RoundTicket step = ticket.Stages is { } stages
-                ? ticket with
-                {
-                    Devices = stages[stage],
-                    Stages = stages[..(stage + 1)],
-                }
-                : ticket;
+            RoundTicket step = AtStage(ticket, stage);
             await LoadAsync(step);
             _loaded = null;
-            await Task.WhenAll(
-                _known.Select(async update =>
-                {
-                    await (
-                        ticket.Job.Strategy == StrategyName.FedBuff
-                            ? store.ReplaceAsync(LastCountedKey(update.Key), [update.Value.Round])
-                            : Task.CompletedTask
-                    );
-                    await store.DeleteAsync(KeyOf(step.Round, step.Stage, update.Key), update.Value.Tag);
-                })
-            );
+            await Task.WhenAll(_known.Select(update => DeleteOneAsync(step, update.Key, update.Value)));
         }
+    }
+
+    private static RoundTicket AtStage(RoundTicket ticket, int stage)
+    {
+        if (ticket.Stages is not { } stages)
+        {
+            return ticket;
+        }
+
+        return ticket with
+        {
+            Devices = stages[stage],
+            Stages = stages[..(stage + 1)],
+        };
+    }
+
+    private bool IsLoaded(RoundTicket ticket) =>
+        _loaded is not null
+        && _loaded.Round == ticket.Round
+        && _loaded.Stage == ticket.Stage
+        && _loaded.Devices.SequenceEqual(ticket.Devices);
+
+    private async Task DeleteOneAsync(RoundTicket ticket, string device, Entry update)
+    {
+        if (ticket.Job.Strategy == StrategyName.FedBuff)
+        {
+            await store.ReplaceAsync(LastCountedKey(device), [update.Round]);
+        }
+
+        await store.DeleteAsync(KeyOf(ticket.Round, ticket.Stage, device), update.Tag);
     }
 
     private RecordKey<Update> KeyOf(int round, Stage stage, string device) =>

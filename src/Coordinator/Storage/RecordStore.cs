@@ -21,29 +21,43 @@ internal sealed class RecordStore(IGrainStorage storage)
     public async Task<(T? Value, string? Tag)> ReadAsync<T>(RecordKey<T> key)
         where T : class
     {
-        var state = new GrainState<StoredBytes>(new());
+        var state = new GrainState<StoredBytes>(new StoredBytes());
         await storage.ReadStateAsync(key.Kind, IdOf(key), state);
-        return !state.RecordExists ? (null, state.ETag)
-            : state.State!.Bytes[0] == FormatVersion
-                ? (MessagePackSerializer.Deserialize<T>(state.State.Bytes.AsMemory(1), Options), state.ETag)
-            : throw new InvalidDataException(
-                $"The stored {key.Kind} '{key.Name}' has format version {state.State.Bytes[0]}, and this FedOcr reads version {FormatVersion}. Upgrade FedOcr."
+        if (!state.RecordExists)
+        {
+            return (null, state.ETag);
+        }
+
+        byte[] bytes = state.State!.Bytes;
+        if (bytes[0] != FormatVersion)
+        {
+            throw new InvalidDataException(
+                $"The stored {key.Kind} '{key.Name}' has format version {bytes[0]}, "
+                    + $"and this FedOcr reads version {FormatVersion}. Upgrade FedOcr."
             );
+        }
+
+        return (MessagePackSerializer.Deserialize<T>(bytes.AsMemory(1), Options), state.ETag);
     }
 
-    /// <summary>Returns the new tag once the record is durable. Fails if someone else has written it since <paramref name="tag"/>.</summary>
+    /// <summary>
+    /// Returns the new tag once the record is durable. Fails if someone else has written it since
+    /// <paramref name="tag"/>.
+    /// </summary>
     public async Task<string?> WriteAsync<T>(RecordKey<T> key, T value, string? tag)
     {
-        var state = new GrainState<StoredBytes>(
-            new() { Bytes = [FormatVersion, .. MessagePackSerializer.Serialize(value, Options)] },
-            tag
-        );
+        byte[] bytes = [FormatVersion, .. MessagePackSerializer.Serialize(value, Options)];
+        var state = new GrainState<StoredBytes>(new StoredBytes { Bytes = bytes }, tag);
         await storage.WriteStateAsync(key.Kind, IdOf(key), state);
         return state.ETag;
     }
 
     public async Task ReplaceAsync<T>(RecordKey<T> key, T value)
-        where T : class => await WriteAsync(key, value, (await ReadAsync(key)).Tag);
+        where T : class
+    {
+        var (_, tag) = await ReadAsync(key);
+        await WriteAsync(key, value, tag);
+    }
 
     public Task DeleteAsync<T>(RecordKey<T> key, string? tag) =>
         storage.ClearStateAsync(key.Kind, IdOf(key), new GrainState<StoredBytes>(new(), tag));

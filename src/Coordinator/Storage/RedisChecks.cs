@@ -12,45 +12,29 @@ internal static class RedisChecks
         ("maxmemory-policy", "noeviction", "Redis may delete jobs and models when it is full"),
     ];
 
-    /// <summary>Connects once, so that a wrong address is reported plainly, and warns of settings that can lose writes.</summary>
+    /// <summary>
+    /// Connects once, so that a wrong address is reported plainly, and warns of settings that can lose writes.
+    /// </summary>
     public static async Task<ConfigurationOptions> CheckAsync(string configuration, Action<string> warn)
     {
-        ConfigurationOptions options;
-        try
-        {
-            options = ConfigurationOptions.Parse(configuration);
-        }
-        catch (ArgumentException e)
-        {
-            throw new InputException(
-                "--redis cannot be understood. Give HOST:PORT, and then any options such as ,password=… or ,ssl=true.",
-                e
-            );
-        }
+        ConfigurationOptions options = Parse(configuration);
 
         try
         {
-            ConfigurationOptions probe = options.Clone();
-            probe.AllowAdmin = true;
-            await using var redis = await ConnectionMultiplexer.ConnectAsync(probe);
-            foreach (var (setting, safe, risk) in Durability)
-            {
-                if (await redis.GetServers()[0].ConfigGetAsync(setting) is [{ Value: var value }] && value != safe)
-                {
-                    warn($"Redis has {setting} {value}, so {risk}. Set {setting} {safe}.");
-                }
-            }
+            await WarnOfRisksAsync(options, warn);
         }
         catch (Exception e) when (e is RedisServerException or RedisCommandException)
         {
             warn(
-                "Redis does not show its settings. Make sure that it has appendonly yes, appendfsync always and maxmemory-policy noeviction."
+                "Redis does not show its settings. "
+                    + "Make sure that it has appendonly yes, appendfsync always and maxmemory-policy noeviction."
             );
         }
         catch (Exception e) when (e is RedisConnectionException or ArgumentException)
         {
+            string addresses = string.Join(", ", options.EndPoints);
             throw new InputException(
-                $"Redis at {string.Join(", ", options.EndPoints)} is out of reach or refuses the password. Start it, or correct --redis.",
+                $"Redis at {addresses} is out of reach or refuses the password. Start it, or correct --redis.",
                 e
             );
         }
@@ -59,5 +43,35 @@ internal static class RedisChecks
         options.AbortOnConnectFail = false;
         options.ReconnectRetryPolicy = new LinearRetry(500);
         return options;
+    }
+
+    private static ConfigurationOptions Parse(string configuration)
+    {
+        try
+        {
+            return ConfigurationOptions.Parse(configuration);
+        }
+        catch (ArgumentException e)
+        {
+            throw new InputException(
+                "--redis cannot be understood. Give HOST:PORT, and then any options such as ,password=… or ,ssl=true.",
+                e
+            );
+        }
+    }
+
+    private static async Task WarnOfRisksAsync(ConfigurationOptions options, Action<string> warn)
+    {
+        ConfigurationOptions probe = options.Clone();
+        probe.AllowAdmin = true;
+        await using var redis = await ConnectionMultiplexer.ConnectAsync(probe);
+        foreach (var (setting, safe, risk) in Durability)
+        {
+            var found = await redis.GetServers()[0].ConfigGetAsync(setting);
+            if (found is [{ Value: var value }] && value != safe)
+            {
+                warn($"Redis has {setting} {value}, so {risk}. Set {setting} {safe}.");
+            }
+        }
     }
 }

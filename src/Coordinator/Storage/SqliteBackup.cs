@@ -6,7 +6,9 @@ namespace FedOcr.Coordinator.Storage;
 
 internal static class SqliteBackup
 {
-    /// <summary>Copies a coordinator's database as of one moment, also while it is in use. The copy appears whole or not at all.</summary>
+    /// <summary>
+    /// Copies a coordinator's database as of one moment, also while it is in use. The copy appears whole or not at all.
+    /// </summary>
     public static void Copy(string source, string target)
     {
         if (!File.Exists(source))
@@ -18,25 +20,7 @@ internal static class SqliteBackup
         string draft = $"{target}.{Guid.NewGuid():N}.tmp";
         try
         {
-            using (
-                var connection = new SqliteConnection(
-                    new SqliteConnectionStringBuilder
-                    {
-                        DataSource = source,
-                        Mode = SqliteOpenMode.ReadWrite,
-                        Pooling = false,
-                    }.ToString()
-                )
-            )
-            {
-                connection.Open();
-                using var copy = new SqliteCommand("SELECT count(*) FROM records; VACUUM INTO $draft", connection)
-                {
-                    Parameters = { new SqliteParameter("$draft", draft) },
-                };
-                copy.ExecuteNonQuery();
-            }
-
+            VacuumInto(source, draft);
             File.Move(draft, target, overwrite: true);
         }
         catch (SqliteException e)
@@ -47,5 +31,22 @@ internal static class SqliteBackup
         {
             File.Delete(draft);
         }
+    }
+
+    private static void VacuumInto(string source, string draft)
+    {
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = source,
+            Mode = SqliteOpenMode.ReadWrite,
+            Pooling = false,
+        };
+        using var connection = new SqliteConnection(settings.ToString());
+        connection.Open();
+
+        // The count fails on a database that is not a coordinator's.
+        using var copy = new SqliteCommand("SELECT count(*) FROM records; VACUUM INTO $draft", connection);
+        copy.Parameters.Add(new SqliteParameter("$draft", draft));
+        copy.ExecuteNonQuery();
     }
 }

@@ -6,7 +6,9 @@ using Orleans.Storage;
 
 namespace FedOcr.Coordinator.Storage;
 
-/// <summary>Orleans storage in one SQLite file, for <see cref="StoredBytes"/>. A write returns once it is on disk.</summary>
+/// <summary>
+/// Orleans storage in one SQLite file, for <see cref="StoredBytes"/>. A write returns once it is on disk.
+/// </summary>
 internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 {
     public const string InMemory = ":memory:";
@@ -14,42 +16,35 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
     private const long SchemaVersion = 1;
     private const int LargestBatch = 32;
 
+    private const string Insert = "INSERT INTO records VALUES (?1, ?2, 1, ?3)";
+    private const string InsertIfNew = $"{Insert} ON CONFLICT DO NOTHING RETURNING tag";
+    private const string UpdateIfUnchanged =
+        "UPDATE records SET tag = tag + 1, value = ?3 WHERE kind = ?1 AND name = ?2 AND tag = ?4 RETURNING tag";
+
     private readonly SqliteConnection _connection;
     private readonly BlockingCollection<Statement> _queue = [];
     private readonly Thread _worker;
 
     public SqliteGrainStorage(string path)
     {
-        _connection = new SqliteConnection(
-            new SqliteConnectionStringBuilder { DataSource = path, Pooling = false }.ToString()
-        );
+        var settings = new SqliteConnectionStringBuilder { DataSource = path, Pooling = false };
+        _connection = new SqliteConnection(settings.ToString());
         try
         {
-            _connection.Open();
-            if (Query("PRAGMA user_version") is [[long found and > SchemaVersion]])
-            {
-                throw new InputException(
-                    $"{path}: the state has format version {found}, and this FedOcr reads up to version {SchemaVersion}. Upgrade FedOcr."
-                );
-            }
-
-            Query("PRAGMA journal_mode = WAL");
-            Query(
-                $"""
-                PRAGMA synchronous = FULL;
-                CREATE TABLE IF NOT EXISTS records (kind TEXT NOT NULL, name TEXT NOT NULL, tag INTEGER NOT NULL, value BLOB NOT NULL, PRIMARY KEY (kind, name));
-                PRAGMA user_version = {SchemaVersion};
-                """
-            );
+            Open(path);
         }
-        catch (Exception e) when (e is SqliteException or InputException)
+        catch (InputException)
         {
             _connection.Dispose();
-            throw e as InputException
-                ?? new InputException(
-                    $"{path}: the state cannot be opened ({e.Message}) Restore it from a backup, or use another folder.",
-                    e
-                );
+            throw;
+        }
+        catch (SqliteException e)
+        {
+            _connection.Dispose();
+            throw new InputException(
+                $"{path}: the state cannot be opened ({e.Message}) Restore it from a backup, or use another folder.",
+                e
+            );
         }
 
         _worker = new Thread(Serve) { IsBackground = true, Name = "sqlite" };
@@ -72,22 +67,17 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        object[] values = [stateName, grainId.Key.ToString(), ((StoredBytes)(object)grainState.State!).Bytes];
-        Remember(
-            grainState,
-            await (
-                grainState.ETag is null
-                    ? QueryAsync(
-                        "INSERT INTO records VALUES (?1, ?2, 1, ?3) ON CONFLICT DO NOTHING RETURNING tag",
-                        values
-                    )
-                    : QueryAsync(
-                        "UPDATE records SET tag = tag + 1, value = ?3 WHERE kind = ?1 AND name = ?2 AND tag = ?4 RETURNING tag",
-                        [.. values, grainState.ETag]
-                    )
-            )
-                ?? throw new InconsistentStateException($"{grainId} was changed by someone else.")
-        );
+        var stored = (StoredBytes)(object)grainState.State!;
+        object[] values = [stateName, grainId.Key.ToString(), stored.Bytes];
+        object[]? row = grainState.ETag is null
+            ? await QueryAsync(InsertIfNew, values)
+            : await QueryAsync(UpdateIfUnchanged, [.. values, grainState.ETag]);
+        if (row is null)
+        {
+            throw new InconsistentStateException($"{grainId} was changed by someone else.");
+        }
+
+        Remember(grainState, row);
     }
 
     public async Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
@@ -110,11 +100,7 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
 
     /// <summary>Fills a store that is still empty.</summary>
     public Task ImportAsync(IEnumerable<StoredRecord> records) =>
-        Task.WhenAll(
-            records.Select(record =>
-                QueryAsync("INSERT INTO records VALUES (?1, ?2, 1, ?3)", record.Kind, record.Name, record.Bytes)
-            )
-        );
+        Task.WhenAll(records.Select(record => QueryAsync(Insert, record.Kind, record.Name, record.Bytes)));
 
     public void Dispose()
     {
@@ -123,11 +109,34 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         _connection.Dispose();
     }
 
-    private static void Remember<T>(IGrainState<T> state, object[]? row) =>
-        (state.RecordExists, state.ETag) = (
-            row is not null,
-            row is null ? null : Convert.ToString(row[0], CultureInfo.InvariantCulture)
+    private static void Remember<T>(IGrainState<T> state, object[]? row)
+    {
+        state.RecordExists = row is not null;
+        state.ETag = row is null ? null : Convert.ToString(row[0], CultureInfo.InvariantCulture);
+    }
+
+    private void Open(string path)
+    {
+        _connection.Open();
+        if (Query("PRAGMA user_version") is [[long found and > SchemaVersion]])
+        {
+            throw new InputException(
+                $"{path}: the state has format version {found}, and this FedOcr reads up to version {SchemaVersion}. "
+                    + "Upgrade FedOcr."
+            );
+        }
+
+        Query("PRAGMA journal_mode = WAL");
+        Query(
+            $"""
+            PRAGMA synchronous = FULL;
+            CREATE TABLE IF NOT EXISTS records (
+                kind TEXT NOT NULL, name TEXT NOT NULL, tag INTEGER NOT NULL, value BLOB NOT NULL,
+                PRIMARY KEY (kind, name));
+            PRAGMA user_version = {SchemaVersion};
+            """
         );
+    }
 
     private async Task<object[]?> QueryAsync(string sql, params object[] values) =>
         (await QueryAllAsync(sql, values)).LastOrDefault();
@@ -150,21 +159,27 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
                 batch.Add(next);
             }
 
-            try
+            RunTogether(batch);
+        }
+    }
+
+    private void RunTogether(List<Statement> batch)
+    {
+        try
+        {
+            using SqliteTransaction transaction = _connection.BeginTransaction(deferred: true);
+            var results = batch.ConvertAll(statement => Query(statement.Sql, statement.Values));
+            transaction.Commit();
+            foreach (var (statement, rows) in batch.Zip(results))
             {
-                using SqliteTransaction transaction = _connection.BeginTransaction(deferred: true);
-                var rows = batch.ConvertAll(statement => Query(statement.Sql, statement.Values));
-                transaction.Commit();
-                foreach (var (statement, row) in batch.Zip(rows))
-                {
-                    statement.Result.SetResult(row);
-                }
+                statement.Result.SetResult(rows);
             }
-            catch (Exception e) when (e is SqliteException or InvalidOperationException)
+        }
+        catch (Exception e) when (e is SqliteException or InvalidOperationException)
+        {
+            foreach (Statement statement in batch)
             {
-                batch.ForEach(statement =>
-                    statement.Result.SetException(new IOException($"The state cannot be stored: {e.Message}"))
-                );
+                statement.Result.SetException(new IOException($"The state cannot be stored: {e.Message}"));
             }
         }
     }

@@ -2,7 +2,10 @@ using Orleans.Storage;
 
 namespace FedOcr.Coordinator.Storage;
 
-/// <summary>The only type that a storage provider is ever given. Providers must be able to construct it, which rules out a bare array.</summary>
+/// <summary>
+/// The only type that a storage provider is ever given. Providers must be able to construct it, which rules out a bare
+/// array.
+/// </summary>
 internal sealed class StoredBytes
 {
     public byte[] Bytes { get; init; } = [];

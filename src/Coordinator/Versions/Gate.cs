@@ -10,24 +10,34 @@ internal sealed record Gate(double MinAccuracy, double? MaxRegression)
 {
     private const double TestSetRegression = 0.01;
 
-    // A round's validation lines are few and differ from the last round's, so only a fall that chance cannot explain counts.
+    // A round's validation lines are few and differ from the last round's, so only a fall that chance cannot explain
+    // counts.
     private const double StandardErrors = 3;
 
+    private const double RoundingError = 1e-9;
+
     /// <summary>Why the version does not pass, or null if it does.</summary>
-    public string? Objection(Registry registry, ModelVersion version) =>
-        ScoresOf(registry, version) switch
+    public string? Objection(Registry registry, ModelVersion version)
+    {
+        if (ScoresOf(registry, version) is not { } scores)
         {
-            null => MinAccuracy > 0 || MaxRegression is not null || registry.HasTestSet || registry.Bar > 0
-                ? "it has not been scored"
-                : null,
-            { LineAccuracy: var accuracy } when accuracy < MinAccuracy => FormattableString.Invariant(
-                $"it reads {100 * accuracy:F1}% of lines, and minAccuracy is {MinAccuracy}"
-            ),
-            var scores when Range(registry, scores).Most < registry.Bar - 1e-9 => FormattableString.Invariant(
-                $"it reads {100 * scores.LineAccuracy:F1}% of lines, clearly fewer than an earlier version"
-            ),
-            _ => null,
-        };
+            bool needsScores = MinAccuracy > 0 || MaxRegression is not null || registry.HasTestSet || registry.Bar > 0;
+            return needsScores ? "it has not been scored" : null;
+        }
+
+        string reads = FormattableString.Invariant($"it reads {100 * scores.LineAccuracy:F1}% of lines");
+        if (scores.LineAccuracy < MinAccuracy)
+        {
+            return FormattableString.Invariant($"{reads}, and minAccuracy is {MinAccuracy}");
+        }
+
+        if (Range(registry, scores).Most < registry.Bar - RoundingError)
+        {
+            return $"{reads}, clearly fewer than an earlier version";
+        }
+
+        return null;
+    }
 
     public double BarSetBy(Registry registry, ModelVersion version) =>
         ScoresOf(registry, version) is { } scores ? Range(registry, scores).Least : 0;
@@ -38,14 +48,16 @@ internal sealed record Gate(double MinAccuracy, double? MaxRegression)
     private (double Least, double Most) Range(Registry registry, Scores scores)
     {
         double accuracy = scores.LineAccuracy;
-        if ((MaxRegression ?? (registry.HasTestSet ? TestSetRegression : null)) is double allowed)
+        if (MaxRegression is not null || registry.HasTestSet)
         {
+            double allowed = MaxRegression ?? TestSetRegression;
             return (accuracy - allowed, accuracy);
         }
 
         // Wilson's score interval.
         double prior = StandardErrors * StandardErrors / scores.Lines;
         double reach = Math.Sqrt((prior * accuracy * (1 - accuracy)) + (prior * prior / 4));
-        return ((accuracy + (prior / 2) - reach) / (1 + prior), (accuracy + (prior / 2) + reach) / (1 + prior));
+        double centre = accuracy + (prior / 2);
+        return ((centre - reach) / (1 + prior), (centre + reach) / (1 + prior));
     }
 }

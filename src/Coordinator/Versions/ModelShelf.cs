@@ -19,23 +19,30 @@ internal sealed class ModelShelf(Durable<JobRecord> stored, VersionStore version
 
     public Task<byte[]> ProductionFileAsync() => FileAsync(Record.Registry.Production);
 
-    public async Task<byte[]> FileAsync(int number) =>
-        await FileAsync(
-            number == Record.Registry.Production.Version
-                ? Record.Registry.Production
-                : (await FindAsync(number)).Pointer()
-        );
+    public async Task<byte[]> FileAsync(int number)
+    {
+        if (number == Record.Registry.Production.Version)
+        {
+            return await ProductionFileAsync();
+        }
+
+        ModelVersion version = await FindAsync(number);
+        return await FileAsync(version.Pointer());
+    }
 
     /// <summary>The newest and the production file stay in memory, since every device asks for them.</summary>
     public async Task<byte[]> FileAsync(ModelPointer version)
     {
-        if (!_files.TryGetValue(version, out byte[]? file))
+        if (_files.TryGetValue(version, out byte[]? file))
         {
-            _files[version] = file = await versions.ReadFileAsync(version);
-            foreach (ModelPointer unwanted in _files.Keys.Except([Record.Latest.Pointer(), Record.Registry.Production]))
-            {
-                _files.Remove(unwanted);
-            }
+            return file;
+        }
+
+        file = await versions.ReadFileAsync(version);
+        _files[version] = file;
+        foreach (ModelPointer unwanted in _files.Keys.Except([Record.Latest.Pointer(), Record.Registry.Production]))
+        {
+            _files.Remove(unwanted);
         }
 
         return file;
@@ -50,36 +57,26 @@ internal sealed class ModelShelf(Durable<JobRecord> stored, VersionStore version
     {
         Model production = ModelFile.FromBytes(await ProductionFileAsync());
         TestSet testSet = await TestSet.DecodeAsync(lines, production.Spec);
-        ModelVersion scored = await FindAsync(Record.Registry.Production.Version) with
-        {
-            TestScores = await testSet.ScoreAsync(production),
-        };
+        ModelVersion scored = await FindAsync(Record.Registry.Production.Version);
+        scored = scored with { TestScores = await testSet.ScoreAsync(production) };
         await versions.SaveTestSetAsync(lines);
         await versions.UpdateAsync(scored);
         _testSet = testSet;
 
         Registry registry = Record.Registry with { HasTestSet = true };
-        await stored.SaveAsync(
-            Record with
-            {
-                Registry = registry with { Bar = gate.BarSetBy(registry, scored) },
-                Latest = scored.Version == Record.Latest.Version ? scored : Record.Latest,
-            }
-        );
+        registry = registry with { Bar = gate.BarSetBy(registry, scored) };
+        ModelVersion latest = scored.Version == Record.Latest.Version ? scored : Record.Latest;
+        await stored.SaveAsync(Record with { Registry = registry, Latest = latest });
     }
 
-    /// <summary>Naming a version pins it. Naming none takes the newest scored one, and lets the gate move production again.</summary>
+    /// <summary>
+    /// Naming a version pins it. Naming none takes the newest scored one, and lets the gate move production again.
+    /// </summary>
     public async Task PromoteAsync(int? number, bool force)
     {
-        bool awaitsScores =
-            Record is { Open: not null, Registry.HasTestSet: false, Latest: { Scores: null, Parent: not null } };
-        ModelVersion version = await FindAsync(
-            number ?? (awaitsScores ? Record.Latest.Parent!.Value : Record.Latest.Version)
-        );
-        version = version with
-        {
-            TestScores = await TestAsync(ModelFile.FromBytes(await FileAsync(version.Pointer()))),
-        };
+        ModelVersion version = await FindAsync(number ?? NewestScoredVersion());
+        Model model = ModelFile.FromBytes(await FileAsync(version.Pointer()));
+        version = version with { TestScores = await TestAsync(model) };
         string? objection = gate.Objection(Record.Registry, version);
         if (objection is not null && !force)
         {
@@ -90,31 +87,53 @@ internal sealed class ModelShelf(Durable<JobRecord> stored, VersionStore version
         }
 
         Registry moved = Record.Registry.MovedTo(version.Pointer()) with { Pinned = number is not null };
-        await stored.SaveAsync(
-            Record with
-            {
-                Registry = objection is null ? moved : moved with { Bar = gate.BarSetBy(moved, version) },
-            }
-        );
+        if (objection is not null)
+        {
+            // The operator has overruled the gate, so later versions are measured against this one.
+            moved = moved with { Bar = gate.BarSetBy(moved, version) };
+        }
+
+        await stored.SaveAsync(Record with { Registry = moved });
     }
 
-    public Task RollBackAsync() =>
-        Record.Registry.Previous.Length > 0
-            ? stored.SaveAsync(Record with { Registry = Record.Registry.RolledBack() })
-            : throw new RefusalException(
+    public Task RollBackAsync()
+    {
+        if (Record.Registry.Previous.Length == 0)
+        {
+            throw new RefusalException(
                 Refusal.Conflict,
                 "there is no earlier production version to go back to. `fedocr model promote` takes any stored version."
             );
+        }
 
-    public async Task<ModelVersion> FindAsync(int number) =>
-        number == Record.Latest.Version ? Record.Latest
-        : number < Record.Latest.Version ? await versions.GetAsync(number)
-        : throw versions.Missing(number);
+        return stored.SaveAsync(Record with { Registry = Record.Registry.RolledBack() });
+    }
 
-    private async Task<Scores?> TestAsync(Model model) =>
-        !Record.Registry.HasTestSet
-            ? null
-            : await (_testSet ??= await TestSet.DecodeAsync(await versions.ReadTestSetAsync(), model.Spec)).ScoreAsync(
-                model
-            );
+    public async Task<ModelVersion> FindAsync(int number)
+    {
+        if (number > Record.Latest.Version)
+        {
+            throw versions.Missing(number);
+        }
+
+        return number == Record.Latest.Version ? Record.Latest : await versions.GetAsync(number);
+    }
+
+    private int NewestScoredVersion()
+    {
+        ModelVersion latest = Record.Latest;
+        bool awaitsScores = Record.Open is not null && !Record.Registry.HasTestSet && latest.Scores is null;
+        return awaitsScores && latest.Parent is int parent ? parent : latest.Version;
+    }
+
+    private async Task<Scores?> TestAsync(Model model)
+    {
+        if (!Record.Registry.HasTestSet)
+        {
+            return null;
+        }
+
+        _testSet ??= await TestSet.DecodeAsync(await versions.ReadTestSetAsync(), model.Spec);
+        return await _testSet.ScoreAsync(model);
+    }
 }

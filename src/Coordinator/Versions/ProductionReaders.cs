@@ -9,7 +9,9 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Coordinator.Versions;
 
-/// <summary>Reads an operator's images with jobs' production models. One image at a time, so that large photos cannot add up.</summary>
+/// <summary>
+/// Reads an operator's images with jobs' production models. One image at a time, so that large photos cannot add up.
+/// </summary>
 internal sealed class ProductionReaders(AdminFront admin, CoordinatorMetrics metrics) : IDisposable
 {
     private readonly SemaphoreSlim _turn = new(1);
@@ -23,34 +25,17 @@ internal sealed class ProductionReaders(AdminFront admin, CoordinatorMetrics met
         CancellationToken cancellation
     )
     {
-        byte[][] files = detector is null or "" or Starter.Keyword
-            ? [await admin.PullAsync(job, null)]
-            : [await admin.PullAsync(job, null), await admin.PullAsync(detector, null)];
+        List<byte[]> files = [await admin.PullAsync(job, null)];
+        if (detector is not (null or "" or Starter.Keyword))
+        {
+            files.Add(await admin.PullAsync(detector, null));
+        }
+
         string key = string.Join('/', files.Select(ModelPointer.HashOf).Append(detector));
         await _turn.WaitAsync(cancellation);
         try
         {
-            if (_last?.Key != key)
-            {
-                Model[] models = Array.ConvertAll(files, file => ModelFile.FromBytes(file));
-                Array.ForEach(models[1..], PhotoReader.EnsureFindsLines);
-                var reader = new PhotoReader(
-                    new PhotoOptions { Detector = detector == Starter.Keyword ? detector : null },
-                    models
-                );
-                _last?.Reader.Dispose();
-                _last = (key, reader);
-            }
-
-            long start = Stopwatch.GetTimestamp();
-            LineRead[] lines =
-            [
-                .. _last!
-                    .Value.Reader.Find(ImageDecoder.Decode(image.Span))
-                    .Select(line => new LineRead(line.Reading.Text, line.Reading.Confidence, line.Points)),
-            ];
-            metrics.Read(Stopwatch.GetElapsedTime(start));
-            return lines;
+            return Read(ReaderFor(key, files, detector), image.Span);
         }
         finally
         {
@@ -62,5 +47,38 @@ internal sealed class ProductionReaders(AdminFront admin, CoordinatorMetrics met
     {
         _last?.Reader.Dispose();
         _turn.Dispose();
+    }
+
+    /// <summary>The last reader is kept for as long as the same models are asked for.</summary>
+    private PhotoReader ReaderFor(string key, List<byte[]> files, string? detector)
+    {
+        if (_last is { } last && last.Key == key)
+        {
+            return last.Reader;
+        }
+
+        Model[] models = [.. files.Select(file => ModelFile.FromBytes(file))];
+        if (models is [_, var detectorModel])
+        {
+            PhotoReader.EnsureFindsLines(detectorModel);
+        }
+
+        var options = new PhotoOptions { Detector = detector == Starter.Keyword ? detector : null };
+        var reader = new PhotoReader(options, models);
+        _last?.Reader.Dispose();
+        _last = (key, reader);
+        return reader;
+    }
+
+    private LineRead[] Read(PhotoReader reader, ReadOnlySpan<byte> image)
+    {
+        long start = Stopwatch.GetTimestamp();
+        var found = reader.Find(ImageDecoder.Decode(image));
+        LineRead[] lines =
+        [
+            .. found.Select(line => new LineRead(line.Reading.Text, line.Reading.Confidence, line.Points)),
+        ];
+        metrics.Read(Stopwatch.GetElapsedTime(start));
+        return lines;
     }
 }

@@ -7,11 +7,15 @@ namespace FedOcr.Coordinator.Versions;
 /// <summary>The production pointer and what hangs on it.</summary>
 /// <param name="Production">The version that nodes read with.</param>
 /// <param name="Previous">Earlier production versions, the most recent first.</param>
-/// <param name="Spared">Versions past retention whose files are kept, because production or a rollback needs them.</param>
+/// <param name="Spared">
+/// Versions past retention whose files are kept, because production or a rollback needs them.
+/// </param>
 /// <param name="Expired">Versions whose files are to be deleted.</param>
 /// <param name="Pinned">Whether an operator chose the production version, which then stays.</param>
 /// <param name="Bar">What a version must reach to pass the gate.</param>
-/// <param name="HasTestSet">Whether the gate uses the operator's test set rather than the sites' validation lines.</param>
+/// <param name="HasTestSet">
+/// Whether the gate uses the operator's test set rather than the sites' validation lines.
+/// </param>
 [MessagePackObject]
 internal sealed record Registry(
     [property: Key(0)] ModelPointer Production,
@@ -28,36 +32,46 @@ internal sealed record Registry(
     public static Registry StartingWith(ModelVersion start) => new(start.Pointer(), [], [], []);
 
     /// <summary>Moves production to a version, if nobody has pinned it and the version passes.</summary>
-    public Registry Consider(ModelVersion version, Gate gate) =>
-        Pinned || gate.Objection(this, version) is not null
-            ? this
-            : MovedTo(version.Pointer()) with
-            {
-                Bar = Math.Max(Bar, gate.BarSetBy(this, version)),
-            };
+    public Registry Consider(ModelVersion version, Gate gate)
+    {
+        if (Pinned || gate.Objection(this, version) is not null)
+        {
+            return this;
+        }
 
-    public Registry MovedTo(ModelPointer version) =>
-        version == Production
-            ? this
-            : this with
-            {
-                Production = version,
-                Previous = [Production, .. Previous.Take(RollbacksRemembered - 1)],
-            };
+        double bar = Math.Max(Bar, gate.BarSetBy(this, version));
+        return MovedTo(version.Pointer()) with { Bar = bar };
+    }
+
+    public Registry MovedTo(ModelPointer version)
+    {
+        if (version == Production)
+        {
+            return this;
+        }
+
+        return this with
+        {
+            Production = version,
+            Previous = [Production, .. Previous.Take(RollbacksRemembered - 1)],
+        };
+    }
 
     /// <summary>Pins, since the next round would otherwise undo the rollback.</summary>
     public Registry RolledBack() => this with { Production = Previous[0], Previous = Previous[1..], Pinned = true };
 
     public Registry Retiring(int version, int latest)
     {
-        var kept = Spared
-            .Append(version)
-            .ToLookup(old => old == latest || old == Production.Version || old == Previous.FirstOrDefault()?.Version);
+        bool IsNeeded(int old) =>
+            old == latest || old == Production.Version || old == Previous.FirstOrDefault()?.Version;
+
+        int[] pastRetention = [.. Spared, version];
+        int[] expired = [.. pastRetention.Where(old => !IsNeeded(old))];
         return this with
         {
-            Spared = [.. kept[true]],
-            Expired = [.. kept[false]],
-            Previous = [.. Previous.ExceptBy(kept[false], old => old.Version)],
+            Spared = [.. pastRetention.Where(IsNeeded)],
+            Expired = expired,
+            Previous = [.. Previous.ExceptBy(expired, old => old.Version)],
         };
     }
 }

@@ -10,19 +10,26 @@ using FedOcr.Protocol.Admin;
 
 namespace FedOcr.Coordinator.Versions;
 
-/// <summary>An operator's own labelled lines, on which the coordinator scores each version. The work runs off the grain's scheduler.</summary>
+/// <summary>
+/// An operator's own labelled lines, on which the coordinator scores each version. The work runs off the grain's
+/// scheduler.
+/// </summary>
 internal sealed class TestSet(Sticker[] stickers)
 {
     public const int MaxLines = 5000;
 
-    public static Task<TestSet> DecodeAsync(TestLine[] lines, ModelSpec spec) =>
-        Task.Run(() =>
-            new TestSet(
-                lines.Length is 0 or > MaxLines
-                    ? throw new InputException($"the test set has {lines.Length} lines. Give 1 to {MaxLines}.")
-                    : [.. lines.Select(line => Decode(line, spec))]
-            )
-        );
+    private const string Source = "test set";
+    private const int NumbersPerOutline = 8;
+
+    public static async Task<TestSet> DecodeAsync(TestLine[] lines, ModelSpec spec)
+    {
+        if (lines.Length is 0 or > MaxLines)
+        {
+            throw new InputException($"the test set has {lines.Length} lines. Give 1 to {MaxLines}.");
+        }
+
+        return await Task.Run(() => new TestSet([.. lines.Select(line => Decode(line, spec))]));
+    }
 
     public Task<Scores> ScoreAsync(Model model) =>
         Task.Run(() =>
@@ -31,53 +38,69 @@ internal sealed class TestSet(Sticker[] stickers)
             return new Scores(card.LineAccuracy, card.CharAccuracy, stickers.Length);
         });
 
-    public static TestLine Encode(Sticker sticker) =>
-        sticker.Label.Regions is { } regions
-            ? new(
-                sticker.Image.ToPng(),
-                [.. regions.Select(region => region.Text)],
-                [
-                    .. regions.Select(region =>
-                        region.Outline.Corners.SelectMany(corner => new[] { corner.X, corner.Y }).ToArray()
-                    ),
-                ]
-            )
-            : new(sticker.Image.ToPng(), [sticker.Text, .. sticker.Label.Also]);
+    public static TestLine Encode(Sticker sticker)
+    {
+        byte[] image = sticker.Image.ToPng();
+        if (sticker.Label.Regions is not { } regions)
+        {
+            return new TestLine(image, [sticker.Text, .. sticker.Label.Also]);
+        }
 
-    private static Sticker Decode(TestLine? line, ModelSpec spec) =>
-        LabelOf(line) is { } label && (label.Regions is not null) == spec.Task.TakesWholePhotos
-            ? Sticker.Fit(ImageDecoder.Decode(line!.Image), label, spec.Preparation)
-            : throw new InputException(
-                $"a test line needs an image, and readings of 1 to {LabelRow.MaxTextLength} characters; for a detector, four corners with each."
+        string[] readings = [.. regions.Select(region => region.Text)];
+        return new TestLine(image, readings, [.. regions.Select(OutlineOf)]);
+    }
+
+    private static float[] OutlineOf(Region region) =>
+        [.. region.Outline.Corners.SelectMany(corner => new[] { corner.X, corner.Y })];
+
+    private static Sticker Decode(TestLine? line, ModelSpec spec)
+    {
+        LabelRow? label = LabelOf(line);
+        bool isPhoto = label?.Regions is not null;
+        if (label is null || isPhoto != spec.Task.TakesWholePhotos)
+        {
+            throw new InputException(
+                $"a test line needs an image, and readings of 1 to {LabelRow.MaxTextLength} characters; "
+                    + "for a detector, four corners with each."
             );
+        }
+
+        return Sticker.Fit(ImageDecoder.Decode(line!.Image), label, spec.Preparation);
+    }
 
     private static LabelRow? LabelOf(TestLine? line) =>
         line switch
         {
             null or { Image: null } or { Readings: null } => null,
-            { Outlines: { Length: <= SceneLabels.MaxRegions } outlines }
-                when outlines.Length == line.Readings.Length && outlines.All(outline => outline?.Length == 8) =>
-                new LabelRow("test set", "", "")
-                {
-                    Regions =
-                    [
-                        .. outlines.Zip(line.Readings, (outline, text) =>
-                            new Region(
-                                Quad.FromPoints([.. outline.Chunk(2).Select(corner => new Vector2(corner))]),
-                                text ?? ""
-                            )
-                        ),
-                    ],
-                },
-            { Outlines: null, Readings: [var text, .. var also] }
-                when line.Readings.All(reading => reading?.Length is > 0 and <= LabelRow.MaxTextLength) => new LabelRow(
-                "test set",
-                "",
-                text
-            )
-            {
-                Also = also,
-            },
-            _ => null,
+            { Outlines: { } outlines } => PhotoLabel(outlines, line.Readings),
+            _ => LineLabel(line.Readings),
         };
+
+    private static LabelRow? LineLabel(string[] readings)
+    {
+        bool allFit = readings.All(reading => reading?.Length is > 0 and <= LabelRow.MaxTextLength);
+        if (readings.Length == 0 || !allFit)
+        {
+            return null;
+        }
+
+        return new LabelRow(Source, "", readings[0]) { Also = readings[1..] };
+    }
+
+    private static LabelRow? PhotoLabel(float[][] outlines, string[] readings)
+    {
+        bool countFits = outlines.Length <= SceneLabels.MaxRegions && outlines.Length == readings.Length;
+        if (!countFits || !outlines.All(outline => outline?.Length == NumbersPerOutline))
+        {
+            return null;
+        }
+
+        return new LabelRow(Source, "", "") { Regions = [.. outlines.Zip(readings, RegionOf)] };
+    }
+
+    private static Region RegionOf(float[] outline, string? text)
+    {
+        Vector2[] corners = [.. outline.Chunk(2).Select(corner => new Vector2(corner))];
+        return new Region(Quad.FromPoints(corners), text ?? "");
+    }
 }

@@ -27,7 +27,8 @@ internal sealed class VersionStore(RecordStore store, string job)
         (await store.ReadAsync(FileKey(version))).Value
         ?? throw new RefusalException(
             Refusal.NotFound,
-            $"the file of version {version.Version} has been deleted, as the job's keepVersions asks. Choose a newer one."
+            $"the file of version {version.Version} has been deleted, as the job's keepVersions asks. "
+                + "Choose a newer one."
         );
 
     public Task SaveTestSetAsync(TestLine[] lines) => store.ReplaceAsync(TestSetKey, lines);
@@ -40,12 +41,16 @@ internal sealed class VersionStore(RecordStore store, string job)
     /// <summary>The version stays in the list with its scores.</summary>
     public async Task DeleteFileAsync(int number)
     {
-        if (
-            await FindAsync(number) is { } version
-            && await store.ReadAsync(FileKey(version.Pointer())) is (not null, var tag)
-        )
+        if (await FindAsync(number) is not { } version)
         {
-            await store.DeleteAsync(FileKey(version.Pointer()), tag);
+            return;
+        }
+
+        RecordKey<byte[]> key = FileKey(version.Pointer());
+        var (file, tag) = await store.ReadAsync(key);
+        if (file is not null)
+        {
+            await store.DeleteAsync(key, tag);
         }
     }
 
