@@ -48,17 +48,9 @@ public sealed class AccessTests : IDisposable
 
         foreach (var (route, token) in attempts)
         {
-            Assert.Equal(
-                Refusal.Unauthorized,
-                await RefusalOfAsync(
-                    coordinator,
-                    route,
-                    token,
-                    route.EndsWith("enrol", StringComparison.Ordinal)
-                        ? Wire.Encode(new Enrolment(Credential.NewSecret()))
-                        : Wire.Encode(new WorkRequest())
-                )
-            );
+            bool enrols = route.EndsWith("enrol", StringComparison.Ordinal);
+            byte[] body = enrols ? Wire.Encode(new Enrolment(Credential.NewSecret())) : Wire.Encode(new WorkRequest());
+            Assert.Equal(Refusal.Unauthorized, await RefusalOfAsync(coordinator, route, token, body));
         }
 
         Assert.InRange(routes.Length, 21, 100);
@@ -176,17 +168,13 @@ public sealed class AccessTests : IDisposable
         byte[] body
     )
     {
-        var method = HttpMethod.Parse(route.Split(' ')[0]);
-        return (
-            await Assert.ThrowsAsync<RefusalException>(() =>
-                coordinator.Http.SendAsync(
-                    method,
-                    route.Split(' ')[1],
-                    token,
-                    method != HttpMethod.Get ? (body, Wire.MediaType) : null,
-                    Stop
-                )
-            )
-        ).Reason;
+        string[] words = route.Split(' ');
+        var method = HttpMethod.Parse(words[0]);
+        (byte[], string)? content = method == HttpMethod.Get ? null : (body, Wire.MediaType);
+
+        var refusal = await Assert.ThrowsAsync<RefusalException>(() =>
+            coordinator.Http.SendAsync(method, words[1], token, content, Stop)
+        );
+        return refusal.Reason;
     }
 }

@@ -6,6 +6,7 @@ using FedOcr.Coordinator;
 using FedOcr.Coordinator.Jobs;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
+using FedOcr.Inference.Architectures;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
@@ -39,6 +40,23 @@ public sealed class AdminApiTests : IDisposable
                 .Order()
         );
         Assert.Contains("waiting", document["components"]!["schemas"]!["JobState"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task Models_ListsEveryKind()
+    {
+        await using var coordinator = await StartAsync(_folder);
+
+        byte[] reply = await coordinator.Http.SendAsync(
+            HttpMethod.Get,
+            "v1/models",
+            coordinator.AdminToken,
+            null,
+            Stop
+        );
+
+        ModelChoice[] listed = JsonSerializer.Deserialize<ModelChoice[]>(reply, Json.Options)!;
+        Assert.Equal(ModelKind.All.Select(kind => kind.Name), listed.Select(choice => choice.Name));
     }
 
     [Fact]

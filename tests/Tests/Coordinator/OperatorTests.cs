@@ -83,12 +83,11 @@ public sealed class OperatorTests : IDisposable
             await ProductionAfterAsync(4, 20),
         ];
         Assert.Equal([0, 1, 2, 2], productions);
-        Assert.Contains(
-            "does not pass the gate",
-            (
-                await Assert.ThrowsAsync<RefusalException>(() => coordinator.Admin.PromoteAsync(Job, 3, force: false))
-            ).Message
+
+        var refusal = await Assert.ThrowsAsync<RefusalException>(() =>
+            coordinator.Admin.PromoteAsync(Job, 3, force: false)
         );
+        Assert.Contains("does not pass the gate", refusal.Message);
         Assert.Equal(1, (await coordinator.Admin.RollBackAsync(Job)).Production);
         Assert.Equal(await coordinator.Admin.PullAsync(Job, 1), await coordinator.Admin.PullAsync(Job, null));
         Assert.Equal(1, await ProductionAfterAsync(5, 50));
@@ -98,10 +97,8 @@ public sealed class OperatorTests : IDisposable
 
         // Nobody scores version 6.
         await coordinator.PassDeadlineAsync();
-        Assert.Equal(
-            (7, 5),
-            await coordinator.StatusAsync() is var status ? (status.Round, status.Production) : default
-        );
+        JobStatus status = await coordinator.StatusAsync();
+        Assert.Equal((7, 5), (status.Round, status.Production));
     }
 
     [Fact]

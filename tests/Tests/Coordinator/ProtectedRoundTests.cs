@@ -103,25 +103,17 @@ public sealed class ProtectedRoundTests : IDisposable
             Uniform(1, 0.3f),
         ];
         List<Credential> devices = [];
+        async Task AnswerAsync(TestCoordinator coordinator, int i)
+        {
+            Work work = await coordinator.AskAsync(devices[i]);
+            Task<Peer[]> GroupAsync() => coordinator.Devices.GetGroupAsync(devices[i], work.Round, work.Stage, Stop);
+            Update answer = await maskers[i]
+                .AnswerAsync(work, examples: 1, GroupAsync, () => Task.FromResult(plain[i]));
+            await coordinator.SendAsync(devices[i], answer);
+        }
+
         Task StepAsync(TestCoordinator coordinator, int taking) =>
-            Task.WhenAll(
-                Enumerable
-                    .Range(0, taking)
-                    .Select(async i =>
-                    {
-                        Work work = await coordinator.AskAsync(devices[i]);
-                        await coordinator.SendAsync(
-                            devices[i],
-                            await maskers[i]
-                                .AnswerAsync(
-                                    work,
-                                    examples: 1,
-                                    () => coordinator.Devices.GetGroupAsync(devices[i], work.Round, work.Stage, Stop),
-                                    () => Task.FromResult(plain[i])
-                                )
-                        );
-                    })
-            );
+            Task.WhenAll(Enumerable.Range(0, taking).Select(i => AnswerAsync(coordinator, i)));
 
         await using (var before = await StartAsync(_folder))
         {

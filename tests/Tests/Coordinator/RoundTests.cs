@@ -107,7 +107,8 @@ public sealed class RoundTests : IDisposable
         using (var connection = new System.Net.Sockets.TcpClient("127.0.0.1", coordinator.Http.Url.Port))
         {
             string head =
-                $"POST /{Wire.UpdatesRoute} HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer {north.ToToken()}\r\nContent-Length: {body.Length}\r\n\r\n";
+                $"POST /{Wire.UpdatesRoute} HTTP/1.1\r\nHost: test\r\n"
+                + $"Authorization: Bearer {north.ToToken()}\r\nContent-Length: {body.Length}\r\n\r\n";
             await connection
                 .GetStream()
                 .WriteAsync((byte[])[.. System.Text.Encoding.ASCII.GetBytes(head), .. body[..^1000]], Stop);
@@ -160,7 +161,8 @@ public sealed class RoundTests : IDisposable
         await coordinator.SendAsync(north, Uniform(1, 0, examples: 0, weights: 0));
         await coordinator.PassDeadlineAsync();
 
-        Assert.Equal((1, 0), await coordinator.StatusAsync() is var status ? (status.Round, status.Version) : default);
+        JobStatus status = await coordinator.StatusAsync();
+        Assert.Equal((1, 0), (status.Round, status.Version));
         await coordinator.AssertMovedByAsync(0);
     }
 
@@ -179,10 +181,8 @@ public sealed class RoundTests : IDisposable
         Assert.Equal(WorkKind.Score, (await coordinator.AskAsync(north)).Kind);
         await coordinator.SendAsync(north, Uniform(4, 0, examples: 0, weights: 0));
 
-        Assert.Equal(
-            (JobState.Completed, 3),
-            await coordinator.StatusAsync() is var status ? (status.State, status.Round) : default
-        );
+        JobStatus status = await coordinator.StatusAsync();
+        Assert.Equal((JobState.Completed, 3), (status.State, status.Round));
         Assert.Equal(WorkKind.Finish, (await coordinator.AskAsync(north)).Kind);
         Assert.All(await coordinator.Admin.ListVersionsAsync(Job, 10), version => Assert.NotNull(version.Scores));
         await coordinator.AssertMovedByAsync(3);
@@ -223,29 +223,12 @@ public sealed class RoundTests : IDisposable
             var (north, south) = await coordinator.OpenFirstRoundAsync();
             storage!.WritesUntilFailure = failing;
 
-            foreach (
-                var (device, update) in new[]
-                {
-                    (north, Uniform(1, 2)),
-                    (south, Uniform(1, 4)),
-                    (north, Uniform(2, 1)),
-                    (south, Uniform(2, 1)),
-                }
-            )
-            {
-                // As a node does: repeat after a failure, and move on if the round has closed meanwhile.
-                if (await Record.ExceptionAsync(() => coordinator.SendAsync(device, update)) is { } failure)
-                {
-                    Assert.IsType<HttpRequestException>(failure);
-                    Assert.True(
-                        await Record.ExceptionAsync(() => coordinator.SendAsync(device, update))
-                            is null
-                                or RefusalException { Reason: Refusal.Conflict }
-                    );
-                }
-
-                await (device == south ? coordinator.AskAsync(north) : Task.CompletedTask);
-            }
+            await SendAsANodeDoesAsync(coordinator, north, Uniform(1, 2));
+            await SendAsANodeDoesAsync(coordinator, south, Uniform(1, 4));
+            await coordinator.AskAsync(north);
+            await SendAsANodeDoesAsync(coordinator, north, Uniform(2, 1));
+            await SendAsANodeDoesAsync(coordinator, south, Uniform(2, 1));
+            await coordinator.AskAsync(north);
 
             Assert.True(storage.WritesUntilFailure <= 0);
             await coordinator.AssertMovedByAsync(3 + 1);
@@ -253,6 +236,20 @@ public sealed class RoundTests : IDisposable
     }
 
     public void Dispose() => _folder.Dispose();
+
+    /// <summary>Repeats after a failure, and moves on if the round has closed meanwhile.</summary>
+    private static async Task SendAsANodeDoesAsync(TestCoordinator coordinator, Credential device, Update update)
+    {
+        Exception? failure = await Record.ExceptionAsync(() => coordinator.SendAsync(device, update));
+        if (failure is null)
+        {
+            return;
+        }
+
+        Assert.IsType<HttpRequestException>(failure);
+        Exception? again = await Record.ExceptionAsync(() => coordinator.SendAsync(device, update));
+        Assert.True(again is null or RefusalException { Reason: Refusal.Conflict });
+    }
 
     private long StoredUpdates()
     {
@@ -280,7 +277,10 @@ public sealed class RoundTests : IDisposable
         private async Task MaybeFailAsync(Func<Task> write)
         {
             bool fails = --WritesUntilFailure == 0;
-            await (fails && !afterLanding ? Task.CompletedTask : write());
+            if (!fails || afterLanding)
+            {
+                await write();
+            }
             if (fails)
             {
                 throw new IOException("No space left on device.");

@@ -46,12 +46,7 @@ internal sealed class TestCoordinator : IAsyncDisposable
 
     /// <summary>Every route that the server has, as "METHOD path".</summary>
     public IEnumerable<string> Routes =>
-        _server
-            .Services.GetRequiredService<EndpointDataSource>()
-            .Endpoints.OfType<RouteEndpoint>()
-            .Select(route =>
-                $"{route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0]} {route.RoutePattern.RawText!.Trim('/')}"
-            );
+        Services.GetRequiredService<EndpointDataSource>().Endpoints.OfType<RouteEndpoint>().Select(Describe);
 
     public AdminClient Admin => new(Http, AdminToken, Stop);
 
@@ -65,31 +60,20 @@ internal sealed class TestCoordinator : IAsyncDisposable
     )
     {
         clock ??= new FakeTimeProvider();
-        return new(
-            await LocalCoordinator.StartAsync(
-                folder["coordinator"],
-                new Uri("http://127.0.0.1:0"),
-                (options ?? new()) with
-                {
-                    Clock = clock,
-                },
-                wrap ?? (storage => storage),
-                Stop
-            ),
-            clock
-        );
+        wrap ??= storage => storage;
+        options = (options ?? new()) with { Clock = clock };
+
+        var anyPort = new Uri("http://127.0.0.1:0");
+        var server = await LocalCoordinator.StartAsync(folder["coordinator"], anyPort, options, wrap, Stop);
+        return new TestCoordinator(server, clock);
     }
 
-    public static Update Uniform(int round, float delta, int examples = 1, int? weights = null) =>
-        new(
-            round,
-            examples,
-            MemoryMarshal
-                .AsBytes<float>([.. Enumerable.Repeat(delta, weights ?? Spec().Architecture.WeightCount)])
-                .ToArray(),
-            Loss: 1,
-            new Tally(4, 3, 16, 15)
-        );
+    public static Update Uniform(int round, float delta, int examples = 1, int? weights = null)
+    {
+        float[] values = [.. Enumerable.Repeat(delta, weights ?? Spec().Architecture.WeightCount)];
+        byte[] bytes = MemoryMarshal.AsBytes<float>(values).ToArray();
+        return new Update(round, examples, bytes, Loss: 1, new Tally(4, 3, 16, 15));
+    }
 
     public async Task<Credential> InviteAsync(string device) =>
         Credential.Parse((await Admin.InviteAsync(Job, device)).Code)!;
@@ -137,5 +121,12 @@ internal sealed class TestCoordinator : IAsyncDisposable
     {
         Http.Dispose();
         await _server.DisposeAsync();
+    }
+
+    private static string Describe(RouteEndpoint route)
+    {
+        string method = route.Metadata.GetMetadata<HttpMethodMetadata>()!.HttpMethods[0];
+        string path = route.RoutePattern.RawText!.Trim('/');
+        return $"{method} {path}";
     }
 }
