@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace FedOcr.Aggregation;
 
 /// <summary>
-/// A running weighted sum of vectors, for their mean (FedAvg, McMahan et al. 2017), in memory that does not grow with their number.
-/// Floating-point sums depend on order, so add in a fixed one.
+/// A running weighted sum of vectors, for their mean (FedAvg, McMahan et al. 2017), in memory that does not grow with
+/// their number. Floating-point sums depend on order, so add in a fixed one.
 /// </summary>
 internal sealed class WeightedSum(int length)
 {

@@ -1,12 +1,19 @@
+using System.Net;
 using System.Net.Http.Headers;
+using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 
 namespace FedOcr.Protocol;
 
-/// <summary>Makes authenticated calls to a coordinator, for devices and for operators. It stays with one address until that fails.</summary>
+/// <summary>
+/// Makes authenticated calls to a coordinator, for devices and for operators. It stays with one address until that
+/// fails.
+/// </summary>
 internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandler? handler = null) : IDisposable
 {
+    private const int LargeBodyBytes = 1 << 20;
+
     private readonly HttpClient _http = new(handler ?? Handler(null))
     {
         MaxResponseContentBufferSize = 64 << 20,
@@ -18,17 +25,29 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
 
     public Uri Url => urls[_current];
 
-    /// <summary>Takes addresses separated by commas. Null if there is none, or one is not an http or https URL.</summary>
-    public static Uri[]? ParseUrls(string? text) =>
-        Array.ConvertAll((text ?? "").Split([',', ';', ' '], StringSplitOptions.RemoveEmptyEntries), part =>
-            Uri.TryCreate(part, UriKind.Absolute, out Uri? url) && url.Scheme is "http" or "https" ? url : null
-        )
-            is { Length: > 0 } all
-        && Array.TrueForAll(all, url => url is not null)
-            ? [.. all.OfType<Uri>()]
-            : null;
+    /// <summary>
+    /// Takes addresses separated by commas. Null if there is none, or one is not an http or https URL.
+    /// </summary>
+    public static Uri[]? ParseUrls(string? text)
+    {
+        List<Uri> parsed = [];
+        foreach (string part in (text ?? "").Split([',', ';', ' '], StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (!Uri.TryCreate(part, UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https"))
+            {
+                return null;
+            }
 
-    /// <summary>With <paramref name="authorities"/>, only certificates that they issued are trusted, and the system's no longer are.</summary>
+            parsed.Add(url);
+        }
+
+        return parsed.Count > 0 ? [.. parsed] : null;
+    }
+
+    /// <summary>
+    /// With <paramref name="authorities"/>, only certificates that they issued are trusted, and the system's no longer
+    /// are.
+    /// </summary>
     public static SocketsHttpHandler Handler(X509Certificate2Collection? authorities) =>
         new()
         {
@@ -59,7 +78,8 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
         CancellationToken cancellation
     )
     {
-        for (int first = _current, tried = 0; ; tried++)
+        int first = _current;
+        for (int tried = 0; ; tried++)
         {
             try
             {
@@ -67,13 +87,10 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
             }
             catch (HttpRequestException e)
             {
-                // A call that may have arrived is repeated only by the caller, who knows whether that is safe.
                 _current = (first + tried + 1) % urls.Count;
-                if (
-                    tried + 1 == urls.Count
-                    || e.HttpRequestError
-                        is not (HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError)
-                )
+
+                // A call that may have arrived is repeated only by the caller, who knows whether that is safe.
+                if (tried + 1 == urls.Count || MayHaveArrived(e))
                 {
                     throw;
                 }
@@ -95,8 +112,9 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
         using var request = new HttpRequestMessage(method, $"{url.AbsoluteUri.TrimEnd('/')}/{route}");
         request.Headers.Authorization = new AuthenticationHeaderValue("Bearer", token);
 
-        // A body past the limit is refused from its length. Asking first lets that answer arrive, instead of a broken connection.
-        request.Headers.ExpectContinue = body?.Bytes.Length > 1 << 20 ? true : null;
+        // A body past the limit is refused from its length. Asking first lets that answer arrive, instead of a broken
+        // connection.
+        request.Headers.ExpectContinue = body?.Bytes.Length > LargeBodyBytes ? true : null;
         if (body is var (bytes, mediaType))
         {
             request.Content = new ByteArrayContent(bytes)
@@ -109,22 +127,14 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
         {
             using HttpResponseMessage response = await _http.SendAsync(request, cancellation);
             byte[] reply = await response.Content.ReadAsByteArrayAsync(cancellation);
-            var reason = (Refusal)response.StatusCode;
-            return response.IsSuccessStatusCode ? reply
-                : Enum.IsDefined(reason)
-                    ? throw new RefusalException(
-                        reason,
-                        DetailOf(reply)
-                            ?? $"{url} answered {(int)reason}, and not as a FedOcr coordinator would. Check the URL."
-                    )
-                : throw new HttpRequestException(
-                    DetailOf(reply) ?? $"It answered {(int)response.StatusCode}.",
-                    null,
-                    response.StatusCode
-                );
+            if (!response.IsSuccessStatusCode)
+            {
+                throw FailureOf(url, response.StatusCode, DetailOf(reply));
+            }
+
+            return reply;
         }
-        catch (HttpRequestException e)
-            when (e.InnerException is System.Security.Authentication.AuthenticationException cause)
+        catch (HttpRequestException e) when (e.InnerException is AuthenticationException cause)
         {
             throw new HttpRequestException(
                 $"Its certificate is not trusted: {cause.Message.TrimEnd('.')}. For a private authority, give --ca.",
@@ -135,6 +145,21 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
         {
             throw new HttpRequestException("It did not answer in time.", e);
         }
+    }
+
+    private static bool MayHaveArrived(HttpRequestException failure) =>
+        failure.HttpRequestError is not (HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError);
+
+    private static Exception FailureOf(Uri url, HttpStatusCode status, string? detail)
+    {
+        var reason = (Refusal)status;
+        if (!Enum.IsDefined(reason))
+        {
+            return new HttpRequestException(detail ?? $"It answered {(int)status}.", inner: null, status);
+        }
+
+        detail ??= $"{url} answered {(int)status}, and not as a FedOcr coordinator would. Check the URL.";
+        return new RefusalException(reason, detail);
     }
 
     private static string? DetailOf(byte[] problem)

@@ -8,26 +8,19 @@ namespace FedOcr.Protocol;
 /// <summary>How job files and the admin API spell JSON.</summary>
 internal static class Json
 {
-    public static JsonSerializerOptions Options { get; } =
-        Frozen(
-            Configure(
-                new JsonSerializerOptions(JsonSerializerDefaults.Web)
-                {
-                    TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
-                }
-            )
-        );
+    public static JsonSerializerOptions Options { get; } = CreateOptions();
 
     /// <summary>An enum's values as users spell them.</summary>
-    public static string ChoicesOf(Type choices) =>
-        string.Join(
-            ", ",
-            Enum.GetNames(choices)
-                .Select(name =>
-                    choices.GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name
-                    ?? name.ToLowerInvariant()
-                )
-        );
+    public static string ChoicesOf(Type choices)
+    {
+        string Spelling(string name)
+        {
+            var renamed = choices.GetField(name)!.GetCustomAttribute<JsonStringEnumMemberNameAttribute>();
+            return renamed?.Name ?? name.ToLowerInvariant();
+        }
+
+        return string.Join(", ", Enum.GetNames(choices).Select(Spelling));
+    }
 
     public static JsonSerializerOptions Configure(JsonSerializerOptions options)
     {
@@ -39,9 +32,13 @@ internal static class Json
         return options;
     }
 
-    private static JsonSerializerOptions Frozen(JsonSerializerOptions options)
+    private static JsonSerializerOptions CreateOptions()
     {
-        options.MakeReadOnly();
+        var options = new JsonSerializerOptions(JsonSerializerDefaults.Web)
+        {
+            TypeInfoResolver = new DefaultJsonTypeInfoResolver(),
+        };
+        Configure(options).MakeReadOnly();
         return options;
     }
 

@@ -11,11 +11,17 @@ internal static class Names
         && name.Any(character => character != '.')
         && !name.Any(character => char.IsControl(character) || character is '/' or '\\');
 
-    public static string Check(string name, string setting) =>
-        IsValid(name)
-            ? name
-            : throw new RefusalException(
+    public static string Check(string name, string setting)
+    {
+        if (!IsValid(name))
+        {
+            throw new RefusalException(
                 Refusal.Invalid,
-                $"{setting} must have 1 to {MaxLength} characters, with no slash, control character or space at either end."
+                $"{setting} must have 1 to {MaxLength} characters, with no slash, "
+                    + "control character or space at either end."
             );
+        }
+
+        return name;
+    }
 }

@@ -10,7 +10,9 @@ internal enum Refusal
     TooLarge = 413,
 }
 
-/// <summary>A request that would fail in the same way if it were sent again. Its message is fit to show to a user.</summary>
+/// <summary>
+/// A request that would fail in the same way if it were sent again. Its message is fit to show to a user.
+/// </summary>
 internal sealed class RefusalException : Exception
 {
     // Orleans carries an exception's Data between processes, but not its fields.

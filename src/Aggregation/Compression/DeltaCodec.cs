@@ -8,9 +8,12 @@ internal class DeltaCodec
     public bool IsExact => GetType() == typeof(DeltaCodec);
 
     public static DeltaCodec For((bool Quantised, double? TopShare) compression) =>
-        compression.TopShare is double share ? new TopKCodec(share)
-        : compression.Quantised ? new Int8Codec()
-        : new DeltaCodec();
+        compression switch
+        {
+            { TopShare: double share } => new TopKCodec(share),
+            { Quantised: true } => new Int8Codec(),
+            _ => new DeltaCodec(),
+        };
 
     public virtual byte[] Encode(ReadOnlySpan<float> delta) => MemoryMarshal.AsBytes(delta).ToArray();
 

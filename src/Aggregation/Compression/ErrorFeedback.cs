@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace FedOcr.Aggregation.Compression;
 
-/// <summary>Adds what compression dropped to the next delta, so that it is late rather than lost (Karimireddy et al. 2019).</summary>
+/// <summary>
+/// Adds what compression dropped to the next delta, so that it is late rather than lost (Karimireddy et al. 2019).
+/// </summary>
 internal sealed class ErrorFeedback(float[]? owed = null)
 {
     private int _round;

@@ -3,7 +3,10 @@ using System.Numerics.Tensors;
 
 namespace FedOcr.Aggregation.Compression;
 
-/// <summary>Blocks of a float32 step and one signed byte for each weight. A value is off by at most 1/254 of its block's largest.</summary>
+/// <summary>
+/// Blocks of a float32 step and one signed byte for each weight. A value is off by at most 1/254 of its block's
+/// largest.
+/// </summary>
 internal sealed class Int8Codec : DeltaCodec
 {
     public const int BlockLength = 256;
@@ -47,5 +50,9 @@ internal sealed class Int8Codec : DeltaCodec
         return delta;
     }
 
-    private static int SizeOf(int weights) => weights + (sizeof(float) * ((weights + BlockLength - 1) / BlockLength));
+    private static int SizeOf(int weights)
+    {
+        int blocks = (weights + BlockLength - 1) / BlockLength;
+        return weights + (sizeof(float) * blocks);
+    }
 }

@@ -2,7 +2,10 @@ using System.Collections;
 
 namespace FedOcr.Aggregation.Compression;
 
-/// <summary>Sends only the largest share of a delta: one bit for each weight that says whether it is there, then those values as int8.</summary>
+/// <summary>
+/// Sends only the largest share of a delta: one bit for each weight that says whether it is there, then those values as
+/// int8.
+/// </summary>
 internal sealed class TopKCodec(double share) : DeltaCodec
 {
     private readonly Int8Codec _values = new();
@@ -10,22 +13,23 @@ internal sealed class TopKCodec(double share) : DeltaCodec
     public override byte[] Encode(ReadOnlySpan<float> delta)
     {
         float[] all = delta.ToArray();
-        int[] kept =
-        [
-            .. Enumerable
-                .Range(0, all.Length)
-                .OrderByDescending(i => Math.Abs(all[i]))
-                .Take((int)Math.Ceiling(share * all.Length))
-                .Order(),
-        ];
-        byte[] present = new byte[(all.Length + 7) / 8];
-        Array.ForEach(kept, i => present[i / 8] |= (byte)(1 << (i % 8)));
-        return [.. present, .. _values.Encode(Array.ConvertAll(kept, i => all[i]))];
+        int count = (int)Math.Ceiling(share * all.Length);
+        IEnumerable<int> largestFirst = Enumerable.Range(0, all.Length).OrderByDescending(i => Math.Abs(all[i]));
+        int[] kept = [.. largestFirst.Take(count).Order()];
+
+        byte[] present = new byte[MapLength(all.Length)];
+        foreach (int index in kept)
+        {
+            present[index / 8] |= (byte)(1 << (index % 8));
+        }
+
+        float[] values = Array.ConvertAll(kept, index => all[index]);
+        return [.. present, .. _values.Encode(values)];
     }
 
     public override float[]? Decode(ReadOnlySpan<byte> bytes, int weights)
     {
-        int mapLength = (weights + 7) / 8;
+        int mapLength = MapLength(weights);
         if (bytes.Length < mapLength)
         {
             return null;
@@ -46,4 +50,6 @@ internal sealed class TopKCodec(double share) : DeltaCodec
 
         return delta;
     }
+
+    private static int MapLength(int weights) => (weights + 7) / 8;
 }

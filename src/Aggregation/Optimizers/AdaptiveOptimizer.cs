@@ -1,6 +1,8 @@
 namespace FedOcr.Aggregation.Optimizers;
 
-/// <summary>The family of Reddi et al. 2021: momentum, divided for each weight by the size of its past deltas.</summary>
+/// <summary>
+/// The family of Reddi et al. 2021: momentum, divided for each weight by the size of its past deltas.
+/// </summary>
 internal abstract class AdaptiveOptimizer(float momentum) : ServerOptimizer
 {
     protected const float SquareMomentum = 0.99f;

@@ -34,12 +34,8 @@ internal sealed class FedMuon(float momentum, IReadOnlyList<MatrixRange> matrice
             float[] lookAhead = new float[rows * columns];
             TensorPrimitives.Lerp(delta[range], memory[range], momentum, lookAhead);
             float[] direction = Orthogonalization.Apply(lookAhead, rows, columns);
-            TensorPrimitives.MultiplyAdd(
-                direction,
-                rate * TypicalStep * MathF.Sqrt(Math.Max(rows, columns)),
-                before.AsSpan(range),
-                weights[range]
-            );
+            float step = rate * TypicalStep * MathF.Sqrt(Math.Max(rows, columns));
+            TensorPrimitives.MultiplyAdd(direction, step, before.AsSpan(range), weights[range]);
         }
     }
 }

@@ -1,7 +1,10 @@
 namespace FedOcr.Aggregation.Optimizers;
 
 /// <summary>Decides how far the model moves, given the direction in which the devices moved on average.</summary>
-/// <remarks>One instance serves many jobs, and a step may be repeated after a crash. So keep all state in the memory that it is given, which is stored with the job.</remarks>
+/// <remarks>
+/// One instance serves many jobs, and a step may be repeated after a crash. So keep all state in the memory that it is
+/// given, which is stored with the job.
+/// </remarks>
 public abstract class ServerOptimizer
 {
     /// <summary>How many numbers it remembers for each weight.</summary>

@@ -2,10 +2,14 @@ using System.Numerics.Tensors;
 
 namespace FedOcr.Aggregation.Optimizers;
 
-/// <summary>An optimiser with its schedule and weight decay: everything that turns a mean delta into the next model.</summary>
+/// <summary>
+/// An optimiser with its schedule and weight decay: everything that turns a mean delta into the next model.
+/// </summary>
 internal sealed record Strategy(ServerOptimizer Optimizer, Schedule Schedule, float WeightDecay)
 {
-    /// <summary>Leaves its arguments as they were. <paramref name="time"/> is the place in the schedule, from 1.</summary>
+    /// <summary>
+    /// Leaves its arguments as they were. <paramref name="time"/> is the place in the schedule, from 1.
+    /// </summary>
     public (float[] Weights, OptimizerState State) Apply(
         float[] weights,
         ReadOnlySpan<float> delta,

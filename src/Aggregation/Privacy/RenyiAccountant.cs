@@ -9,27 +9,38 @@ internal static class RenyiAccountant
     private static readonly int[] Orders = [.. Enumerable.Range(2, 127), 160, 192, 256, 384, 512, 1024, 2048];
 
     /// <summary>Each order gives a valid bound, converted as by Balle et al. 2020, and the least one counts.</summary>
-    public static double Epsilon(double sampleRate, double noise, long rounds, double delta) =>
-        rounds == 0 || sampleRate == 0
-            ? 0
-            : Math.Max(
-                0,
-                Orders.Min(order =>
-                    (rounds * Divergence(sampleRate, noise, order))
-                    + Math.Log(1 - (1.0 / order))
-                    - (Math.Log(delta * order) / (order - 1))
-                )
-            );
+    public static double Epsilon(double sampleRate, double noise, long rounds, double delta)
+    {
+        if (rounds == 0 || sampleRate == 0)
+        {
+            return 0;
+        }
+
+        double BoundAt(int order)
+        {
+            double spent = rounds * Divergence(sampleRate, noise, order);
+            return spent + Math.Log(1 - (1.0 / order)) - (Math.Log(delta * order) / (order - 1));
+        }
+
+        return Math.Max(0, Orders.Min(BoundAt));
+    }
 
     /// <summary>The least noise, to within 0.1%, with which so many rounds stay within epsilon.</summary>
     public static double NoiseFor(double epsilon, double sampleRate, long rounds, double delta)
     {
-        var (tooLittle, enough) = (0.01, 1e6);
+        double tooLittle = 0.01;
+        double enough = 1e6;
         while (enough > 1.001 * tooLittle)
         {
             double noise = Math.Sqrt(tooLittle * enough);
-            (tooLittle, enough) =
-                Epsilon(sampleRate, noise, rounds, delta) <= epsilon ? (tooLittle, noise) : (noise, enough);
+            if (Epsilon(sampleRate, noise, rounds, delta) <= epsilon)
+            {
+                enough = noise;
+            }
+            else
+            {
+                tooLittle = noise;
+            }
         }
 
         return enough;
@@ -45,13 +56,11 @@ internal static class RenyiAccountant
 
         double[] terms = new double[order + 1];
         double logChoices = 0;
-        for (int k = 0; k <= order; logChoices += Math.Log((double)(order - k) / (k + 1)), k++)
+        for (int k = 0; k <= order; k++)
         {
-            terms[k] =
-                logChoices
-                + (k * Math.Log(rate))
-                + ((order - k) * Math.Log(1 - rate))
-                + (k * (k - 1.0) / (2 * noise * noise));
+            double logChance = logChoices + (k * Math.Log(rate)) + ((order - k) * Math.Log(1 - rate));
+            terms[k] = logChance + (k * (k - 1.0) / (2 * noise * noise));
+            logChoices += Math.Log((double)(order - k) / (k + 1));
         }
 
         double largest = terms.Max();

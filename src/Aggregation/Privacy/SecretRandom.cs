@@ -10,17 +10,19 @@ internal static class SecretRandom
     public static T[] PoissonSample<T>(IReadOnlyCollection<T> items, double rate) =>
         [.. items.Zip(Uniform(items.Count)).Where(pair => pair.Second <= rate).Select(pair => pair.First)];
 
+    /// <summary>Adds Gaussian noise, made by the Box-Muller transform.</summary>
     public static double[] WithNoise(double[] values, double deviation)
     {
         double[] uniform = Uniform(2 * values.Length);
-        return
-        [
-            .. values.Select(
-                (value, i) =>
-                    value
-                    + (deviation * Math.Sqrt(-2 * Math.Log(uniform[2 * i])) * Math.Cos(Math.Tau * uniform[(2 * i) + 1]))
-            ),
-        ];
+        double[] noisy = new double[values.Length];
+        for (int i = 0; i < values.Length; i++)
+        {
+            double radius = Math.Sqrt(-2 * Math.Log(uniform[2 * i]));
+            double angle = Math.Tau * uniform[(2 * i) + 1];
+            noisy[i] = values[i] + (deviation * radius * Math.Cos(angle));
+        }
+
+        return noisy;
     }
 
     // Above 0 and up to 1.

@@ -20,15 +20,25 @@ internal static class Norms
     public static void Clip(Span<float> delta, double limit)
     {
         double scale = limit / Of(delta);
-        for (int i = 0; scale < 1 && i < delta.Length; i++)
+        if (scale < 1)
         {
-            delta[i] = (float)(delta[i] * scale);
+            for (int i = 0; i < delta.Length; i++)
+            {
+                delta[i] = (float)(delta[i] * scale);
+            }
         }
     }
 
     /// <summary>Those far longer than the median, each with its ratio to it.</summary>
-    public static IEnumerable<(string Device, double Ratio)> Outliers(IReadOnlyDictionary<string, double> norms) =>
-        norms.Count >= 3 && norms.Values.Order().ElementAt(norms.Count / 2) is > 0 and var median
-            ? norms.Select(entry => (entry.Key, Ratio: entry.Value / median)).Where(entry => entry.Ratio > OutlierRatio)
-            : [];
+    public static IEnumerable<(string Device, double Ratio)> Outliers(IReadOnlyDictionary<string, double> norms)
+    {
+        if (norms.Count < 3)
+        {
+            return [];
+        }
+
+        double median = norms.Values.Order().ElementAt(norms.Count / 2);
+        var ratios = norms.Select(entry => (entry.Key, Ratio: entry.Value / median));
+        return median > 0 ? ratios.Where(entry => entry.Ratio > OutlierRatio) : [];
+    }
 }

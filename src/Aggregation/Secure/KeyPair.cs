@@ -15,23 +15,32 @@ internal sealed class KeyPair : IDisposable
     {
         _key = ECDiffieHellman.Create(ECCurve.NamedCurves.nistP256);
         ECParameters parameters = _key.ExportParameters(includePrivateParameters: true);
-        (Secret, Public) = (parameters.D!, [.. parameters.Q.X!, .. parameters.Q.Y!]);
+        Secret = parameters.D!;
+        Public = [.. parameters.Q.X!, .. parameters.Q.Y!];
     }
 
-    public KeyPair(byte[] secret, byte[] publicKey) =>
-        (_key, Secret, Public) = (ECDiffieHellman.Create(Parameters(publicKey, secret)), secret, publicKey);
+    public KeyPair(byte[] secret, byte[] publicKey)
+    {
+        _key = ECDiffieHellman.Create(Parameters(publicKey, secret));
+        Secret = secret;
+        Public = publicKey;
+    }
 
     public byte[] Secret { get; }
 
     public byte[] Public { get; }
 
-    /// <summary>A 256-bit key that only this pair's and the peer's holders can work out, different for each purpose.</summary>
+    /// <summary>
+    /// A 256-bit key that only this pair's and the peer's holders can work out, different for each purpose.
+    /// </summary>
     public byte[] KeyWith(byte[] peer, ReadOnlySpan<byte> purpose)
     {
-        if (!_agreed.TryGetValue(Convert.ToBase64String(peer), out byte[]? shared))
+        string peerName = Convert.ToBase64String(peer);
+        if (!_agreed.TryGetValue(peerName, out byte[]? shared))
         {
             using var key = new PeerKey(Parameters(peer, secret: null));
-            shared = _agreed[Convert.ToBase64String(peer)] = _key.DeriveRawSecretAgreement(key);
+            shared = _key.DeriveRawSecretAgreement(key);
+            _agreed[peerName] = shared;
         }
 
         return HKDF.DeriveKey(HashAlgorithmName.SHA256, shared, SecretBytes, info: purpose.ToArray());
@@ -39,15 +48,21 @@ internal sealed class KeyPair : IDisposable
 
     public void Dispose() => _key.Dispose();
 
-    private static ECParameters Parameters(byte[] publicKey, byte[]? secret) =>
-        publicKey.Length == PublicBytes
-            ? new ECParameters
-            {
-                Curve = ECCurve.NamedCurves.nistP256,
-                Q = new ECPoint { X = publicKey[..SecretBytes], Y = publicKey[SecretBytes..] },
-                D = secret,
-            }
-            : throw new CryptographicException("A public key has the wrong length.");
+    private static ECParameters Parameters(byte[] publicKey, byte[]? secret)
+    {
+        if (publicKey.Length != PublicBytes)
+        {
+            throw new CryptographicException("A public key has the wrong length.");
+        }
+
+        var point = new ECPoint { X = publicKey[..SecretBytes], Y = publicKey[SecretBytes..] };
+        return new ECParameters
+        {
+            Curve = ECCurve.NamedCurves.nistP256,
+            Q = point,
+            D = secret,
+        };
+    }
 
     // Handing over the bare point has it imported and checked once. Going through a key object does both twice.
     private sealed class PeerKey(ECParameters point) : ECDiffieHellmanPublicKey

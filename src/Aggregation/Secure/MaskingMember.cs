@@ -15,6 +15,8 @@ internal sealed class MaskingMember(KeyPair channel) : IDisposable
 {
     private const int NonceBytes = 12;
     private const int TagBytes = 16;
+    private const int HeaderBytes = NonceBytes + TagBytes;
+    private const int SharesBytes = 2 * KeyPair.SecretBytes;
 
     private readonly KeyPair _mask = new();
     private readonly byte[] _seed = RandomNumberGenerator.GetBytes(KeyPair.SecretBytes);
@@ -30,89 +32,88 @@ internal sealed class MaskingMember(KeyPair channel) : IDisposable
     public byte[][] Share(GroupMember[] group)
     {
         Place = Array.FindIndex(group, member => member.MaskKey.SequenceEqual(_mask.Public));
-        Advance(1, Place >= 0 && group.Length >= Masks.Threshold(group.Length) && group.Length < 256);
+        int threshold = Masks.Threshold(group.Length);
+        Advance(1, isSafe: Place >= 0 && group.Length >= threshold && group.Length <= Shamir.MaxHolders);
         _group = group;
-        return
-        [
-            .. Shamir.Split([.. _mask.Secret, .. _seed], group.Length, Masks.Threshold(group.Length)).Zip(group, Seal),
-        ];
+
+        byte[][] shares = Shamir.Split([.. _mask.Secret, .. _seed], group.Length, threshold);
+        return [.. shares.Zip(group, Seal)];
     }
 
     /// <summary>Hides the vector, in place, under our own mask and one for each member whose box arrived.</summary>
     public void Mask(uint[] vector, byte[]?[] boxes)
     {
-        Advance(
-            2,
-            boxes.Length == _group.Length && boxes.Count(box => box is not null) >= Masks.Threshold(_group.Length)
-        );
+        int senders = boxes.Count(box => box is not null);
+        Advance(2, isSafe: boxes.Length == _group.Length && senders >= Masks.Threshold(_group.Length));
         _shares = [.. boxes.Zip(_group, (box, sender) => box is null ? null : Open(box, sender))];
+
         Masks.Apply(vector, _seed, subtract: false);
-        foreach (int peer in Enumerable.Range(0, _group.Length).Where(peer => peer != Place && boxes[peer] is not null))
+        for (int peer = 0; peer < _group.Length; peer++)
         {
-            Masks.ApplyPairwise(vector, _mask, Place, _group[peer].MaskKey, peer);
+            if (peer != Place && boxes[peer] is not null)
+            {
+                Masks.ApplyPairwise(vector, _mask, Place, _group[peer].MaskKey, peer);
+            }
         }
     }
 
-    /// <summary>Gives the seed's share for a member whose vector arrived, and the key's share for one that left. Both would unmask it, so this works once.</summary>
+    /// <summary>
+    /// Gives the seed's share for a member whose vector arrived, and the key's share for one that left. Both would
+    /// unmask it, so this works once.
+    /// </summary>
     public byte[][] Reveal(bool[] arrived)
     {
-        Advance(
-            3,
-            arrived.Length == _shares.Length
-                && arrived.Zip(_shares).Count(member => member.First && member.Second is not null)
-                    >= Masks.Threshold(_group.Length)
-                && arrived[Place]
-        );
-        return [.. _shares.Zip(arrived, (shares, present) => shares is null ? []
-                : present ? shares[KeyPair.SecretBytes..]
-                : shares[..KeyPair.SecretBytes])];
+        int remaining = arrived.Zip(_shares).Count(member => member.First && member.Second is not null);
+        bool areEnough = arrived.Length == _shares.Length && remaining >= Masks.Threshold(_group.Length);
+        Advance(3, isSafe: areEnough && arrived[Place]);
+        return [.. _shares.Zip(arrived, ShareToReveal)];
     }
 
     public void Dispose() => _mask.Dispose();
 
+    private static byte[] ShareToReveal(byte[]? shares, bool arrived)
+    {
+        if (shares is null)
+        {
+            return [];
+        }
+
+        return arrived ? shares[KeyPair.SecretBytes..] : shares[..KeyPair.SecretBytes];
+    }
+
     private void Advance(int step, bool isSafe)
     {
-        _step = step == _step + 1 && isSafe ? step : int.MinValue;
-        if (_step < 0)
+        if (step != _step + 1 || !isSafe)
         {
+            // No later step may follow a refused one.
+            _step = int.MinValue;
             throw new CryptographicException("The step is out of order, or too few of the group are left.");
         }
+
+        _step = step;
     }
 
     // The mask keys are new each round, so naming both ties a box to its sender, its receiver and its round.
     private byte[] Seal(byte[] shares, GroupMember receiver)
     {
-        byte[] box = RandomNumberGenerator.GetBytes(NonceBytes + TagBytes + shares.Length);
-        using var cipher = new AesGcm(
-            channel.KeyWith(receiver.ChannelKey, [.. _mask.Public, .. receiver.MaskKey]),
-            TagBytes
-        );
-        cipher.Encrypt(
-            box.AsSpan(0, NonceBytes),
-            shares,
-            box.AsSpan(NonceBytes + TagBytes),
-            box.AsSpan(NonceBytes, TagBytes)
-        );
+        byte[] box = RandomNumberGenerator.GetBytes(HeaderBytes + shares.Length);
+        byte[] key = channel.KeyWith(receiver.ChannelKey, [.. _mask.Public, .. receiver.MaskKey]);
+        using var cipher = new AesGcm(key, TagBytes);
+        cipher.Encrypt(box.AsSpan(0, NonceBytes), shares, box.AsSpan(HeaderBytes), box.AsSpan(NonceBytes, TagBytes));
         return box;
     }
 
     private byte[] Open(byte[] box, GroupMember sender)
     {
-        byte[] shares = new byte[
-            box.Length == NonceBytes + TagBytes + (2 * KeyPair.SecretBytes)
-                ? 2 * KeyPair.SecretBytes
-                : throw new CryptographicException("A box has the wrong length.")
-        ];
-        using var cipher = new AesGcm(
-            channel.KeyWith(sender.ChannelKey, [.. sender.MaskKey, .. _mask.Public]),
-            TagBytes
-        );
-        cipher.Decrypt(
-            box.AsSpan(0, NonceBytes),
-            box.AsSpan(NonceBytes + TagBytes),
-            box.AsSpan(NonceBytes, TagBytes),
-            shares
-        );
+        if (box.Length != HeaderBytes + SharesBytes)
+        {
+            throw new CryptographicException("A box has the wrong length.");
+        }
+
+        byte[] shares = new byte[SharesBytes];
+        byte[] key = channel.KeyWith(sender.ChannelKey, [.. sender.MaskKey, .. _mask.Public]);
+        using var cipher = new AesGcm(key, TagBytes);
+        cipher.Decrypt(box.AsSpan(0, NonceBytes), box.AsSpan(HeaderBytes), box.AsSpan(NonceBytes, TagBytes), shares);
         return shares;
     }
 }

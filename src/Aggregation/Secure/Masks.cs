@@ -8,8 +8,12 @@ namespace FedOcr.Aggregation.Secure;
 internal static class Masks
 {
     private const int ChunkLength = 8192;
+    private const int WordsPerBlock = 4;
 
-    /// <summary>How many of a group must stay to the end. It is a majority, so no two sets that large can be told different things.</summary>
+    /// <summary>
+    /// How many of a group must stay to the end. It is a majority, so no two sets that large can be told different
+    /// things.
+    /// </summary>
     public static int Threshold(int members) => Math.Max(3, (members / 2) + 1);
 
     public static void Apply(Span<uint> vector, byte[] seed, bool subtract)
@@ -21,9 +25,9 @@ internal static class Masks
         aes.Key = seed;
         for (int start = 0; start < vector.Length; start += ChunkLength)
         {
-            for (int at = 0; at < ChunkLength; at += 4)
+            for (int at = 0; at < ChunkLength; at += WordsPerBlock)
             {
-                counters[at] = (uint)(start + at) / 4;
+                counters[at] = (uint)(start + at) / WordsPerBlock;
             }
 
             Span<uint> part = vector[start..Math.Min(vector.Length, start + ChunkLength)];

@@ -5,9 +5,13 @@ namespace FedOcr.Aggregation.Secure;
 /// <summary>The coordinator's side of secure aggregation.</summary>
 internal static class Unmasking
 {
-    /// <summary>Takes the masks off a group's sum, in place. Returns false if the revealed shares are too few or do not fit.</summary>
+    /// <summary>
+    /// Takes the masks off a group's sum, in place. Returns false if the revealed shares are too few or do not fit.
+    /// </summary>
     /// <param name="sum">The sum of the masked vectors that arrived.</param>
-    /// <param name="members">For each member: its public mask key, whether it sent shares, and whether its vector arrived.</param>
+    /// <param name="members">
+    /// For each member: its public mask key, whether it sent shares, and whether its vector arrived.
+    /// </param>
     /// <param name="revealed">For each member, what it revealed, or null.</param>
     public static bool TryUnmask(
         uint[] sum,
@@ -18,11 +22,7 @@ internal static class Unmasking
         int threshold = Masks.Threshold(members.Length);
         foreach (var (place, member) in members.Index().Where(member => member.Item.Shared))
         {
-            var shares = revealed
-                .Select((given, holder) => (Holder: holder, Share: given?.ElementAtOrDefault(place) ?? []))
-                .Where(given => given.Share.Length == KeyPair.SecretBytes)
-                .Take(threshold)
-                .ToArray();
+            (int, byte[])[] shares = [.. SharesOf(place, revealed).Take(threshold)];
             if (shares.Length < threshold)
             {
                 return false;
@@ -50,5 +50,16 @@ internal static class Unmasking
         }
 
         return true;
+    }
+
+    private static IEnumerable<(int Holder, byte[] Share)> SharesOf(int place, byte[][]?[] revealed)
+    {
+        foreach (var (holder, given) in revealed.Index())
+        {
+            if (given?.ElementAtOrDefault(place) is { Length: KeyPair.SecretBytes } share)
+            {
+                yield return (holder, share);
+            }
+        }
     }
 }

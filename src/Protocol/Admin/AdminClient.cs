@@ -11,12 +11,11 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
     public const string JobsRoute = "v1/jobs";
     public const string AuditRoute = "v1/audit";
 
-    public Task<JobStatus> CreateJobAsync(JobSettings job) =>
-        CallAsync<JobStatus>(
-            HttpMethod.Post,
-            JobsRoute,
-            (Encoding.UTF8.GetBytes(JobFile.Write(job)), "application/json")
-        );
+    public Task<JobStatus> CreateJobAsync(JobSettings job)
+    {
+        byte[] file = Encoding.UTF8.GetBytes(JobFile.Write(job));
+        return CallAsync<JobStatus>(HttpMethod.Post, JobsRoute, (file, "application/json"));
+    }
 
     public Task<JobStatus[]> ListJobsAsync() => CallAsync<JobStatus[]>(HttpMethod.Get, JobsRoute);
 
@@ -41,20 +40,22 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
         CallAsync<ModelVersion[]>(HttpMethod.Get, $"{Route(job)}/models?count={count}");
 
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
-    public Task<byte[]> PullAsync(string job, int? version) =>
-        http.SendAsync(
-            HttpMethod.Get,
-            $"{Route(job)}/models/{(object?)version ?? "production"}",
-            token,
-            null,
-            cancellation
-        );
+    public Task<byte[]> PullAsync(string job, int? version)
+    {
+        string which = version is null ? "production" : $"{version}";
+        return http.SendAsync(HttpMethod.Get, $"{Route(job)}/models/{which}", token, body: null, cancellation);
+    }
 
-    public Task<JobStatus> PromoteAsync(string job, int? version, bool force) =>
-        CallAsync<JobStatus>(
-            HttpMethod.Post,
-            $"{Route(job)}/promote?force={(force ? "true" : "false")}{(version is null ? "" : $"&version={version}")}"
-        );
+    public Task<JobStatus> PromoteAsync(string job, int? version, bool force)
+    {
+        string query = force ? "force=true" : "force=false";
+        if (version is not null)
+        {
+            query += $"&version={version}";
+        }
+
+        return CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/promote?{query}");
+    }
 
     public Task<JobStatus> RollBackAsync(string job) => CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/rollback");
 

@@ -64,7 +64,8 @@ internal sealed record JobStatus(
     /// <summary>Set if rounds have passed and the job still has only its starting model.</summary>
     public string? Warning =>
         Round > 0 && Version == 0
-            ? "no round has trained the model, so it is still the starting one. No device had examples, or too few sent an update. Check each node's --data and its log."
+            ? "no round has trained the model, so it is still the starting one. "
+                + "No device had examples, or too few sent an update. Check each node's --data and its log."
             : null;
 }
 
@@ -80,7 +81,8 @@ internal sealed record Scores(
 
 /// <summary>
 /// A stored model. Its number is that of the round that made it, and 0 for the starting weights.
-/// <paramref name="Scores"/> come from the sites' validation lines, and <paramref name="TestScores"/> from the operator's test set.
+/// <paramref name="Scores"/> come from the sites' validation lines, and <paramref name="TestScores"/> from the
+/// operator's test set.
 /// </summary>
 [MessagePackObject]
 internal sealed record ModelVersion(
@@ -98,7 +100,9 @@ internal sealed record ModelVersion(
 }
 
 /// <summary>A line of the operator's own test set: an image file, and the readings that count as right.</summary>
-/// <remarks>A whole photo has <paramref name="Outlines"/> instead, each as four corners, and one reading for each.</remarks>
+/// <remarks>
+/// A whole photo has <paramref name="Outlines"/> instead, each as four corners, and one reading for each.
+/// </remarks>
 [MessagePackObject]
 internal sealed record TestLine(
     [property: Key(0)] byte[] Image,
@@ -118,7 +122,10 @@ internal enum DeviceState
     Revoked,
 }
 
-/// <summary>When it was last seen and its last scores are kept in memory only, so they are unset for a device that has long been silent.</summary>
+/// <summary>
+/// When it was last seen and its last scores are kept in memory only, so they are unset for a device that has long been
+/// silent.
+/// </summary>
 /// <remarks>A remark is made each time that one of its updates is refused or stands out.</remarks>
 internal sealed record DeviceStatus(
     string Name,
@@ -136,7 +143,9 @@ internal sealed record DevicePage(int Total, DeviceStatus[] Devices);
 /// <summary>A line that was read. It has <paramref name="Points"/>, as [x, y], if it was found in a photo.</summary>
 internal sealed record LineRead(string Text, double Confidence, int[][]? Points);
 
-/// <summary>An admin call that could change something. It is written before the call runs, and gets its HTTP status afterwards.</summary>
+/// <summary>
+/// An admin call that could change something. It is written before the call runs, and gets its HTTP status afterwards.
+/// </summary>
 /// <param name="Time">When the call arrived.</param>
 /// <param name="Action">Its method and path.</param>
 /// <param name="Token">The start of the admin token's hash.</param>

@@ -14,20 +14,33 @@ internal sealed record Credential(string Job, string Device, string Secret)
 
     public static bool IsSecret(string? text) => text?.Length == SecretLength && text.All(char.IsAsciiHexDigitLower);
 
-    public static Credential? Parse(string? token) =>
-        token?.Trim().Split('.') is [var prefix, var names, var secret]
-        && prefix + "." == Prefix
-        && IsSecret(secret)
-        && Base64Url.IsValid(names)
-        && Encoding.UTF8.GetString(Base64Url.DecodeFromChars(names)).Split('/') is [var job, var device]
-        && Names.IsValid(job)
-        && Names.IsValid(device)
-            ? new Credential(job, device, secret)
-            : null;
+    public static Credential? Parse(string? token)
+    {
+        if (token?.Trim().Split('.') is not [var prefix, var encodedNames, var secret])
+        {
+            return null;
+        }
+
+        if (prefix + "." != Prefix || !IsSecret(secret) || !Base64Url.IsValid(encodedNames))
+        {
+            return null;
+        }
+
+        string names = Encoding.UTF8.GetString(Base64Url.DecodeFromChars(encodedNames));
+        if (names.Split('/') is not [var job, var device] || !Names.IsValid(job) || !Names.IsValid(device))
+        {
+            return null;
+        }
+
+        return new Credential(job, device, secret);
+    }
 
     /// <summary>Safe in a header and on a command line, whatever the names hold.</summary>
-    public string ToToken() =>
-        $"{Prefix}{Base64Url.EncodeToString(Encoding.UTF8.GetBytes($"{Job}/{Device}"))}.{Secret}";
+    public string ToToken()
+    {
+        string encodedNames = Base64Url.EncodeToString(Encoding.UTF8.GetBytes($"{Job}/{Device}"));
+        return $"{Prefix}{encodedNames}.{Secret}";
+    }
 
     // Keeps the secret out of logs.
     public override string ToString() => $"{Job}/{Device}";

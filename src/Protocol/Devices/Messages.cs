@@ -5,7 +5,10 @@ namespace FedOcr.Protocol.Devices;
 
 // Fields are numbered. A new field takes the next number, and a number is never reused.
 
-/// <summary>Trades an invite for the right to use <paramref name="Secret"/>. The device chooses it, so a lost reply loses nothing.</summary>
+/// <summary>
+/// Trades an invite for the right to use <paramref name="Secret"/>. The device chooses it, so a lost reply loses
+/// nothing.
+/// </summary>
 [MessagePackObject]
 internal sealed record Enrolment([property: Key(0)] string Secret);
 
@@ -21,7 +24,9 @@ internal sealed record JobDescription(
 );
 
 /// <summary>Asks for work. An empty body means the same as one with no fields set.</summary>
-/// <param name="NewDataAfterRound">The last round that the device had seen when its data changed. It wakes a continuous job.</param>
+/// <param name="NewDataAfterRound">
+/// The last round that the device had seen when its data changed. It wakes a continuous job.
+/// </param>
 [MessagePackObject]
 internal sealed record WorkRequest([property: Key(0)] int? NewDataAfterRound = null);
 
@@ -63,7 +68,10 @@ internal sealed record Work(
     [property: Key(4)] Stage Stage = default
 );
 
-/// <summary>The steps of a securely aggregated round, with the parts that an update has in each. Any other round has only the first.</summary>
+/// <summary>
+/// The steps of a securely aggregated round, with the parts that an update has in each. Any other round has only the
+/// first.
+/// </summary>
 internal enum Stage
 {
     /// <summary>The channel key and the mask key, with the example count.</summary>
@@ -118,11 +126,16 @@ internal sealed record Tally(
 /// <summary>All that a device ever says about its data.</summary>
 /// <param name="Round">The round it belongs to.</param>
 /// <param name="Examples">How many stickers the device trains on; 0 if it sends no delta.</param>
-/// <param name="Delta">Trained weights minus starting weights, as little-endian float32 or in the job's compression; empty if the device did not train.</param>
+/// <param name="Delta">
+/// Trained weights minus starting weights, as little-endian float32 or in the job's compression; empty if the device
+/// did not train.
+/// </param>
 /// <param name="Loss">The mean training loss of a line.</param>
 /// <param name="Validation">Counts from the device's validation lines.</param>
 /// <param name="Stage">The step of the round that it answers.</param>
-/// <param name="Parts">What secure aggregation sends in place of the delta; null if the device leaves the round.</param>
+/// <param name="Parts">
+/// What secure aggregation sends in place of the delta; null if the device leaves the round.
+/// </param>
 [MessagePackObject]
 internal sealed record Update(
     [property: Key(0)] int Round,

@@ -32,14 +32,7 @@ internal static class Wire
             return MessagePackSerializer.Deserialize<T>(body, Options)
                 ?? throw new MessagePackSerializationException("The message is nil.");
         }
-        catch (Exception e)
-            when (e
-                    is MessagePackSerializationException
-                        or EndOfStreamException
-                        or OverflowException
-                        or InvalidOperationException
-                        or ArgumentException
-            )
+        catch (Exception e) when (MeansMalformed(e))
         {
             throw new RefusalException(
                 Refusal.Invalid,
@@ -47,6 +40,14 @@ internal static class Wire
             );
         }
     }
+
+    private static bool MeansMalformed(Exception failure) =>
+        failure
+            is MessagePackSerializationException
+                or EndOfStreamException
+                or OverflowException
+                or InvalidOperationException
+                or ArgumentException;
 
     // The deserialiser limits the depth of the fields it knows, but passes over unknown ones at any depth.
     private static void SkipShallow(ref MessagePackReader reader, int depth)
@@ -58,11 +59,13 @@ internal static class Wire
             return;
         }
 
-        long items =
-            depth == 0 ? throw new MessagePackSerializationException("Too deep.")
-            : type == MessagePackType.Array ? reader.ReadArrayHeader()
-            : 2L * reader.ReadMapHeader();
-        for (; items > 0; items--)
+        if (depth == 0)
+        {
+            throw new MessagePackSerializationException("Too deep.");
+        }
+
+        long items = type == MessagePackType.Array ? reader.ReadArrayHeader() : 2L * reader.ReadMapHeader();
+        for (long item = 0; item < items; item++)
         {
             SkipShallow(ref reader, depth - 1);
         }

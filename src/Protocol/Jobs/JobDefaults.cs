@@ -6,7 +6,9 @@ internal static class JobDefaults
     public const int ClientsPerRound = 10;
     public const int MaxGradientLength = 10;
 
-    /// <summary>A job is stored with its defaults written out, so that an upgrade never changes one that is running.</summary>
+    /// <summary>
+    /// A job is stored with its defaults written out, so that an upgrade never changes one that is running.
+    /// </summary>
     public static JobSettings WithDefaults(this JobSettings job)
     {
         if (job.Strategy >= StrategyName.Median)
@@ -17,7 +19,8 @@ internal static class JobDefaults
         int rounds = job.Rounds ?? Rounds;
         int clients = job.ClientsPerRound ?? ClientsPerRound;
 
-        // An adaptive server sets the step size itself and wants fresh directions often. Plain averaging moves only as far as the devices do.
+        // An adaptive server sets the step size itself and wants fresh directions often. Plain averaging moves only as
+        // far as the devices do.
         bool adaptive = job.IsAdaptive();
         job = job with
         {
@@ -25,12 +28,7 @@ internal static class JobDefaults
             ClientsPerRound = clients,
             MinDevices = job.MinDevices ?? clients,
             Quorum = job.Quorum ?? (clients + 1) / 2,
-            ServerLearningRate = job.ServerLearningRate
-                ?? (
-                    job.Strategy == StrategyName.FedAdagrad ? 0.02
-                    : adaptive ? 0.005
-                    : 1
-                ),
+            ServerLearningRate = job.ServerLearningRate ?? DefaultServerLearningRate(job),
             ServerMomentum = job.ServerMomentum ?? (adaptive ? 0.9 : 0.5),
             WeightDecay = job.WeightDecay ?? (adaptive ? 0.05 : 0),
             WarmupRounds = job.WarmupRounds ?? (adaptive ? Math.Min(100, rounds / 20) : 0),
@@ -39,15 +37,18 @@ internal static class JobDefaults
             Proximal = job.Proximal ?? (job.Strategy == StrategyName.FedProx ? 10 : 0),
         };
 
+        if (job.Epsilon is null)
+        {
+            return job;
+        }
+
         // Noise is sized to the clipping norm, so that should be one that most deltas reach.
         // Validation scores would leak around the noise, so no lines are held out for them.
-        return job.Epsilon is null
-            ? job
-            : job with
-            {
-                ClipNorm = job.ClipNorm ?? 2 * job.LearningRate * job.LocalSteps,
-                ValidationShare = 0,
-            };
+        return job with
+        {
+            ClipNorm = job.ClipNorm ?? 2 * job.LearningRate * job.LocalSteps,
+            ValidationShare = 0,
+        };
     }
 
     /// <summary>Whether more devices are at work than a round waits for.</summary>
@@ -65,4 +66,12 @@ internal static class JobDefaults
     /// <summary>No value of an honest delta is larger, since a device shortens each gradient.</summary>
     public static double DeltaBound(this JobSettings job) =>
         MaxGradientLength * job.LearningRate!.Value * job.LocalSteps!.Value;
+
+    private static double DefaultServerLearningRate(JobSettings job) =>
+        job.Strategy switch
+        {
+            StrategyName.FedAdagrad => 0.02,
+            _ when job.IsAdaptive() => 0.005,
+            _ => 1,
+        };
 }

@@ -12,55 +12,72 @@ internal static class JobFile
 
     public static string Write(JobSettings job) => JsonSerializer.Serialize(job, Json.Options);
 
-    /// <summary>A setting that we do not know is refused: a misspelt one would otherwise silently keep its default.</summary>
+    /// <summary>
+    /// A setting that we do not know is refused: a misspelt one would otherwise silently keep its default.
+    /// </summary>
     public static JobSettings Parse(string text)
     {
         try
         {
-            using var document = JsonDocument.Parse(
-                text,
-                new JsonDocumentOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
-            );
-            if (document.RootElement.ValueKind != JsonValueKind.Object)
+            var lenient = new JsonDocumentOptions
             {
-                throw Invalid(
-                    "a job is one JSON object, such as {\"name\": \"meters\", \"alphabet\": \"0123456789\"}."
-                );
-            }
-
-            HashSet<JsonPropertyInfo> seen = [];
-            foreach (JsonProperty given in document.RootElement.EnumerateObject())
-            {
-                JsonPropertyInfo setting = Find(given.Name)
-                    ?? throw Invalid(
-                        $"'{given.Name}' is not a job setting. The settings are: {string.Join(", ", Settings.Select(known => known.Name))}."
-                    );
-                if (!seen.Add(setting))
-                {
-                    throw Invalid($"'{setting.Name}' is set twice. Keep one.");
-                }
-
-                // The deserialiser would combine a list of choices as if they were flags.
-                if (Underlying(setting.PropertyType).IsEnum && given.Value.GetRawText().Contains(','))
-                {
-                    throw Invalid($"'{setting.Name}' must be {Expected(setting.PropertyType)}.");
-                }
-            }
-
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+            };
+            using var document = JsonDocument.Parse(text, lenient);
+            CheckSettings(document.RootElement);
             return JsonSerializer.Deserialize<JobSettings>(text, Json.Options)!.Validated();
         }
         catch (JsonException e)
         {
-            throw Invalid(
-                Find(e.Path?.TrimStart('$', '.')) is { } setting
-                    ? $"line {e.LineNumber + 1}: '{setting.Name}' must be {Expected(setting.PropertyType)}."
-                    : $"line {e.LineNumber + 1}, column {e.BytePositionInLine + 1}: this is not valid JSON. Look for a missing comma, bracket or straight double quote."
-            );
+            throw Invalid(Explain(e));
         }
         catch (InvalidOperationException)
         {
             throw Invalid("a setting's name is not valid Unicode. Correct it.");
         }
+    }
+
+    private static void CheckSettings(JsonElement job)
+    {
+        if (job.ValueKind != JsonValueKind.Object)
+        {
+            throw Invalid("a job is one JSON object, such as {\"name\": \"meters\", \"alphabet\": \"0123456789\"}.");
+        }
+
+        HashSet<JsonPropertyInfo> seen = [];
+        foreach (JsonProperty given in job.EnumerateObject())
+        {
+            if (Find(given.Name) is not { } setting)
+            {
+                string names = string.Join(", ", Settings.Select(known => known.Name));
+                throw Invalid($"'{given.Name}' is not a job setting. The settings are: {names}.");
+            }
+
+            if (!seen.Add(setting))
+            {
+                throw Invalid($"'{setting.Name}' is set twice. Keep one.");
+            }
+
+            // The deserialiser would combine a list of choices as if they were flags.
+            if (Underlying(setting.PropertyType).IsEnum && given.Value.GetRawText().Contains(','))
+            {
+                throw Invalid($"'{setting.Name}' must be {Expected(setting.PropertyType)}.");
+            }
+        }
+    }
+
+    private static string Explain(JsonException failure)
+    {
+        long? line = failure.LineNumber + 1;
+        if (Find(failure.Path?.TrimStart('$', '.')) is { } setting)
+        {
+            return $"line {line}: '{setting.Name}' must be {Expected(setting.PropertyType)}.";
+        }
+
+        long? column = failure.BytePositionInLine + 1;
+        return $"line {line}, column {column}: this is not valid JSON. "
+            + "Look for a missing comma, bracket or straight double quote.";
     }
 
     private static JsonPropertyInfo? Find(string? name) =>

@@ -10,7 +10,9 @@ internal static class JobRules
 
     private const int MaxRobustDevices = 500;
 
-    /// <summary>Checks each setting that is given. The model, alphabet and pattern are checked where the model is built.</summary>
+    /// <summary>
+    /// Checks each setting that is given. The model, alphabet and pattern are checked where the model is built.
+    /// </summary>
     public static JobSettings Validated(this JobSettings job)
     {
         if (job.Name is not null)
@@ -47,31 +49,57 @@ internal static class JobRules
         Within("groupSize", job.GroupSize, 6, MaxGroupSize);
         Within("epsilon", job.Epsilon, 0.1, 1000);
         Within("delta", job.Delta, 1e-12, 0.1);
-        return Conflict(job) is { } conflict ? throw new RefusalException(Refusal.Invalid, conflict) : job;
+
+        if (Conflict(job) is { } conflict)
+        {
+            throw new RefusalException(Refusal.Invalid, conflict);
+        }
+
+        return job;
     }
 
     private static string? Conflict(JobSettings job) =>
+        RuleConflict(job) ?? MaskingConflict(job) ?? PrivacyConflict(job);
+
+    private static string? RuleConflict(JobSettings job)
+    {
+        if (job.Rule != RuleName.Mean && job.ClientsPerRound * job.OverSelection > MaxRobustDevices)
+        {
+            return "a robust 'rule' holds all of a round's deltas in memory, "
+                + $"so it takes at most {MaxRobustDevices} devices. Lower 'clientsPerRound', or use 'clipNorm'.";
+        }
+
+        return null;
+    }
+
+    private static string? MaskingConflict(JobSettings job) =>
         job switch
         {
-            { Rule: not RuleName.Mean, ClientsPerRound: int clients }
-                when clients * job.OverSelection > MaxRobustDevices =>
-                $"a robust 'rule' holds all of a round's deltas in memory, so it takes at most {MaxRobustDevices} devices. Lower 'clientsPerRound', or use 'clipNorm'.",
-            { SecureAggregation: true, Rule: not RuleName.Mean }
-            or { SecureAggregation: true, ClipNorm: not null, Epsilon: null } =>
-                "under 'secureAggregation' the coordinator sees only sums, so it cannot take a median, trim, compare or clip single deltas. Remove one of the settings.",
-            { SecureAggregation: true, Compress: not CompressionName.None } =>
-                "'secureAggregation' sends masked deltas, which are random and cannot be compressed. Remove 'compress'.",
-            { SecureAggregation: true, Epsilon: not null } =>
-                "under 'secureAggregation' one device can decide whether its whole group counts, which is more than the noise of 'epsilon' hides. Choose one.",
-            { SecureAggregation: true, ClientsPerRound: < 3 } =>
+            { SecureAggregation: false } => null,
+            { Rule: not RuleName.Mean } or { ClipNorm: not null, Epsilon: null } =>
+                "under 'secureAggregation' the coordinator sees only sums, so it cannot take a median, trim, "
+                    + "compare or clip single deltas. Remove one of the settings.",
+            { Compress: not CompressionName.None } =>
+                "'secureAggregation' sends masked deltas, which are random and cannot be compressed. "
+                    + "Remove 'compress'.",
+            { Epsilon: not null } => "under 'secureAggregation' one device can decide whether its whole group counts, "
+                + "which is more than the noise of 'epsilon' hides. Choose one.",
+            { ClientsPerRound: < 3 } =>
                 "'secureAggregation' needs at least 3 devices in a round. Raise 'clientsPerRound'.",
-            { SecureAggregation: true } when job.OutrunsStragglers() =>
+            _ when job.OutrunsStragglers() =>
                 "'secureAggregation' needs a group to go through a round together. Remove 'overSelection' or fedbuff.",
+            _ => null,
+        };
+
+    private static string? PrivacyConflict(JobSettings job) =>
+        job switch
+        {
             { Epsilon: null } => null,
             { Rule: not RuleName.Mean } =>
-                "'epsilon' needs the plain mean: the noise is sized to what one device can add to a sum. Remove 'rule'.",
-            _ when job.OutrunsStragglers() =>
-                "'epsilon' needs devices to be chosen by chance alone, not by speed. Remove 'overSelection' or fedbuff.",
+                "'epsilon' needs the plain mean: the noise is sized to what one device can add to a sum. "
+                    + "Remove 'rule'.",
+            _ when job.OutrunsStragglers() => "'epsilon' needs devices to be chosen by chance alone, not by speed. "
+                + "Remove 'overSelection' or fedbuff.",
             { Continuous: true } =>
                 "'epsilon' is used up by the job's rounds, so it cannot run again. Remove 'continuous'.",
             _ => null,
@@ -79,15 +107,15 @@ internal static class JobRules
 
     private static void Within(string setting, double? value, double least, double most)
     {
-        if (value is { } given && !(given >= least && given <= most))
+        if (value is null || (value >= least && value <= most))
         {
-            throw new RefusalException(
-                Refusal.Invalid,
-                string.Create(
-                    CultureInfo.InvariantCulture,
-                    $"'{setting}' is {given}. Set it from {least:0.############} to {most}."
-                )
-            );
+            return;
         }
+
+        string message = string.Create(
+            CultureInfo.InvariantCulture,
+            $"'{setting}' is {value}. Set it from {least:0.############} to {most}."
+        );
+        throw new RefusalException(Refusal.Invalid, message);
     }
 }

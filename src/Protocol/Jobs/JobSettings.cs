@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace FedOcr.Protocol.Jobs;
 
-/// <summary>A job file. A null setting has a default that depends on others; <see cref="JobDefaults"/> fills those in.</summary>
+/// <summary>
+/// A job file. A null setting has a default that depends on others; <see cref="JobDefaults"/> fills those in.
+/// </summary>
 internal sealed record JobSettings
 {
     public string? Name { get; init; }
@@ -30,7 +32,9 @@ internal sealed record JobSettings
 
     public int? ClientsPerRound { get; init; }
 
-    /// <summary>Chooses this many times <see cref="ClientsPerRound"/>, and closes the round without the slowest.</summary>
+    /// <summary>
+    /// Chooses this many times <see cref="ClientsPerRound"/>, and closes the round without the slowest.
+    /// </summary>
     public double OverSelection { get; init; } = 1;
 
     /// <summary>After its rounds the job rests, and runs as many again whenever a site has new data.</summary>
@@ -88,7 +92,9 @@ internal sealed record JobSettings
     /// <summary>The most devices that mask with each other. A device's work grows with it.</summary>
     public int GroupSize { get; init; } = 32;
 
-    /// <summary>If set, the job is differentially private for whole devices, and spends this much over all its rounds.</summary>
+    /// <summary>
+    /// If set, the job is differentially private for whole devices, and spends this much over all its rounds.
+    /// </summary>
     public double? Epsilon { get; init; }
 
     public double Delta { get; init; } = 1e-5;
