@@ -8,7 +8,10 @@ using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Benchmarks;
 
-/// <summary>Devices that do all that a node does over HTTP, each on its own connection, but send a made-up delta instead of training.</summary>
+/// <summary>
+/// Devices that do all that a node does over HTTP, each on its own connection, but send a made-up delta instead of
+/// training.
+/// </summary>
 internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken cancellation) : IDisposable
 {
     private const string Job = "load";
@@ -16,6 +19,8 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
     // An fcn for 75 characters has this many weights.
     private const int Characters = 75;
     private const int Weights = 30_980;
+
+    private static readonly Tally Validation = new(8, 7, 40, 39);
 
     private readonly CoordinatorHttp _http = new([url]);
     private readonly ConcurrentDictionary<int, TimeSpan> _opened = [];
@@ -39,39 +44,22 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
         );
 
         string[] tokens = new string[devices];
-        await Parallel.ForAsync(
-            0,
-            devices,
-            new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation },
-            async (device, _) =>
-            {
-                Credential invite = Credential.Parse(
-                    (await PatientlyAsync(() => admin.InviteAsync(Job, $"device-{device}"))).Code
-                )!;
-                Credential credential = invite with { Secret = Credential.NewSecret() };
-                await CallAsync(Wire.EnrolRoute, invite.ToToken(), Wire.Encode(new Enrolment(credential.Secret)));
-                tokens[device] = credential.ToToken();
-            }
+        var eightAtOnce = new ParallelOptions { MaxDegreeOfParallelism = 8, CancellationToken = cancellation };
+        await Parallel.ForAsync(0, devices, eightAtOnce, async (device, _) =>
+            tokens[device] = await EnrolAsync(admin, device)
         );
 
-        // One encoded body serves every device, so that the generator's own memory and time stay small.
-        byte[] delta = MemoryMarshal
-            .AsBytes<float>([.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)])
-            .ToArray();
-        byte[][] updates =
-        [
-            .. Enumerable
-                .Range(1, rounds)
-                .Select(round => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, new Tally(8, 7, 40, 39)))),
-        ];
+        byte[][] updates = MakeUpdates(rounds);
         _retries = 0;
         await Task.WhenAll(tokens.Take(active).Select(token => TakePartAsync(token, updates)));
 
         ModelVersion[] versions = await admin.ListVersionsAsync(Job, 2);
         foreach (ModelVersion version in versions.Reverse())
         {
+            TimeSpan took = _opened[version.Version + 1] - _opened[version.Version];
             Console.WriteLine(
-                $"Round {version.Version}: {version.Devices} updates of {Weights} weights committed in {(_opened[version.Version + 1] - _opened[version.Version]).TotalSeconds:F1} s"
+                $"Round {version.Version}: "
+                    + $"{version.Devices} updates of {Weights} weights committed in {took.TotalSeconds:F1} s"
             );
         }
 
@@ -80,12 +68,35 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
 
     public void Dispose() => _http.Dispose();
 
+    // One encoded body serves every device, so that the generator's own memory and time stay small.
+    private static byte[][] MakeUpdates(int rounds)
+    {
+        float[] values = [.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)];
+        byte[] delta = MemoryMarshal.AsBytes<float>(values).ToArray();
+        byte[] UpdateFor(int round) => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, Validation));
+
+        return [.. Enumerable.Range(1, rounds).Select(UpdateFor)];
+    }
+
+    private async Task<string> EnrolAsync(AdminClient admin, int device)
+    {
+        Invite invited = await PatientlyAsync(() => admin.InviteAsync(Job, $"device-{device}"));
+        Credential invite = Credential.Parse(invited.Code)!;
+        Credential credential = invite with { Secret = Credential.NewSecret() };
+        await CallAsync(Wire.EnrolRoute, invite.ToToken(), Wire.Encode(new Enrolment(credential.Secret)));
+        return credential.ToToken();
+    }
+
     private async Task TakePartAsync(string token, byte[][] updates)
     {
-        while (
-            Wire.Decode<Work>(await CallAsync(Wire.WorkRoute, token, [])) is var work && work.Kind != WorkKind.Finish
-        )
+        while (true)
         {
+            Work work = Wire.Decode<Work>(await CallAsync(Wire.WorkRoute, token, []));
+            if (work.Kind == WorkKind.Finish)
+            {
+                return;
+            }
+
             if (work.Kind == WorkKind.Wait)
             {
                 continue;
@@ -94,11 +105,8 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
             _opened.TryAdd(work.Round, _clock.Elapsed);
             if (work.Kind == WorkKind.Score)
             {
-                await CallAsync(
-                    Wire.UpdatesRoute,
-                    token,
-                    Wire.Encode(new Update(work.Round, 0, [], 0, new Tally(8, 7, 40, 39)))
-                );
+                var scoresOnly = new Update(work.Round, Examples: 0, Delta: [], Loss: 0, Validation);
+                await CallAsync(Wire.UpdatesRoute, token, Wire.Encode(scoresOnly));
                 continue;
             }
 
@@ -107,16 +115,12 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
         }
     }
 
-    private Task<byte[]> CallAsync(string route, string token, byte[]? body) =>
-        PatientlyAsync(() =>
-            _http.SendAsync(
-                body is null ? HttpMethod.Get : HttpMethod.Post,
-                route,
-                token,
-                body is null ? null : (body, Wire.MediaType),
-                cancellation
-            )
-        );
+    private Task<byte[]> CallAsync(string route, string token, byte[]? body)
+    {
+        HttpMethod method = body is null ? HttpMethod.Get : HttpMethod.Post;
+        (byte[], string)? content = body is null ? null : (body, Wire.MediaType);
+        return PatientlyAsync(() => _http.SendAsync(method, route, token, content, cancellation));
+    }
 
     private async Task<T> PatientlyAsync<T>(Func<Task<T>> call)
     {

@@ -12,7 +12,10 @@ using Microsoft.Extensions.Logging;
 
 namespace FedOcr.ClientNode;
 
-/// <summary>An enrolled device's life in a job: ask for work, fetch the model, train, report. Real and simulated devices both run it.</summary>
+/// <summary>
+/// An enrolled device's life in a job: ask for work, fetch the model, train, report. Real and simulated devices both
+/// run it.
+/// </summary>
 internal sealed partial class DeviceAgent(
     IDeviceApi coordinator,
     Credential credential,
@@ -24,7 +27,9 @@ internal sealed partial class DeviceAgent(
     private readonly ModelFetcher _models = new(coordinator, credential, retries);
     private string? _keptHash;
 
-    /// <summary>Gives the site's stickers when first asked and whenever they have changed, and otherwise null.</summary>
+    /// <summary>
+    /// Gives the site's stickers when first asked and whenever they have changed, and otherwise null.
+    /// </summary>
     public required Func<ModelSpec, IReadOnlyList<Sticker>?> Stickers { get; init; }
 
     /// <summary>Refuses a job that would show the coordinator this device's own deltas.</summary>
@@ -46,43 +51,35 @@ internal sealed partial class DeviceAgent(
         if (masker is null && RequiresSecureAggregation)
         {
             throw new InputException(
-                $"job '{credential.Job}' does not use secure aggregation, and this node insists on it. Set \"secureAggregation\": true in a new job."
+                $"job '{credential.Job}' does not use secure aggregation, and this node insists on it. "
+                    + "Set \"secureAggregation\": true in a new job."
             );
         }
 
         SiteTrainer? trainer = null;
         int lastRound = newDataAfterRound ?? 0;
+
         void LoadNewStickers()
         {
             if (Stickers(spec) is { } stickers)
             {
-                (trainer, newDataAfterRound) = (
-                    new SiteTrainer(job, credential.Device, stickers, workers)
-                    {
-                        Metrics = Metrics,
-                        Feedback = Feedback,
-                    },
-                    lastRound
-                );
-                Metrics?.Loaded(stickers.Count);
-                LogLoaded(credential.Job, credential.Device, stickers.Count);
-                if (trainer.Examples == 0)
-                {
-                    LogNoExamples();
-                }
+                trainer = TrainerFor(job, stickers);
+                newDataAfterRound = lastRound;
             }
         }
 
         LoadNewStickers();
         while (true)
         {
+            var request = new WorkRequest(newDataAfterRound);
             Work work = await retries.RunAsync(
-                () => coordinator.AskForWorkAsync(credential, new WorkRequest(newDataAfterRound), cancellation),
+                () => coordinator.AskForWorkAsync(credential, request, cancellation),
                 cancellation
             );
             lastRound = work.Round;
 
-            // After the long poll, so that a label added during it joins this round. A masked round keeps the stickers that it announced.
+            // After the long poll, so that a label added during it joins this round. A masked round keeps the stickers
+            // that it announced.
             if (work.Stage == Stage.Keys)
             {
                 LoadNewStickers();
@@ -119,11 +116,26 @@ internal sealed partial class DeviceAgent(
             () => coordinator.GetJobAsync(credential, cancellation),
             cancellation
         );
-        return (
-            JobFile.Parse(job.Settings).WithDefaults(),
-            Keep(new FetchedModel(job.Model)).Spec,
-            job.RestingAfterRound
-        );
+        JobSettings settings = JobFile.Parse(job.Settings).WithDefaults();
+        Model production = Keep(new FetchedModel(job.Model));
+        return (settings, production.Spec, job.RestingAfterRound);
+    }
+
+    private SiteTrainer TrainerFor(JobSettings job, IReadOnlyList<Sticker> stickers)
+    {
+        var trainer = new SiteTrainer(job, credential.Device, stickers, workers)
+        {
+            Metrics = Metrics,
+            Feedback = Feedback,
+        };
+        Metrics?.Loaded(stickers.Count);
+        LogLoaded(credential.Job, credential.Device, stickers.Count);
+        if (trainer.Examples == 0)
+        {
+            LogNoExamples();
+        }
+
+        return trainer;
     }
 
     private async Task FollowProductionAsync(Work work, CancellationToken cancellation)
@@ -152,8 +164,12 @@ internal sealed partial class DeviceAgent(
 
     private async Task TakePartAsync(SiteTrainer trainer, Masker? masker, Work work, CancellationToken cancellation)
     {
-        async Task<Update> TrainAsync() =>
-            await trainer.RunAsync((await _models.FetchAsync(work.Latest, cancellation)).Model, work, cancellation);
+        async Task<Update> TrainAsync()
+        {
+            FetchedModel latest = await _models.FetchAsync(work.Latest, cancellation);
+            return await trainer.RunAsync(latest.Model, work, cancellation);
+        }
+
         Task<Peer[]> GetGroupAsync() =>
             retries.RunAsync(
                 () => coordinator.GetGroupAsync(credential, work.Round, work.Stage, cancellation),
@@ -165,7 +181,9 @@ internal sealed partial class DeviceAgent(
                 ? await TrainAsync()
                 : await masker.AnswerAsync(work, trainer.Examples, GetGroupAsync, TrainAsync);
         await retries.RunAsync(() => coordinator.SendAsync(credential, update, cancellation), cancellation);
-        Metrics?.Uploaded(update.Delta.Length + (update.Parts?.Sum(part => part.Length) ?? 0));
+
+        int maskedBytes = update.Parts?.Sum(part => part.Length) ?? 0;
+        Metrics?.Uploaded(update.Delta.Length + maskedBytes);
         if (masker is null || work.Stage == Stage.Input)
         {
             LogReported(work.Round, update.Loss, update.Validation.LinesRight, update.Validation.Lines);
@@ -189,7 +207,8 @@ internal sealed partial class DeviceAgent(
 
     [LoggerMessage(
         LogLevel.Warning,
-        "No round of the job trained the model, so it is still the starting one. No device had examples, or too few sent an update"
+        "No round of the job trained the model, so it is still the starting one. "
+            + "No device had examples, or too few sent an update"
     )]
     private partial void LogUntrained();
 

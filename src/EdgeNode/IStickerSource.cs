@@ -8,7 +8,9 @@ public sealed record LabelledImage(ReadOnlyMemory<byte> ImageFile, string Text);
 /// <summary>Gives a node its stickers from your own store.</summary>
 public interface IStickerSource
 {
-    /// <summary>Any number that changes when the stickers do. It is asked for before every round, so it should be cheap.</summary>
+    /// <summary>
+    /// Any number that changes when the stickers do. It is asked for before every round, so it should be cheap.
+    /// </summary>
     long Version { get; }
 
     /// <summary>All the stickers. One that cannot be used is logged and skipped.</summary>

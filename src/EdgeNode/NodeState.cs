@@ -27,14 +27,16 @@ internal sealed class NodeState(string folder) : IDisposable
         {
             return current
                 ?? throw new InputException(
-                    $"{folder}: this node has not enrolled yet. Give it --invite, with a code from `fedocr device invite`."
+                    $"{folder}: this node has not enrolled yet. "
+                        + "Give it --invite, with a code from `fedocr device invite`."
                 );
         }
 
         if (current is not null && (current.Job, current.Device) != (invite.Job, invite.Device))
         {
             throw new InputException(
-                $"{folder}: this state folder belongs to {current}, and the invite is for {invite}. Give each device and job its own folder."
+                $"{folder}: this state folder belongs to {current}, and the invite is for {invite}. "
+                    + "Give each device and job its own folder."
             );
         }
 
@@ -48,7 +50,8 @@ internal sealed class NodeState(string folder) : IDisposable
 
         if (identity.Pending?.InviteHash != inviteHash)
         {
-            Save(identity = identity with { Pending = new PendingEnrolment(inviteHash, Credential.NewSecret()) });
+            identity = identity with { Pending = new PendingEnrolment(inviteHash, Credential.NewSecret()) };
+            Save(identity);
         }
 
         await enrol(invite, new Enrolment(identity.Pending.Secret));

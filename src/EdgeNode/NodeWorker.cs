@@ -22,26 +22,44 @@ internal sealed partial class NodeWorker(
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        Credential? invite = options.Invite is null
-            ? null
-            : Credential.Parse(options.Invite)
-                ?? throw new InputException(
-                    "the invite is not a whole invite code. Give --invite all that `fedocr device invite` printed."
-                );
-
+        Credential? invite = ParseInvite(options.Invite);
         var stickers = new SiteStickers(options, LogData, stoppingToken);
         using var state = new NodeState(options.StateFolder);
-        if (options.Inbox is not { } inbox)
-        {
-            await TakePartAsync(state, invite, stickers, stoppingToken);
-            if (options.StopsHost)
-            {
-                host.StopApplication();
-            }
+        Task TakePart(CancellationToken stop) => TakePartAsync(state, invite, stickers, stop);
 
+        if (options.Inbox is { } inbox)
+        {
+            await ReadInboxBesideAsync(TakePart, inbox, state, stoppingToken);
             return;
         }
 
+        await TakePart(stoppingToken);
+        if (options.StopsHost)
+        {
+            host.StopApplication();
+        }
+    }
+
+    private static Credential? ParseInvite(string? code)
+    {
+        if (code is null)
+        {
+            return null;
+        }
+
+        return Credential.Parse(code)
+            ?? throw new InputException(
+                "the invite is not a whole invite code. Give --invite all that `fedocr device invite` printed."
+            );
+    }
+
+    private async Task ReadInboxBesideAsync(
+        Func<CancellationToken, Task> takePart,
+        InboxOptions inbox,
+        NodeState state,
+        CancellationToken cancellation
+    )
+    {
         var doubts = new ReviewQueue(options.StateFolder, metrics);
         using var models = new InboxModels(state.ModelPath, inbox);
         var reader = new InboxReader(inbox, options.StateFolder, models, doubts, metrics, LogData);
@@ -49,21 +67,18 @@ internal sealed partial class NodeWorker(
             inbox.ReviewPort,
             doubts,
             () => models.Alphabet,
-            stoppingToken
+            cancellation
         );
         LogReviewing(inbox.Folder, review.Urls.First());
 
         // Reading waits neither for the coordinator nor for the job, and a failure of either ends both.
-        Func<CancellationToken, Task>[] duties =
-        [
-            stop => reader.RunAsync(options.Clock, stop),
-            stop => TakePartAsync(state, invite, stickers, stop),
-        ];
-        await Parallel.ForEachAsync(
-            duties,
-            new ParallelOptions { MaxDegreeOfParallelism = duties.Length, CancellationToken = stoppingToken },
-            async (duty, stop) => await duty(stop)
-        );
+        Func<CancellationToken, Task>[] duties = [stop => reader.RunAsync(options.Clock, stop), takePart];
+        var allAtOnce = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = duties.Length,
+            CancellationToken = cancellation,
+        };
+        await Parallel.ForEachAsync(duties, allAtOnce, async (duty, stop) => await duty(stop));
     }
 
     private async Task TakePartAsync(
@@ -73,25 +88,28 @@ internal sealed partial class NodeWorker(
         CancellationToken cancellation
     )
     {
-        using var http = new CoordinatorHttp(
-            options.Urls.Count > 0
-                ? options.Urls
-                : throw new InputException("Urls is empty. Give the coordinator's address."),
-            options.Handler ?? CoordinatorHttp.Handler(options.Authorities)
-        );
+        if (options.Urls.Count == 0)
+        {
+            throw new InputException("Urls is empty. Give the coordinator's address.");
+        }
+
+        HttpMessageHandler handler = options.Handler ?? CoordinatorHttp.Handler(options.Authorities);
+        using var http = new CoordinatorHttp(options.Urls, handler);
         using var workers = new TrainingWorkers(threads: 1);
         var coordinator = new HttpDeviceApi(http);
         var retries = new Retries(options.Clock, log);
         Credential credential = await state.SignInAsync(invite, (code, enrolment) =>
             retries.RunAsync(() => coordinator.EnrolAsync(code, enrolment, cancellation), cancellation)
         );
-        await new DeviceAgent(coordinator, credential, workers, retries, log)
+
+        var device = new DeviceAgent(coordinator, credential, workers, retries, log)
         {
             Stickers = stickers.LoadIfChanged,
             RequiresSecureAggregation = options.RequiresSecureAggregation,
             KeepModel = state.KeepModel,
             Metrics = metrics,
-        }.RunAsync(cancellation);
+        };
+        await device.RunAsync(cancellation);
         LogCompleted(state.ModelPath);
     }
 

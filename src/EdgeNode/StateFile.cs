@@ -19,26 +19,47 @@ internal static class StateFile
 
     /// <summary>Null if there is no such file. <paramref name="remedy"/> says what to do if it is damaged.</summary>
     public static T? Read<T>(string path, string remedy)
-        where T : class, IVersioned => !File.Exists(path) ? null : UserFile.Parse(path, "node state", MaxBytes, bytes =>
-            {
-                try
-                {
-                    T state = JsonSerializer.Deserialize<T>(bytes, Json.Options) is { FormatVersion: > 0 } read
-                        ? read
-                        : throw new JsonException();
-                    return state.FormatVersion <= FormatVersion
-                        ? state
-                        : throw new InputException(
-                            $"the state has format version {state.FormatVersion}, and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr."
-                        );
-                }
-                catch (JsonException e)
-                {
-                    throw new InputException($"the node's state is damaged. {remedy}", e);
-                }
-            });
+        where T : class, IVersioned
+    {
+        if (!File.Exists(path))
+        {
+            return null;
+        }
+
+        return UserFile.Parse(path, "node state", MaxBytes, bytes => Parse<T>(bytes, remedy));
+    }
 
     public static void Write<T>(string path, T state)
         where T : IVersioned =>
         UserFile.Write(path, JsonSerializer.SerializeToUtf8Bytes(state, Json.Options), secret: true);
+
+    private static T Parse<T>(byte[] bytes, string remedy)
+        where T : class, IVersioned
+    {
+        string damaged = $"the node's state is damaged. {remedy}";
+        T? state;
+        try
+        {
+            state = JsonSerializer.Deserialize<T>(bytes, Json.Options);
+        }
+        catch (JsonException e)
+        {
+            throw new InputException(damaged, e);
+        }
+
+        if (state is not { FormatVersion: > 0 })
+        {
+            throw new InputException(damaged);
+        }
+
+        if (state.FormatVersion > FormatVersion)
+        {
+            throw new InputException(
+                $"the state has format version {state.FormatVersion}, "
+                    + $"and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr."
+            );
+        }
+
+        return state;
+    }
 }

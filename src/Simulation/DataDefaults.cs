@@ -7,7 +7,9 @@ using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Simulation;
 
-/// <summary>Settings that a deployed job must state, but that can be read off the data when it is all on one machine.</summary>
+/// <summary>
+/// Settings that a deployed job must state, but that can be read off the data when it is all on one machine.
+/// </summary>
 internal static class DataDefaults
 {
     /// <summary>Fills in the alphabet and length, or the size at which a detector sees photos.</summary>
@@ -22,30 +24,29 @@ internal static class DataDefaults
     public static JobSettings WithBudgetFor(this JobSettings job, IReadOnlyList<Site> sites)
     {
         // FedBuff gains nothing if its buffer waits for everyone.
-        int clients = job.ClientsPerRound
-            ?? Math.Min(
-                job.Strategy == StrategyName.FedBuff ? (sites.Count + 1) / 2 : sites.Count,
-                JobDefaults.ClientsPerRound
+        int awaited = job.Strategy == StrategyName.FedBuff ? (sites.Count + 1) / 2 : sites.Count;
+        int clients = job.ClientsPerRound ?? Math.Min(awaited, JobDefaults.ClientsPerRound);
+        if (clients > sites.Count)
+        {
+            throw new InputException(
+                $"'clientsPerRound' is {clients}, and there are only {sites.Count} clients. "
+                    + "Lower it, or split the data with --clients."
             );
-        return clients > sites.Count
-            ? throw new InputException(
-                $"'clientsPerRound' is {clients}, and there are only {sites.Count} clients. Lower it, or split the data with --clients."
-            )
-            : (
-                job with
-                {
-                    ClientsPerRound = clients,
-                    Rounds = job.Rounds ?? job.RoundsFor(sites.Sum(site => site.Stickers.Count)),
-                }
-            )
-                .WithDefaults()
-                .Validated();
+        }
+
+        int rounds = job.Rounds ?? job.RoundsFor(sites.Sum(site => site.Stickers.Count));
+        JobSettings budgeted = job with { ClientsPerRound = clients, Rounds = rounds };
+        return budgeted.WithDefaults().Validated();
     }
 
     /// <summary>A pooled step takes a fifth of the stickers that a default round does.</summary>
     public static int PooledSteps(this JobSettings job, int stickers) => 5 * job.RoundsFor(stickers);
 
-    // Up to 40 passes over the data; a small set is learnt in fewer. Past the upper limit, more rounds add little to so small a model.
-    private static int RoundsFor(this JobSettings job, int stickers) =>
-        Math.Clamp(((stickers * ModelKind.Named(job.Model).ExampleCost) - 200) / 4, 30, 1000);
+    // Up to 40 passes over the data; a small set is learnt in fewer. Past the upper limit, more rounds add little to so
+    // small a model.
+    private static int RoundsFor(this JobSettings job, int stickers)
+    {
+        int lines = stickers * ModelKind.Named(job.Model).ExampleCost;
+        return Math.Clamp((lines - 200) / 4, min: 30, max: 1000);
+    }
 }

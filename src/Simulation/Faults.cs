@@ -18,7 +18,9 @@ internal enum Attack
     Labels,
 }
 
-/// <summary>What goes wrong in a simulated fleet. The attackers are the first sites, and the slow ones the last.</summary>
+/// <summary>
+/// What goes wrong in a simulated fleet. The attackers are the first sites, and the slow ones the last.
+/// </summary>
 internal sealed record Faults(
     double Dropout = 0,
     int Attackers = 0,
@@ -39,37 +41,26 @@ internal sealed record Faults(
         if (job.SecureAggregation && Attackers > 0 && Attack == Attack.Flip)
         {
             throw new InputException(
-                "the simulation flips deltas on their way, where secure aggregation has masked them. Use --attack labels."
+                "the simulation flips deltas on their way, where secure aggregation has masked them. "
+                    + "Use --attack labels."
             );
         }
     }
 
-    public IReadOnlyList<Site> Mislabel(IReadOnlyList<Site> sites) =>
-        [
-            .. sites.Select(
-                (site, index) =>
-                    Attack != Attack.Labels || index >= Attackers
-                        ? site
-                        : site with
-                        {
-                            Stickers =
-                            [
-                                .. site.Stickers.Select(
-                                    (sticker, i) =>
-                                        sticker with
-                                        {
-                                            Label = site.Stickers[(i + 1) % site.Stickers.Count].Label,
-                                        }
-                                ),
-                            ],
-                        }
-            ),
-        ];
+    public IReadOnlyList<Site> Mislabel(IReadOnlyList<Site> sites)
+    {
+        int mislabelling = Attack == Attack.Labels ? Attackers : 0;
+        return [.. sites.Take(mislabelling).Select(WithShiftedLabels), .. sites.Skip(mislabelling)];
+    }
 
-    /// <summary>What reaches the coordinator in place of a device's update. A dropout says so, which spares the wait for its deadline.</summary>
+    /// <summary>
+    /// What reaches the coordinator in place of a device's update. A dropout says so, which spares the wait for its
+    /// deadline.
+    /// </summary>
     public Func<string, Update, CancellationToken, Task<Update>> Tampering(IReadOnlyList<Site> sites, JobSettings job)
     {
-        var (codec, weights) = (job.Codec(), job.Spec().Architecture.WeightCount);
+        var codec = job.Codec();
+        int weights = job.Spec().Architecture.WeightCount;
         HashSet<string> slow = [.. sites.TakeLast(Slow).Select(site => site.Name)];
         HashSet<string> flipping = [.. sites.Take(Attack == Attack.Flip ? Attackers : 0).Select(site => site.Name)];
         return async (device, update, cancellation) =>
@@ -96,6 +87,20 @@ internal sealed record Faults(
             {
                 Delta = TensorPrimitives.IsFiniteAll<float>(delta) ? codec.Encode(delta) : update.Delta,
             };
+        };
+    }
+
+    private static Site WithShiftedLabels(Site site)
+    {
+        Sticker WithNextLabel(Sticker sticker, int index)
+        {
+            Sticker next = site.Stickers[(index + 1) % site.Stickers.Count];
+            return sticker with { Label = next.Label };
+        }
+
+        return site with
+        {
+            Stickers = [.. site.Stickers.Select(WithNextLabel)],
         };
     }
 }

@@ -23,7 +23,9 @@ internal sealed record FederationResult(
     IReadOnlyList<ModelVersion> History
 );
 
-/// <summary>Runs the real coordinator and a real device for each site in one process. Only transport and storage are in memory.</summary>
+/// <summary>
+/// Runs the real coordinator and a real device for each site in one process. Only transport and storage are in memory.
+/// </summary>
 internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, TrainingWorkers Workers)
 {
     private static readonly TimeSpan ReportPeriod = TimeSpan.FromMilliseconds(250);

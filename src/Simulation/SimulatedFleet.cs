@@ -10,7 +10,9 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace FedOcr.Simulation;
 
-/// <summary>A real device for each site. <paramref name="owed"/> is what <see cref="Owed"/> gave in a run that this one resumes.</summary>
+/// <summary>
+/// A real device for each site. <paramref name="owed"/> is what <see cref="Owed"/> gave in a run that this one resumes.
+/// </summary>
 internal sealed class SimulatedFleet(
     IReadOnlyList<Site> sites,
     SimulatedLink link,
@@ -26,7 +28,10 @@ internal sealed class SimulatedFleet(
     public Dictionary<string, float[]?> Owed() =>
         _feedback.ToDictionary(device => device.Key, device => device.Value.Owed);
 
-    /// <summary>Returns when the job is over or the run is cancelled. One device's failure cancels the others, which would wait for it.</summary>
+    /// <summary>
+    /// Returns when the job is over or the run is cancelled. One device's failure cancels the others, which would wait
+    /// for it.
+    /// </summary>
     public async Task RunAsync(string job, AdminFront admin, CancellationToken cancellation)
     {
         var allAtOnce = new ParallelOptions { MaxDegreeOfParallelism = sites.Count, CancellationToken = cancellation };
@@ -34,8 +39,8 @@ internal sealed class SimulatedFleet(
         {
             await Parallel.ForEachAsync(sites, allAtOnce, async (site, stop) =>
             {
-                Credential invite = Credential.Parse((await admin.InviteAsync(job, site.Name)).Code)!;
-                await RunDeviceAsync(site, invite, stop);
+                var invite = await admin.InviteAsync(job, site.Name);
+                await RunDeviceAsync(site, Credential.Parse(invite.Code)!, stop);
             });
         }
         catch (OperationCanceledException) when (cancellation.IsCancellationRequested)

@@ -4,7 +4,10 @@ using FedOcr.Simulation.Resuming;
 
 namespace FedOcr.Simulation;
 
-/// <summary>Passes devices' calls straight to the coordinator, with any faults, and counts the bytes of models and updates that a network would carry.</summary>
+/// <summary>
+/// Passes devices' calls straight to the coordinator, with any faults, and counts the bytes of models and updates that
+/// a network would carry.
+/// </summary>
 internal sealed class SimulatedLink(
     DeviceFront coordinator,
     Func<string, Update, CancellationToken, Task<Update>> tamper

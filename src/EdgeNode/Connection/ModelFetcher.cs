@@ -16,7 +16,9 @@ internal sealed class FetchedModel(byte[] file)
     public Model Model => _model.Value;
 }
 
-/// <summary>Downloads model files and checks their hash. It remembers the last one, which is usually the next production model.</summary>
+/// <summary>
+/// Downloads model files and checks their hash. It remembers the last one, which is usually the next production model.
+/// </summary>
 internal sealed class ModelFetcher(IDeviceApi coordinator, Credential credential, Retries retries)
 {
     // The devices of a simulation are all handed the same array, and so share the work on it.
@@ -24,22 +26,25 @@ internal sealed class ModelFetcher(IDeviceApi coordinator, Credential credential
 
     private FetchedModel? _last;
 
-    public async Task<FetchedModel> FetchAsync(ModelPointer version, CancellationToken cancellation) =>
-        _last =
-            _last?.Sha256 == version.Sha256
-                ? _last
-                : await retries.RunAsync(
-                    async () =>
-                        Opened.GetOrAdd(
-                            await coordinator.GetModelAsync(credential, version.Version, cancellation),
-                            file => new FetchedModel(file)
-                        )
-                            is var fetched
-                        && fetched.Sha256 == version.Sha256
-                            ? fetched
-                            : throw new HttpRequestException(
-                                $"Model version {version.Version} arrived with the wrong hash."
-                            ),
-                    cancellation
-                );
+    public async Task<FetchedModel> FetchAsync(ModelPointer version, CancellationToken cancellation)
+    {
+        if (_last?.Sha256 != version.Sha256)
+        {
+            _last = await retries.RunAsync(() => DownloadAsync(version, cancellation), cancellation);
+        }
+
+        return _last;
+    }
+
+    private async Task<FetchedModel> DownloadAsync(ModelPointer version, CancellationToken cancellation)
+    {
+        byte[] file = await coordinator.GetModelAsync(credential, version.Version, cancellation);
+        FetchedModel fetched = Opened.GetOrAdd(file, bytes => new FetchedModel(bytes));
+        if (fetched.Sha256 != version.Sha256)
+        {
+            throw new HttpRequestException($"Model version {version.Version} arrived with the wrong hash.");
+        }
+
+        return fetched;
+    }
 }

@@ -2,7 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace FedOcr.ClientNode.Connection;
 
-/// <summary>Repeats a call for as long as the coordinator is out of reach. A device runs unattended, so it never gives up.</summary>
+/// <summary>
+/// Repeats a call for as long as the coordinator is out of reach. A device runs unattended, so it never gives up.
+/// </summary>
 internal sealed partial class Retries(TimeProvider clock, ILogger log)
 {
     private const double FirstPauseSeconds = 0.25;

@@ -3,7 +3,9 @@ using FedOcr.Inference.ModelFiles;
 
 namespace FedOcr.ClientNode.Inbox;
 
-/// <summary>The reader for a node's inbox. It follows the production model on disk, so it needs no coordinator.</summary>
+/// <summary>
+/// The reader for a node's inbox. It follows the production model on disk, so it needs no coordinator.
+/// </summary>
 internal sealed class InboxModels : IDisposable
 {
     private readonly string _productionPath;
@@ -14,7 +16,8 @@ internal sealed class InboxModels : IDisposable
 
     public InboxModels(string productionPath, InboxOptions options)
     {
-        (_productionPath, _photos) = (productionPath, options.Photos);
+        _productionPath = productionPath;
+        _photos = options.Photos;
         _recognizer = PhotoReader.LoadRecognizer(options.Recognizer ?? Starter.Keyword);
 
         // A wrong flag should show now, not with the first image.
@@ -27,21 +30,29 @@ internal sealed class InboxModels : IDisposable
     /// <summary>Null until the node has been given a model.</summary>
     public PhotoReader? Current()
     {
-        if (
-            File.Exists(_productionPath)
-            && File.GetLastWriteTimeUtc(_productionPath) is var written
-            && written != _loaded
-        )
+        if (!File.Exists(_productionPath))
+        {
+            return _reader;
+        }
+
+        DateTime written = File.GetLastWriteTimeUtc(_productionPath);
+        if (written != _loaded)
         {
             _loaded = written;
-            Model production = ModelFile.Load(_productionPath);
-            var reader = new PhotoReader(_photos, production, _recognizer);
-            _reader?.Dispose();
-            (_reader, Alphabet) = (reader, production.Spec.Task.ReadsText ? production.Spec.Alphabet : null);
+            Reload();
         }
 
         return _reader;
     }
 
     public void Dispose() => _reader?.Dispose();
+
+    private void Reload()
+    {
+        Model production = ModelFile.Load(_productionPath);
+        var reader = new PhotoReader(_photos, production, _recognizer);
+        _reader?.Dispose();
+        _reader = reader;
+        Alphabet = production.Spec.Task.ReadsText ? production.Spec.Alphabet : null;
+    }
 }

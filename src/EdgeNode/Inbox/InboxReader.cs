@@ -38,20 +38,23 @@ internal sealed class InboxReader
         Action<string> warn
     )
     {
-        if (
-            !Path.GetRelativePath(options.Folder, stateFolder).StartsWith("..", StringComparison.Ordinal)
-            && Path.GetPathRoot(Path.GetFullPath(options.Folder)) == Path.GetPathRoot(Path.GetFullPath(stateFolder))
-        )
+        if (LiesIn(options.Folder, stateFolder))
         {
             throw new InputException(
-                $"the state folder {stateFolder} lies in the inbox, so the node would read its own pictures. Keep the two apart."
+                $"the state folder {stateFolder} lies in the inbox, so the node would read its own pictures. "
+                    + "Keep the two apart."
             );
         }
 
-        (_options, _models, _doubts, _metrics, _warn) = (options, models, doubts, metrics, warn);
+        _options = options;
+        _models = models;
+        _doubts = doubts;
+        _metrics = metrics;
+        _warn = warn;
         _journalPath = Path.Combine(stateFolder, "inbox.json");
-        _read = StateFile.Read<Journal>(_journalPath, "Delete this file to have the whole inbox read again.")?.Read
-            ?? [];
+
+        const string Remedy = "Delete this file to have the whole inbox read again.";
+        _read = StateFile.Read<Journal>(_journalPath, Remedy)?.Read ?? [];
         UserFile.EnsureFolder(options.Folder);
         UserFile.EnsureWritable(options.ResultsPath);
     }
@@ -71,53 +74,77 @@ internal sealed class InboxReader
                 // A full disk or a share that is away passes. The images wait until then.
                 if (_lastTrouble != e.Message)
                 {
-                    _warn($"The inbox is not being read: {_lastTrouble = e.Message}");
+                    _lastTrouble = e.Message;
+                    _warn($"The inbox is not being read: {e.Message}");
                 }
             }
         } while (await looks.WaitForNextTickAsync(cancellation));
     }
 
-    /// <summary>Reads the images that have stayed the same since the last look, and so are no longer being written.</summary>
+    /// <summary>
+    /// Reads the images that have stayed the same since the last look, and so are no longer being written.
+    /// </summary>
     public void Look(TimeProvider clock, CancellationToken cancellation)
     {
-        var (before, now) = (
-            _lastLook,
-            ImageFormats
-                .ImagesIn(_options.Folder)
-                .Select(path => new FileInfo(path))
-                .Where(file => file.Exists)
-                .ToDictionary(
-                    file => Path.GetRelativePath(_options.Folder, file.FullName),
-                    file => new Stamp(file.Length, file.LastWriteTimeUtc)
-                )
-        );
+        Dictionary<string, Stamp> before = _lastLook;
+        Dictionary<string, Stamp> now = StampImages();
         _lastLook = now;
         if (_models.Current() is not { } reader)
         {
             return;
         }
 
-        foreach (
-            var batch in now.Where(image =>
-                    before.GetValueOrDefault(image.Key) == image.Value
-                    && _read.GetValueOrDefault(image.Key) != image.Value
-                )
-                .Chunk(ImagesBetweenSaves)
-        )
+        bool IsReady(string file) =>
+            before.GetValueOrDefault(file) == now[file] && _read.GetValueOrDefault(file) != now[file];
+
+        foreach (string[] batch in now.Keys.Where(IsReady).Chunk(ImagesBetweenSaves))
         {
-            var done = batch
-                .TakeWhile(_ => !cancellation.IsCancellationRequested)
-                .Select(image => (Image: image, Results: Read(reader, image.Key, clock.GetUtcNow())))
-                .ToArray();
-            UserFile.AppendLines(
-                _options.ResultsPath,
-                done.SelectMany(image => image.Results).Select(result => JsonSerializer.Serialize(result, Json.Options))
-            );
-            Array.ForEach(done, image => _read[image.Image.Key] = image.Image.Value);
-            Array.ForEach([.. _read.Keys.Except(now.Keys)], gone => _read.Remove(gone));
-            StateFile.Write(_journalPath, new Journal(StateFile.FormatVersion, _read));
+            List<string> done = [];
+            List<Result> results = [];
+            foreach (string file in batch.TakeWhile(_ => !cancellation.IsCancellationRequested))
+            {
+                results.AddRange(Read(reader, file, clock.GetUtcNow()));
+                done.Add(file);
+            }
+
+            IEnumerable<string> lines = results.Select(result => JsonSerializer.Serialize(result, Json.Options));
+            UserFile.AppendLines(_options.ResultsPath, lines);
+            SaveJournal(done, now);
             cancellation.ThrowIfCancellationRequested();
         }
+    }
+
+    private static bool LiesIn(string outer, string inner)
+    {
+        bool leadsOutside = Path.GetRelativePath(outer, inner).StartsWith("..", StringComparison.Ordinal);
+        bool sharesDrive = Path.GetPathRoot(Path.GetFullPath(outer)) == Path.GetPathRoot(Path.GetFullPath(inner));
+        return sharesDrive && !leadsOutside;
+    }
+
+    private Dictionary<string, Stamp> StampImages()
+    {
+        IEnumerable<FileInfo> files = ImageFormats.ImagesIn(_options.Folder).Select(path => new FileInfo(path));
+        return files
+            .Where(file => file.Exists)
+            .ToDictionary(
+                file => Path.GetRelativePath(_options.Folder, file.FullName),
+                file => new Stamp(file.Length, file.LastWriteTimeUtc)
+            );
+    }
+
+    private void SaveJournal(List<string> justRead, Dictionary<string, Stamp> present)
+    {
+        foreach (string file in justRead)
+        {
+            _read[file] = present[file];
+        }
+
+        foreach (string gone in _read.Keys.Except(present.Keys).ToArray())
+        {
+            _read.Remove(gone);
+        }
+
+        StateFile.Write(_journalPath, new Journal(StateFile.FormatVersion, _read));
     }
 
     private Result[] Read(PhotoReader reader, string file, DateTimeOffset time)
@@ -135,16 +162,25 @@ internal sealed class InboxReader
             return [new Result(time, file) { Error = e.Message }];
         }
 
-        return lines.Length == 0
-            ? [new Result(time, file) { Text = "", Confidence = 0 }]
-            : Array.ConvertAll(lines, line => new Result(time, file)
-            {
-                Text = line.Reading.Text,
-                Confidence = Math.Round(line.Reading.Confidence, 4),
-                Points = line.Points,
-                Review =
-                    line.Reading.Confidence < _options.ReviewBelow && _doubts.TryAdd(file, line, time) ? true : null,
-            });
+        if (lines.Length == 0)
+        {
+            return [new Result(time, file) { Text = "", Confidence = 0 }];
+        }
+
+        return Array.ConvertAll(lines, line => Record(line, file, time));
+    }
+
+    // A doubtful line also goes to the review queue.
+    private Result Record(FoundLine line, string file, DateTimeOffset time)
+    {
+        bool isQueued = line.Reading.Confidence < _options.ReviewBelow && _doubts.TryAdd(file, line, time);
+        return new Result(time, file)
+        {
+            Text = line.Reading.Text,
+            Confidence = Math.Round(line.Reading.Confidence, 4),
+            Points = line.Points,
+            Review = isQueued ? true : null,
+        };
     }
 
     private sealed record Stamp(long Bytes, DateTime Written);

@@ -10,7 +10,9 @@ using FedOcr.Inference.Photos;
 
 namespace FedOcr.ClientNode.Review;
 
-/// <summary>A reading that waits for a person. Its id comes from its picture, so the same picture is asked about once.</summary>
+/// <summary>
+/// A reading that waits for a person. Its id comes from its picture, so the same picture is asked about once.
+/// </summary>
 internal sealed record Doubt(
     int FormatVersion,
     string Id,
@@ -22,13 +24,17 @@ internal sealed record Doubt(
 
 internal sealed record QueueState(int Waiting, int Confirmed, Doubt? Next);
 
-/// <summary>Doubtful readings, oldest first. A confirmed one becomes a picture and a <c>.gt.txt</c> file, which any command takes as labels.</summary>
+/// <summary>
+/// Doubtful readings, oldest first. A confirmed one becomes a picture and a <c>.gt.txt</c> file, which any command
+/// takes as labels.
+/// </summary>
 internal sealed class ReviewQueue
 {
     public const int MaxWaiting = 5000;
 
     // Enough for a person to judge, and for any recognizer to train on.
     private const int PictureHeight = 128;
+    private const int IdLength = 24;
 
     private readonly Lock _lock = new();
     private readonly string _waitingFolder;
@@ -39,40 +45,36 @@ internal sealed class ReviewQueue
 
     public ReviewQueue(string stateFolder, NodeMetrics metrics)
     {
-        (_waitingFolder, _confirmedFolder, _metrics) = (
-            Path.Combine(stateFolder, "review"),
-            ConfirmedFolderIn(stateFolder),
-            metrics
-        );
-        Array.ForEach([_waitingFolder, _confirmedFolder], UserFile.EnsureFolder);
-        _waiting =
-        [
-            .. Directory
-                .EnumerateFiles(_waitingFolder, "*.json")
-                .Select(path => StateFile.Read<Doubt>(path, "Delete this file.")!)
-                .OrderBy(doubt => doubt.Time)
-                .ThenBy(doubt => doubt.File, StringComparer.Ordinal),
-        ];
-        _confirmed = Directory.EnumerateFiles(_confirmedFolder, "*" + FolderLabels.PairSuffix).Count();
+        _waitingFolder = Path.Combine(stateFolder, "review");
+        _confirmedFolder = ConfirmedFolderIn(stateFolder);
+        _metrics = metrics;
+        UserFile.EnsureFolder(_waitingFolder);
+        UserFile.EnsureFolder(_confirmedFolder);
+
+        IEnumerable<Doubt> stored = Directory
+            .EnumerateFiles(_waitingFolder, "*.json")
+            .Select(path => StateFile.Read<Doubt>(path, "Delete this file.")!);
+        _waiting = [.. stored.OrderBy(doubt => doubt.Time).ThenBy(doubt => doubt.File, StringComparer.Ordinal)];
+        _confirmed = LabelFilesIn(_confirmedFolder).Count();
         metrics.Queued(_waiting.Count);
     }
 
     public static string ConfirmedFolderIn(string stateFolder) => Path.Combine(stateFolder, "confirmed");
 
-    /// <summary>They were picked for being hard, so as validation lines they would make every model look worse.</summary>
-    public static LabelSet Confirmed(string folder, Action<string> warn) =>
-        new(
-            folder,
-            [
-                .. from label in Directory.Exists(folder)
-                    ? Directory.EnumerateFiles(folder, "*" + FolderLabels.PairSuffix)
-                    : []
-                select FolderLabels.ReadPair(label, label[..^FolderLabels.PairSuffix.Length] + ".png", warn) with
-                {
-                    TrainOnly = true,
-                },
-            ]
-        );
+    /// <summary>
+    /// They were picked for being hard, so as validation lines they would make every model look worse.
+    /// </summary>
+    public static LabelSet Confirmed(string folder, Action<string> warn)
+    {
+        LabelRow ReadPair(string label)
+        {
+            string picture = label[..^FolderLabels.PairSuffix.Length] + ".png";
+            return FolderLabels.ReadPair(label, picture, warn) with { TrainOnly = true };
+        }
+
+        IEnumerable<string> labels = Directory.Exists(folder) ? LabelFilesIn(folder) : [];
+        return new LabelSet(folder, [.. labels.Select(ReadPair)]);
+    }
 
     public QueueState Look()
     {
@@ -82,36 +84,32 @@ internal sealed class ReviewQueue
         }
     }
 
-    /// <summary>Returns whether the line now waits for review. It does not if the queue is full, or it has been confirmed before.</summary>
+    /// <summary>
+    /// Returns whether the line now waits for review. It does not if the queue is full, or it has been confirmed
+    /// before.
+    /// </summary>
     public bool TryAdd(string file, FoundLine line, DateTimeOffset time)
     {
-        int height = Math.Min(PictureHeight, line.Image.Height);
-        byte[] picture = Resampler
-            .Resize(line.Image, Math.Max(1, (int)((long)line.Image.Width * height / line.Image.Height)), height)
-            .ToPng();
-        var doubt = new Doubt(
-            StateFile.FormatVersion,
-            Convert.ToHexStringLower(SHA256.HashData(picture))[..24],
-            time,
-            file,
-            line.Reading.Text,
-            line.Reading.Confidence
-        );
+        byte[] picture = Shrink(line.Image).ToPng();
+        string id = Convert.ToHexStringLower(SHA256.HashData(picture))[..IdLength];
+        var doubt = new Doubt(StateFile.FormatVersion, id, time, file, line.Reading.Text, line.Reading.Confidence);
         lock (_lock)
         {
-            if (
-                Find(doubt.Id) is null
-                && _waiting.Count < MaxWaiting
-                && !File.Exists(Path.Combine(_confirmedFolder, doubt.Id + FolderLabels.PairSuffix))
-            )
+            if (Find(id) is not null)
             {
-                UserFile.Write(Waiting(doubt, ".png"), picture);
-                StateFile.Write(Waiting(doubt, ".json"), doubt);
-                _waiting.Add(doubt);
-                _metrics.Queued(_waiting.Count);
+                return true;
             }
 
-            return Find(doubt.Id) is not null;
+            if (_waiting.Count >= MaxWaiting || File.Exists(ConfirmedPath(id, FolderLabels.PairSuffix)))
+            {
+                return false;
+            }
+
+            UserFile.Write(Waiting(doubt, ".png"), picture);
+            StateFile.Write(Waiting(doubt, ".json"), doubt);
+            _waiting.Add(doubt);
+            _metrics.Queued(_waiting.Count);
+            return true;
         }
     }
 
@@ -129,27 +127,19 @@ internal sealed class ReviewQueue
     public void Confirm(string id, string text, Alphabet? alphabet)
     {
         text = LabelRow.Clean(text);
-        string? fault =
-            text.Length == 0
-                ? "type the text, or discard the image."
-                : StickerSet.FaultOf(new LabelRow("", "", text))
-                    ?? text.EnumerateRunes()
-                        .Where(character => alphabet?.ClassOf(character) == Alphabet.Blank)
-                        .Select(stranger => $"the model does not read '{stranger}'. Use only: {alphabet}")
-                        .FirstOrDefault();
+        if (FaultOf(text, alphabet) is { } fault)
+        {
+            throw new InputException(fault);
+        }
+
         lock (_lock)
         {
-            byte[] picture = fault is null
-                ? PictureOf(id)
-                    ?? throw new InputException("this reading has been dealt with already, perhaps in another window.")
-                : throw new InputException(fault);
+            byte[] picture = PictureOf(id)
+                ?? throw new InputException("this reading has been dealt with already, perhaps in another window.");
 
             // The label comes last, since it is what makes the pair count.
-            UserFile.Write(Path.Combine(_confirmedFolder, id + ".png"), picture);
-            UserFile.Write(
-                Path.Combine(_confirmedFolder, id + FolderLabels.PairSuffix),
-                Encoding.UTF8.GetBytes(text + "\n")
-            );
+            UserFile.Write(ConfirmedPath(id, ".png"), picture);
+            UserFile.Write(ConfirmedPath(id, FolderLabels.PairSuffix), Encoding.UTF8.GetBytes(text + "\n"));
             _confirmed++;
             Discard(id);
         }
@@ -169,7 +159,42 @@ internal sealed class ReviewQueue
         }
     }
 
+    private static IEnumerable<string> LabelFilesIn(string folder) =>
+        Directory.EnumerateFiles(folder, "*" + FolderLabels.PairSuffix);
+
+    private static GrayImage Shrink(GrayImage line)
+    {
+        int height = Math.Min(PictureHeight, line.Height);
+        int width = Math.Max(1, (int)((long)line.Width * height / line.Height));
+        return Resampler.Resize(line, width, height);
+    }
+
+    private static string? FaultOf(string text, Alphabet? alphabet)
+    {
+        if (text.Length == 0)
+        {
+            return "type the text, or discard the image.";
+        }
+
+        if (StickerSet.FaultOf(new LabelRow("", "", text)) is { } fault)
+        {
+            return fault;
+        }
+
+        foreach (Rune character in text.EnumerateRunes())
+        {
+            if (alphabet?.ClassOf(character) == Alphabet.Blank)
+            {
+                return $"the model does not read '{character}'. Use only: {alphabet}";
+            }
+        }
+
+        return null;
+    }
+
     private Doubt? Find(string id) => _waiting.Find(doubt => doubt.Id == id);
 
     private string Waiting(Doubt doubt, string extension) => Path.Combine(_waitingFolder, doubt.Id + extension);
+
+    private string ConfirmedPath(string id, string extension) => Path.Combine(_confirmedFolder, id + extension);
 }

@@ -35,29 +35,32 @@ internal static class ReviewServer
         return server;
     }
 
-    // Another site can point its own name at 127.0.0.1, which the host then gives away, or call across origins, which the origin does.
     private static async Task GuardAsync(HttpContext context, RequestDelegate next)
     {
-        HttpRequest request = context.Request;
+        if (!IsFromOwnPage(context.Request))
+        {
+            await RefuseAsync(context, StatusCodes.Status403Forbidden, "Open the review page itself, at 127.0.0.1.");
+            return;
+        }
+
         try
         {
-            await (
-                request.Host.Host is "127.0.0.1" or "localhost"
-                && request.Headers.Origin.All(origin => origin == $"http://{request.Host}")
-                    ? next(context)
-                    : Results
-                        .Problem(
-                            "Open the review page itself, at 127.0.0.1.",
-                            statusCode: StatusCodes.Status403Forbidden
-                        )
-                        .ExecuteAsync(context)
-            );
+            await next(context);
         }
         catch (InputException e)
         {
-            await Results.Problem(e.Message, statusCode: StatusCodes.Status400BadRequest).ExecuteAsync(context);
+            await RefuseAsync(context, StatusCodes.Status400BadRequest, e.Message);
         }
     }
+
+    // Another site can point its own name at 127.0.0.1, which the host then gives away, or call across origins, which
+    // the origin does.
+    private static bool IsFromOwnPage(HttpRequest request) =>
+        request.Host.Host is "127.0.0.1" or "localhost"
+        && request.Headers.Origin.All(origin => origin == $"http://{request.Host}");
+
+    private static Task RefuseAsync(HttpContext context, int status, string message) =>
+        Results.Problem(message, statusCode: status).ExecuteAsync(context);
 
     private sealed record Verdict(string? Text);
 }

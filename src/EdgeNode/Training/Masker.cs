@@ -66,7 +66,8 @@ internal sealed class Masker(JobSettings job) : IDisposable
         }
 
         _member?.Dispose();
-        (_round, _member) = (round, new MaskingMember(_channel!));
+        _member = new MaskingMember(_channel!);
+        _round = round;
         _answers.Clear();
     }
 
@@ -80,38 +81,39 @@ internal sealed class Masker(JobSettings job) : IDisposable
         MaskingMember member = _member!;
         if (empty.Stage == Stage.Keys)
         {
-            return examples == 0
-                ? empty
-                : empty with
-                {
-                    Examples = examples,
-                    Parts = [member.Keys.ChannelKey, member.Keys.MaskKey],
-                };
-        }
+            if (examples == 0)
+            {
+                return empty;
+            }
 
-        Peer[] group = await getGroup();
-        if (empty.Stage != Stage.Input)
-        {
             return empty with
             {
-                Parts =
-                    empty.Stage == Stage.Shares
-                        ? member.Share([.. group.Select(peer => new GroupMember(peer.ChannelKey, peer.MaskKey))])
-                        : member.Reveal([.. group.Select(peer => peer.Arrived)]),
+                Examples = examples,
+                Parts = [member.Keys.ChannelKey, member.Keys.MaskKey],
             };
         }
 
-        Update trained = await train();
+        Peer[] group = await getGroup();
+        return empty.Stage switch
+        {
+            Stage.Shares => empty with { Parts = member.Share([.. group.Select(KeysOf)]) },
+            Stage.Input => Masked(empty, await train(), member, group),
+            _ => empty with { Parts = member.Reveal([.. group.Select(peer => peer.Arrived)]) },
+        };
+    }
+
+    private static GroupMember KeysOf(Peer peer) => new(peer.ChannelKey, peer.MaskKey);
+
+    private Update Masked(Update empty, Update trained, MaskingMember member, Peer[] group)
+    {
         if (trained.Examples == 0 || member.Place < 0 || member.Place >= group.Length)
         {
             return empty;
         }
 
-        uint[] vector = new FixedPoint(
-            [.. group.Select(peer => peer.Examples)],
-            job.MaxWeightRatio,
-            job.DeltaBound()
-        ).Encode(MemoryMarshal.Cast<byte, float>(trained.Delta), member.Place);
+        int[] claims = [.. group.Select(peer => peer.Examples)];
+        var fixedPoint = new FixedPoint(claims, job.MaxWeightRatio, job.DeltaBound());
+        uint[] vector = fixedPoint.Encode(MemoryMarshal.Cast<byte, float>(trained.Delta), member.Place);
         member.Mask(vector, [.. group.Select(peer => peer.Box)]);
         return empty with
         {

@@ -6,7 +6,10 @@ using FedOcr.Inference.ModelFiles;
 
 namespace FedOcr.ClientNode.Training;
 
-/// <summary>All that a node trains on: its label file, its program's stickers, and the readings confirmed in review. Each may grow while it runs.</summary>
+/// <summary>
+/// All that a node trains on: its label file, its program's stickers, and the readings confirmed in review. Each may
+/// grow while it runs.
+/// </summary>
 internal sealed class SiteStickers
 {
     private readonly List<Source> _sources = [];
@@ -16,60 +19,19 @@ internal sealed class SiteStickers
 
     public SiteStickers(NodeOptions options, Action<string> warn, CancellationToken cancellation)
     {
-        (_warn, _cancellation) = (warn, cancellation);
+        _warn = warn;
+        _cancellation = cancellation;
         if (options.DataPath is { } path)
         {
-            // Read now, so that a wrong file shows before the invite is used, and kept for the first load.
-            (object Stamp, LabelSet Labels)? early = (
-                LabelSet.Stamp(path),
-                LabelSet.ReadAny(path, warn, options.ImageFolder)
-            );
-            _sources.Add(
-                new Source(
-                    () => early?.Stamp ?? LabelSet.Stamp(path),
-                    _ =>
-                    {
-                        (LabelSet? first, early) = (early?.Labels, null);
-                        return first ?? LabelSet.ReadAny(path, warn, options.ImageFolder);
-                    }
-                )
-            );
+            _sources.Add(FromLabelFile(path, options.ImageFolder));
         }
 
         if (options.Stickers is { } own)
         {
-            _sources.Add(
-                new Source(
-                    () => own.Version,
-                    _ => new LabelSet(
-                        "the sticker source",
-                        [
-                            .. own.Load()
-                                .Select(
-                                    (sticker, index) =>
-                                        new LabelRow($"sticker {index + 1}", "", LabelRow.Clean(sticker.Text))
-                                        {
-                                            ImageFile = sticker.ImageFile,
-                                        }
-                                ),
-                        ]
-                    )
-                )
-            );
+            _sources.Add(FromProgram(own));
         }
 
-        // Confirmed readings are cropped lines, which teach a detector nothing.
-        string confirmed = ReviewQueue.ConfirmedFolderIn(options.StateFolder);
-        _sources.Add(
-            new Source(
-                () => LabelSet.Stamp(confirmed),
-                spec =>
-                    !spec.Task.TakesWholePhotos ? ReviewQueue.Confirmed(confirmed, warn) : new LabelSet(confirmed, [])
-            )
-            {
-                IsOptional = true,
-            }
-        );
+        _sources.Add(FromReview(ReviewQueue.ConfirmedFolderIn(options.StateFolder)));
     }
 
     /// <summary>Gives the stickers when first asked and whenever they have changed, and otherwise null.</summary>
@@ -83,6 +45,41 @@ internal sealed class SiteStickers
 
         _hasLoaded = true;
         return changed ? [.. _sources.SelectMany(source => source.Stickers)] : null;
+    }
+
+    private Source FromLabelFile(string path, string? imageFolder)
+    {
+        // Read now, so that a wrong file shows before the invite is used, and kept for the first load.
+        object earlyStamp = LabelSet.Stamp(path);
+        LabelSet? early = LabelSet.ReadAny(path, _warn, imageFolder);
+
+        object Stamp() => early is null ? LabelSet.Stamp(path) : earlyStamp;
+
+        LabelSet Read(ModelSpec spec)
+        {
+            LabelSet labels = early ?? LabelSet.ReadAny(path, _warn, imageFolder);
+            early = null;
+            return labels;
+        }
+
+        return new Source(Stamp, Read);
+    }
+
+    private static Source FromProgram(IStickerSource own)
+    {
+        static LabelRow Row(LabelledImage sticker, int index) =>
+            new($"sticker {index + 1}", "", LabelRow.Clean(sticker.Text)) { ImageFile = sticker.ImageFile };
+
+        return new Source(() => own.Version, _ => new LabelSet("the sticker source", [.. own.Load().Select(Row)]));
+    }
+
+    private Source FromReview(string folder)
+    {
+        // Confirmed readings are cropped lines, which teach a detector nothing.
+        LabelSet Read(ModelSpec spec) =>
+            spec.Task.TakesWholePhotos ? new LabelSet(folder, []) : ReviewQueue.Confirmed(folder, _warn);
+
+        return new Source(() => LabelSet.Stamp(folder), Read) { IsOptional = true };
     }
 
     private bool Reload(Source source, ModelSpec spec)

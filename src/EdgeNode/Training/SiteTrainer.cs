@@ -61,7 +61,8 @@ internal sealed class SiteTrainer(
 
     private Update Run(ITrainer trainer, Model model, Work work, CancellationToken cancellation)
     {
-        var scoresOnly = new Update(work.Round, Examples: 0, Delta: [], Loss: 0, Validate(trainer, model, work));
+        Tally validation = Validate(trainer, model, work);
+        var scoresOnly = new Update(work.Round, Examples: 0, Delta: [], Loss: 0, validation);
         if (work.Kind != WorkKind.Train || Examples == 0)
         {
             return scoresOnly;
@@ -97,9 +98,8 @@ internal sealed class SiteTrainer(
         // A costly example is trained on in part and scored whole, so beside training it is counted dearer again.
         int lines = work.Kind == WorkKind.Train ? LinesScoredEachRound / model.Spec.Kind.ExampleCost : Tally.MaxLines;
         Sticker[] shuffled = SeededRandom.For(job.Seed, $"score {device}", work.Round).Shuffled(_parts.Validation);
-        Scorecard card = TaskTraining
-            .Of(model.Spec.Task)
-            .Score(trainer, model, [.. shuffled.Take(InExamples(lines, job))]);
+        Sticker[] scored = [.. shuffled.Take(InExamples(lines, job))];
+        Scorecard card = TaskTraining.Of(model.Spec.Task).Score(trainer, model, scored);
         return new Tally(card.Lines.Count, card.LinesRight, card.Characters, card.CharactersRight);
     }
 }

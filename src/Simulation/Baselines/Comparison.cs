@@ -11,8 +11,8 @@ namespace FedOcr.Simulation.Baselines;
 internal sealed record Comparison(Scorecard Pooled, IReadOnlyList<(string Site, Scorecard Scores)> Alone)
 {
     /// <summary>
-    /// The budget is fair in that pooled training sees as many stickers as the whole federation did, and a site alone as
-    /// many as it saw there on average. All start from the same weights and leave out the same validation lines.
+    /// The budget is fair in that pooled training sees as many stickers as the whole federation did, and a site alone
+    /// as many as it saw there on average. All start from the same weights and leave out the same validation lines.
     /// </summary>
     public static async Task<Comparison> RunAsync(
         JobSettings job,
@@ -23,32 +23,21 @@ internal sealed record Comparison(Scorecard Pooled, IReadOnlyList<(string Site, 
         CancellationToken cancellation
     )
     {
-        int pooledSteps = (int)
-            Math.Clamp(
-                (long)job.Rounds!.Value
-                    * job.ClientsPerRound!.Value
-                    * job.LocalSteps!.Value
-                    / PooledTraining.BatchesPerStep,
-                1,
-                int.MaxValue / 4
-            );
+        long batches = (long)job.Rounds!.Value * job.ClientsPerRound!.Value * job.LocalSteps!.Value;
+        int pooledSteps = (int)Math.Clamp(batches / PooledTraining.BatchesPerStep, 1, int.MaxValue / 4);
         int aloneSteps = Math.Max(1, pooledSteps / sites.Count);
+        int allSteps = pooledSteps + (aloneSteps * sites.Count);
         int done = 0;
+
+        void CountStep(int step, float loss) => progress(++done, allSteps);
+
+        Sticker[] TrainingLines(Site site) => Partitions.HoldOut(site.Stickers, job.ValidationShare).Training;
+
         async Task<Scorecard> TrainAsync(IEnumerable<Site> together, int steps)
         {
-            Sticker[] stickers =
-            [
-                .. together.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Training),
-            ];
-            Model model = await PooledTraining
-                .For(job, steps)
-                .RunAsync(
-                    job.StartingModel(),
-                    stickers,
-                    workers,
-                    (_, _) => progress(++done, pooledSteps + (aloneSteps * sites.Count)),
-                    cancellation
-                );
+            Sticker[] stickers = [.. together.SelectMany(TrainingLines)];
+            var training = PooledTraining.For(job, steps);
+            Model model = await training.RunAsync(job.StartingModel(), stickers, workers, CountStep, cancellation);
             cancellation.ThrowIfCancellationRequested();
             return Scorecard.Of(model, test);
         }

@@ -12,10 +12,14 @@ using FedOcr.Training;
 
 namespace FedOcr.Simulation.Baselines;
 
-/// <summary>Ordinary training with all the stickers in one place, for as many steps as the strategy's schedule has.</summary>
+/// <summary>
+/// Ordinary training with all the stickers in one place, for as many steps as the strategy's schedule has.
+/// </summary>
 internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long Seed)
 {
-    /// <summary>A step averages this many batches, side by side. It is fixed so that the result does not depend on the cores.</summary>
+    /// <summary>
+    /// A step averages this many batches, side by side. It is fixed so that the result does not depend on the cores.
+    /// </summary>
     public const int BatchesPerStep = 2;
 
     /// <summary>Where the run saves itself.</summary>
@@ -24,7 +28,10 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
     /// <summary>The run to go on from.</summary>
     public SavedTraining? Resumed { get; init; }
 
-    /// <summary>Uses the job's recipe and optimiser. Plain averaging has no pooled counterpart, so the default optimiser stands in for it.</summary>
+    /// <summary>
+    /// Uses the job's recipe and optimiser. Plain averaging has no pooled counterpart, so the default optimiser stands
+    /// in for it.
+    /// </summary>
     public static PooledTraining For(JobSettings job, int steps)
     {
         JobSettings pooled = job.IsAdaptive()
@@ -75,40 +82,47 @@ internal sealed record PooledTraining(Strategy Strategy, Recipe Recipe, long See
             }
 
             int step = state.Steps + 1;
-            var parts = await Task.WhenAll(
-                batches.Select(
-                    (batch, part) =>
-                        workers.RunAsync(
-                            model.Spec,
-                            trainer =>
-                                Gradients.Of(
-                                    trainer,
-                                    model,
-                                    batch,
-                                    Recipe,
-                                    SeededRandom.For(Seed, $"batch {part}", step)
-                                ),
-                            CancellationToken.None
-                        )
-                )
-            );
-
-            float[] downhill = new float[model.Weights.Length];
-            foreach (var (_, gradient) in parts)
+            var (loss, downhill) = await DownhillAsync(model, batches, step, workers);
+            (float[] weights, state) = Strategy.Apply(model.Weights, downhill, state, step);
+            if (!TensorPrimitives.IsFiniteAll<float>(weights))
             {
-                TensorPrimitives.MultiplyAdd(gradient, -1f / BatchesPerStep, downhill, downhill);
+                throw new InputException($"training diverged at step {step}. Lower the learning rate.");
             }
 
-            (float[] weights, state) = Strategy.Apply(model.Weights, downhill, state, step);
-            model = TensorPrimitives.IsFiniteAll<float>(weights)
-                ? model with
-                {
-                    Weights = weights,
-                }
-                : throw new InputException($"training diverged at step {step}. Lower the learning rate.");
-            onStep?.Invoke(step, parts.Average(part => part.Loss));
+            model = model with { Weights = weights };
+            onStep?.Invoke(step, loss);
         }
 
         return model;
+    }
+
+    // The batches' mean loss, and their mean gradient reversed.
+    private async Task<(float Loss, float[] Downhill)> DownhillAsync(
+        Model model,
+        Sticker[][] batches,
+        int step,
+        TrainingWorkers workers
+    )
+    {
+        var running = batches.Select(
+            (batch, part) =>
+            {
+                var random = SeededRandom.For(Seed, $"batch {part}", step);
+                return workers.RunAsync(
+                    model.Spec,
+                    trainer => Gradients.Of(trainer, model, batch, Recipe, random),
+                    CancellationToken.None
+                );
+            }
+        );
+        var parts = await Task.WhenAll(running);
+
+        float[] downhill = new float[model.Weights.Length];
+        foreach (var (_, gradient) in parts)
+        {
+            TensorPrimitives.MultiplyAdd(gradient, -1f / BatchesPerStep, downhill, downhill);
+        }
+
+        return (parts.Average(part => part.Loss), downhill);
     }
 }

@@ -5,7 +5,9 @@ using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Simulation.Resuming;
 
-/// <summary>A hash of all that decides a run's result. File names, the order of rows and the threads are no part of it.</summary>
+/// <summary>
+/// A hash of all that decides a run's result. File names, the order of rows and the threads are no part of it.
+/// </summary>
 internal static class RunFingerprint
 {
     /// <summary><paramref name="more"/> is whatever matters beyond the job and the data.</summary>
@@ -30,12 +32,19 @@ internal static class RunFingerprint
 
     private static string Describe(Sticker sticker)
     {
-        IEnumerable<string> regions = sticker.Label.Regions?.Select(region =>
-            $"{region.Text} {string.Join(' ', region.Outline.Corners)}"
-        )
-            ?? [];
-        IEnumerable<string> boxes = sticker.Label.Extents?.Select(extent => $"{extent.Left} {extent.Right}") ?? [];
-        string[] parts = [$"{sticker.Fingerprint}", sticker.Text, .. sticker.Label.Also, .. regions, .. boxes];
+        var label = sticker.Label;
+        List<string> parts = [$"{sticker.Fingerprint}", sticker.Text, .. label.Also];
+        foreach (var region in label.Regions ?? [])
+        {
+            string corners = string.Join(' ', region.Outline.Corners);
+            parts.Add($"{region.Text} {corners}");
+        }
+
+        foreach (var extent in label.Extents ?? [])
+        {
+            parts.Add($"{extent.Left} {extent.Right}");
+        }
+
         return string.Join('\t', parts);
     }
 }
