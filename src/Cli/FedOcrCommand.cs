@@ -17,47 +17,40 @@ internal static class FedOcrCommand
     public const int Failure = 1;
     public const int UsersMistake = 2;
 
+    // After Ctrl-C a command has this long to save its work.
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation = default)
     {
-        RootCommand root = new("Trains one tiny OCR model across sites whose photos never leave them.");
-
-        // Declaring every command takes longer than reading an image.
-        Array.ForEach(args is ["read", ..] ? [new ReadCommand(terminal)] : AllCommands(terminal), root.Add);
-        Help.LimitWidth(root);
-        ParseResult parsed = root.Parse(
-            args.Length == 0 ? ["--help"] : args,
-            new ParserConfiguration { ResponseFileTokenReplacer = null }
-        );
+        ParseResult parsed = Parse(args, terminal);
         if (parsed.Errors.Count > 0)
         {
-            terminal.Fail(
-                $"{string.Join(' ', parsed.Errors.Select(error => error.Message))} Add --help to see the usage."
-            );
+            string errors = string.Join(' ', parsed.Errors.Select(error => error.Message));
+            terminal.Fail($"{errors} Add --help to see the usage.");
             return UsersMistake;
         }
 
         try
         {
-            if (parsed.Action == parsed.CommandResult.Command.Action)
+            bool runsCommand = parsed.Action == parsed.CommandResult.Command.Action;
+            if (runsCommand)
             {
                 OutputOption.DeclareAll(parsed);
             }
 
-            // After Ctrl-C a command has this long to save its work.
-            var patience = TimeSpan.FromSeconds(30);
-            return await parsed.InvokeAsync(
-                new()
-                {
-                    EnableDefaultExceptionHandler = false,
-                    ProcessTerminationTimeout = patience,
-                    Output = terminal.Out,
-                },
-                cancellation
-            );
+            var invocation = new InvocationConfiguration
+            {
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = Patience,
+                Output = terminal.Out,
+            };
+            return await parsed.InvokeAsync(invocation, cancellation);
         }
         catch (Exception e)
         {
-            return Report(e is AggregateException many ? many.Flatten().InnerExceptions[0] : e, terminal);
+            Exception cause = e is AggregateException many ? many.Flatten().InnerExceptions[0] : e;
+            terminal.Fail(MessageFor(cause));
+            return IsUsersMistake(cause) ? UsersMistake : Failure;
         }
     }
 
@@ -114,24 +107,31 @@ internal static class FedOcrCommand
             StateCommands.Audit(terminal),
         ];
 
-    private static int Report(Exception failure, Terminal terminal)
+    private static ParseResult Parse(string[] args, Terminal terminal)
     {
-        terminal.Fail(
-            failure switch
-            {
-                InputException
-                or OverwriteException
-                or RefusalException
-                or InvalidDataException
-                or IOException
-                or UnauthorizedAccessException
-                or HttpRequestException => failure.Message,
-                OperationCanceledException => "interrupted.",
-                _ => $"FedOcr has failed in a way that it should not. Please report this:\n{failure}",
-            }
-        );
-        return failure is InputException or OverwriteException or RefusalException or InvalidDataException
-            ? UsersMistake
-            : Failure;
+        RootCommand root = new("Trains one tiny OCR model across sites whose photos never leave them.");
+
+        // Declaring every command takes longer than reading an image.
+        Command[] commands = args is ["read", ..] ? [new ReadCommand(terminal)] : AllCommands(terminal);
+        foreach (Command command in commands)
+        {
+            root.Add(command);
+        }
+
+        Help.LimitWidth(root);
+        var parsing = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        return root.Parse(args.Length == 0 ? ["--help"] : args, parsing);
     }
+
+    private static bool IsUsersMistake(Exception failure) =>
+        failure is InputException or OverwriteException or RefusalException or InvalidDataException;
+
+    private static string MessageFor(Exception failure) =>
+        failure switch
+        {
+            _ when IsUsersMistake(failure) => failure.Message,
+            IOException or UnauthorizedAccessException or HttpRequestException => failure.Message,
+            OperationCanceledException => "interrupted.",
+            _ => $"FedOcr has failed in a way that it should not. Please report this:\n{failure}",
+        };
 }

@@ -6,6 +6,10 @@ namespace FedOcr.Cli;
 /// <summary>Options that several commands share, and ways to declare checked ones.</summary>
 internal static class Flags
 {
+    public const int DefaultCount = 100;
+
+    private const int MaxLength = 64;
+
     public static Option<bool> Json() => new("--json") { Description = "Print one JSON document." };
 
     public static Option<string> Required(string name, string description) =>
@@ -60,25 +64,23 @@ internal static class Flags
         where T : struct, Enum => Protocol.Json.ChoicesOf(typeof(T));
 
     public static T? ParseChoice<T>(string text)
-        where T : struct, Enum =>
-        Enum.GetValues<T>()
-            .Cast<T?>()
-            .FirstOrDefault(value =>
-                text.Replace("-", null).Equals(value.ToString(), StringComparison.OrdinalIgnoreCase)
-            );
+        where T : struct, Enum
+    {
+        string name = text.Replace("-", null);
+        foreach (T choice in Enum.GetValues<T>())
+        {
+            if (name.Equals(choice.ToString(), StringComparison.OrdinalIgnoreCase))
+            {
+                return choice;
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>A count of characters, such as 8 or 3-12.</summary>
     public static Option<(int, int)?> Length(string description) =>
-        Parsed<(int, int)>("--length", description, "a length from 1 to 64, or a range such as 3-12", text =>
-            text.Split('-') is { Length: <= 2 } ends
-            && int.TryParse(ends[0], out int least)
-            && int.TryParse(ends[^1], out int most)
-            && least >= 1
-            && least <= most
-            && most <= 64
-                ? (least, most)
-                : null
-        );
+        Parsed("--length", description, $"a length from 1 to {MaxLength}, or a range such as 3-12", ParseLength);
 
     public static Option<T?> Parsed<T>(string name, string description, string expected, Func<string, T?> parse)
         where T : struct =>
@@ -98,16 +100,47 @@ internal static class Flags
             },
         };
 
-    /// <summary>Null unless it is an http or https address with no path. As for Kestrel, * and + stand for every interface.</summary>
-    public static Uri? ListeningAddress(string url) =>
-        Uri.TryCreate(url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out Uri? address)
-        && address is { Scheme: "http" or "https", PathAndQuery: "/" }
-            ? address
-            : null;
+    /// <summary>
+    /// Null unless it is an http or https address with no path. As for Kestrel, * and + stand for every interface.
+    /// </summary>
+    public static Uri? ListeningAddress(string url)
+    {
+        string spelledOut = url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0");
+        if (!Uri.TryCreate(spelledOut, UriKind.Absolute, out Uri? address))
+        {
+            return null;
+        }
 
-    public static string? ValueOrVariable(this ParseResult given, Option<string?> option, string variable) =>
-        given.GetValue(option)
-        ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
+        return address is { Scheme: "http" or "https", PathAndQuery: "/" } ? address : null;
+    }
 
-    public static void Declare(this Command command, params Option[] options) => Array.ForEach(options, command.Add);
+    public static string? ValueOrVariable(this ParseResult given, Option<string?> option, string variable)
+    {
+        if (given.GetValue(option) is { } typed)
+        {
+            return typed;
+        }
+
+        string? value = Environment.GetEnvironmentVariable(variable);
+        return string.IsNullOrEmpty(value) ? null : value;
+    }
+
+    public static void Declare(this Command command, params Option[] options)
+    {
+        foreach (Option option in options)
+        {
+            command.Add(option);
+        }
+    }
+
+    private static (int, int)? ParseLength(string text)
+    {
+        string[] ends = text.Split('-');
+        if (ends.Length > 2 || !int.TryParse(ends[0], out int least) || !int.TryParse(ends[^1], out int most))
+        {
+            return null;
+        }
+
+        return least >= 1 && least <= most && most <= MaxLength ? (least, most) : null;
+    }
 }

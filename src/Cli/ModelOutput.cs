@@ -20,7 +20,8 @@ internal static class ModelOutput
 
         UserFile.Write(path, OnnxExport.Write(model, int8: false));
         terminal.Note(
-            $"{path} is an ONNX export, which reads but cannot be trained further. For that, end the name with .safetensors."
+            $"{path} is an ONNX export, which reads but cannot be trained further. "
+                + "For that, end the name with .safetensors."
         );
     }
 }

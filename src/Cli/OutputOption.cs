@@ -15,7 +15,9 @@ internal enum OutputKind
     Onnx,
 }
 
-/// <summary>A flag that names a file to write. No command overwrites its own input, or gives a file a misleading name.</summary>
+/// <summary>
+/// A flag that names a file to write. No command overwrites its own input, or gives a file a misleading name.
+/// </summary>
 internal sealed class OutputOption : Option<string?>
 {
     private readonly OutputKind _kind;

@@ -13,42 +13,54 @@ internal static class ProgressDisplay
     public static Task<T> TrackAsync<T>(this Terminal terminal, string unit, Func<Progress, Task<T>> work) =>
         terminal.IsInteractive ? WithBarAsync(terminal, unit, work) : WithLinesAsync(terminal, unit, work);
 
-    private static Task<T> WithBarAsync<T>(Terminal terminal, string unit, Func<Progress, Task<T>> work) =>
-        AnsiConsole
-            .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error) })
-            .Progress()
-            .Columns(new TaskDescriptionColumn(), new ProgressBarColumn { Width = 24 }, new RemainingTimeColumn())
-            .StartAsync(context =>
+    private static Task<T> WithBarAsync<T>(Terminal terminal, string unit, Func<Progress, Task<T>> work)
+    {
+        IAnsiConsole console = AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error) }
+        );
+        ProgressColumn[] columns =
+        [
+            new TaskDescriptionColumn(),
+            new ProgressBarColumn { Width = 24 },
+            new RemainingTimeColumn(),
+        ];
+
+        Task<T> RunAsync(ProgressContext context)
+        {
+            ProgressTask bar = context.AddTask(unit);
+            void Show(int done, int total, string detail)
             {
-                ProgressTask bar = context.AddTask(unit);
-                return work(
-                    (done, total, detail) =>
-                        (bar.MaxValue, bar.Value, bar.Description) = (
-                            total,
-                            done,
-                            Markup.Escape($"{unit} {done}/{total}  {detail}")
-                        )
-                );
-            });
+                bar.MaxValue = total;
+                bar.Value = done;
+                bar.Description = Markup.Escape($"{unit} {done}/{total}  {detail}");
+            }
+
+            return work(Show);
+        }
+
+        return console.Progress().Columns(columns).StartAsync(RunAsync);
+    }
 
     private static Task<T> WithLinesAsync<T>(Terminal terminal, string unit, Func<Progress, Task<T>> work)
     {
         var clock = Stopwatch.StartNew();
         TimeSpan next = LinePeriod;
         int? doneAtStart = null;
-        return work(
-            (done, total, detail) =>
+
+        void Show(int done, int total, string detail)
+        {
+            // A resumed run starts with work that took none of this run's time.
+            doneAtStart ??= done;
+            if (clock.Elapsed < next || done <= doneAtStart)
             {
-                // A resumed run starts with work that took none of this run's time.
-                doneAtStart ??= done;
-                if (clock.Elapsed >= next && done > doneAtStart)
-                {
-                    next = clock.Elapsed + LinePeriod;
-                    terminal.Note(
-                        $"{unit} {done}/{total}  {detail}  {clock.Elapsed.TotalSeconds * (total - done) / (done - doneAtStart):F0} s left"
-                    );
-                }
+                return;
             }
-        );
+
+            next = clock.Elapsed + LinePeriod;
+            double secondsLeft = clock.Elapsed.TotalSeconds * (total - done) / (done - doneAtStart.Value);
+            terminal.Note($"{unit} {done}/{total}  {detail}  {secondsLeft:F0} s left");
+        }
+
+        return work(Show);
     }
 }

@@ -11,6 +11,9 @@ namespace FedOcr.Cli;
 /// <summary>Results go to standard output. Progress, warnings and errors go to standard error.</summary>
 internal sealed class Terminal(TextWriter output, TextWriter error, bool isInteractive)
 {
+    // Wide enough that no table wraps in a pipe.
+    private const int PipeWidth = 400;
+
     private static readonly Lazy<JsonSerializerOptions> Readable = new(() =>
         new(Json.Options) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
     );
@@ -24,10 +27,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     public static string Percent(double? share) => ScoreSheet.Percent(share);
 
     /// <summary>Text from files and other machines must not steer the terminal.</summary>
-    public static string Plain(string text) =>
-        string.Concat(
-            text.Select(character => char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character)
-        );
+    public static string Plain(string text) => string.Concat(text.Select(Harmless));
 
     public static JsonObject ToJson<T>(T value) => JsonSerializer.SerializeToNode(value, Json.Options)!.AsObject();
 
@@ -58,7 +58,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
         IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(output) });
         if (!console.Profile.Out.IsTerminal)
         {
-            console.Profile.Width = 400;
+            console.Profile.Width = PipeWidth;
         }
 
         console.Write(table);
@@ -77,4 +77,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
     }
 
     public void Fail(string message) => Note($"error: {message}");
+
+    private static char Harmless(char character) =>
+        char.IsControl(character) && character is not ('\n' or '\t') ? '?' : character;
 }

@@ -15,31 +15,44 @@ internal sealed class AdminCommand : Command
         : base(name, description)
     {
         this.Declare([.. _connection.Options, _token]);
-        SetAction(
-            async (given, cancellation) =>
-            {
-                using CoordinatorHttp http = _connection.Connect(given);
-                string token =
-                    given.ValueOrVariable(_token, "FEDOCR_TOKEN")?.Trim() is { Length: > 0 } text
-                    && text.All(character => character is > ' ' and <= '~')
-                        ? text
-                        : throw new InputException(
-                            "the admin token is missing or garbled. Set FEDOCR_TOKEN, or --token, to the content of admin.token in the coordinator's state folder."
-                        );
-                try
-                {
-                    await run(given, new AdminClient(http, token, cancellation));
-                }
-                catch (HttpRequestException e)
-                {
-                    throw new HttpRequestException(
-                        $"the coordinator at {http.Url} is out of reach: {e.Message.TrimEnd('.')}. Check that it runs, and the URL.",
-                        e
-                    );
-                }
-            }
-        );
+        SetAction((given, cancellation) => RunAsync(run, given, cancellation));
     }
 
     public static Argument<string> JobName() => new("JOB") { Description = "The job's name." };
+
+    private async Task RunAsync(
+        Func<ParseResult, AdminClient, Task> run,
+        ParseResult given,
+        CancellationToken cancellation
+    )
+    {
+        using CoordinatorHttp http = _connection.Connect(given);
+        var admin = new AdminClient(http, ReadToken(given), cancellation);
+        try
+        {
+            await run(given, admin);
+        }
+        catch (HttpRequestException e)
+        {
+            string cause = e.Message.TrimEnd('.');
+            throw new HttpRequestException(
+                $"the coordinator at {http.Url} is out of reach: {cause}. Check that it runs, and the URL.",
+                e
+            );
+        }
+    }
+
+    private string ReadToken(ParseResult given)
+    {
+        string? token = given.ValueOrVariable(_token, "FEDOCR_TOKEN")?.Trim();
+        if (string.IsNullOrEmpty(token) || !token.All(character => character is > ' ' and <= '~'))
+        {
+            throw new InputException(
+                "the admin token is missing or garbled. "
+                    + "Set FEDOCR_TOKEN, or --token, to the content of admin.token in the coordinator's state folder."
+            );
+        }
+
+        return token;
+    }
 }

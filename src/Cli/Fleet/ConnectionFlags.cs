@@ -23,14 +23,24 @@ internal sealed class ConnectionFlags
     {
         Uri[] urls = CoordinatorHttp.ParseUrls(given.ValueOrVariable(_url, "FEDOCR_URL"))
             ?? throw new InputException(
-                "the coordinator's address is missing or not a URL. Set FEDOCR_URL, or --url, to one such as http://127.0.0.1:5080."
+                "the coordinator's address is missing or not a URL. "
+                    + "Set FEDOCR_URL, or --url, to one such as http://127.0.0.1:5080."
             );
         string? authority = given.ValueOrVariable(_authority, "FEDOCR_CA");
-        return authority is not null && Array.Find(urls, url => url.Scheme == "http") is { } plain
-            ? throw new InputException(
-                $"a certificate authority is given, but {plain} is not https, so it would protect nothing. Use an https address."
-            )
-            : (urls, authority is null ? null : PemFiles.Certificates(authority));
+        if (authority is null)
+        {
+            return (urls, null);
+        }
+
+        if (Array.Find(urls, url => url.Scheme == "http") is { } plain)
+        {
+            throw new InputException(
+                $"a certificate authority is given, but {plain} is not https, so it would protect nothing. "
+                    + "Use an https address."
+            );
+        }
+
+        return (urls, PemFiles.Certificates(authority));
     }
 
     public CoordinatorHttp Connect(ParseResult given)

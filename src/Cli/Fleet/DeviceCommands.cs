@@ -13,49 +13,49 @@ internal static class DeviceCommands
             terminal.Note($"It works once, until {invite.Expires:u}.");
         });
 
-    public static Command Revoke(Terminal terminal) =>
-        OnDevice(
-            "revoke",
-            "Shut a device out at once, and drop its update from the open round.",
-            async (admin, job, device) => terminal.Note($"Revoked {(await admin.RevokeAsync(job, device)).Name}.")
-        );
+    public static Command Revoke(Terminal terminal)
+    {
+        async Task RunAsync(AdminClient admin, string job, string device)
+        {
+            DeviceStatus revoked = await admin.RevokeAsync(job, device);
+            terminal.Note($"Revoked {revoked.Name}.");
+        }
+
+        return OnDevice("revoke", "Shut a device out at once, and drop its update from the open round.", RunAsync);
+    }
 
     public static Command List(Terminal terminal)
     {
-        var (job, json) = (AdminCommand.JobName(), Flags.Json());
-        return new AdminCommand("list", "List a job's devices.", async (given, admin) =>
+        Argument<string> job = AdminCommand.JobName();
+        Option<bool> json = Flags.Json();
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
         {
             DeviceStatus[] devices = await admin.ListDevicesAsync(given.GetRequiredValue(job));
-            terminal.PrintResult(given.GetValue(json), devices, () =>
-                terminal.PrintTable(
-                    ["Device", "State", "Last seen", "Remarks", "Last remark"],
-                    devices.Select(device =>
-                        new[]
-                        {
-                            device.Name,
-                            device.State.ToString().ToLowerInvariant(),
-                            $"{device.LastSeen:u}",
-                            $"{device.Remarks}",
-                            device.LastRemark ?? "",
-                        }
-                    )
-                )
-            );
-        }) { job, json };
+            string[] header = ["Device", "State", "Last seen", "Remarks", "Last remark"];
+            terminal.PrintResult(given.GetValue(json), devices, () => terminal.PrintTable(header, devices.Select(Row)));
+        }
+
+        return new AdminCommand("list", "List a job's devices.", RunAsync) { job, json };
     }
+
+    private static string[] Row(DeviceStatus device) =>
+        [
+            device.Name,
+            device.State.ToString().ToLowerInvariant(),
+            $"{device.LastSeen:u}",
+            $"{device.Remarks}",
+            device.LastRemark ?? "",
+        ];
 
     private static AdminCommand OnDevice(string name, string description, Func<AdminClient, string, string, Task> run)
     {
-        var (job, device) = (
-            AdminCommand.JobName(),
-            new Argument<string>("DEVICE") { Description = "The device's name." }
-        );
-        return new AdminCommand(name, description, (given, admin) =>
-            run(admin, given.GetRequiredValue(job), given.GetRequiredValue(device))
-        )
-        {
-            job,
-            device,
-        };
+        Argument<string> job = AdminCommand.JobName();
+        var device = new Argument<string>("DEVICE") { Description = "The device's name." };
+
+        Task RunAsync(ParseResult given, AdminClient admin) =>
+            run(admin, given.GetRequiredValue(job), given.GetRequiredValue(device));
+
+        return new AdminCommand(name, description, RunAsync) { job, device };
     }
 }

@@ -16,38 +16,42 @@ internal static class JobCommands
 {
     public static Command Create(Terminal terminal)
     {
-        var (file, json) = (new Argument<string>("FILE") { Description = "The job file." }, Flags.Json());
-        return new AdminCommand(
-            "create",
-            "Create a job. It starts once enough devices have joined.",
-            async (given, admin) =>
-            {
-                string path = given.GetRequiredValue(file);
-                try
-                {
-                    Print(terminal, await admin.CreateJobAsync(JobFlags.Load(path, terminal)), given.GetValue(json));
-                }
-                catch (RefusalException e) when (e.Reason is Refusal.Invalid or Refusal.Conflict)
-                {
-                    throw new InputException($"{path}: {e.Message}", e);
-                }
-            }
-        )
+        var file = new Argument<string>("FILE") { Description = "The job file." };
+        Option<bool> json = Flags.Json();
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
         {
-            file,
-            json,
-        };
+            string path = given.GetRequiredValue(file);
+            try
+            {
+                JobStatus created = await admin.CreateJobAsync(JobFlags.Load(path, terminal));
+                Print(terminal, created, given.GetValue(json));
+            }
+            catch (RefusalException e) when (e.Reason is Refusal.Invalid or Refusal.Conflict)
+            {
+                throw new InputException($"{path}: {e.Message}", e);
+            }
+        }
+
+        const string Description = "Create a job. It starts once enough devices have joined.";
+        return new AdminCommand("create", Description, RunAsync) { file, json };
     }
 
     public static Command List(Terminal terminal)
     {
         Option<bool> json = Flags.Json();
-        return new AdminCommand("list", "List the jobs.", async (given, admin) =>
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
         {
             JobStatus[] jobs = await admin.ListJobsAsync();
             terminal.PrintResult(given.GetValue(json), jobs, () => PrintTable(terminal, jobs));
-            Array.ForEach(jobs, terminal.WarnOf);
-        }) { json };
+            foreach (JobStatus job in jobs)
+            {
+                terminal.WarnOf(job);
+            }
+        }
+
+        return new AdminCommand("list", "List the jobs.", RunAsync) { json };
     }
 
     public static Command Status(Terminal terminal) =>
@@ -65,24 +69,16 @@ internal static class JobCommands
             Description = "Your own labelled stickers. They are uploaded to the coordinator.",
         };
         Option<string?> images = Flags.Images();
-        Command command = OnJob(
-            terminal,
-            "test",
-            "Give a job a test set, which then decides what goes into production.",
-            async (given, admin, job) =>
-            {
-                ModelSpec spec = ModelFile.FromBytes(await admin.PullAsync(job, null)).Spec;
-                var set = LabelSet
-                    .Read(given.GetRequiredValue(labels), terminal.Warn, given.GetValue(images))
-                    .EnsureSomethingToScore();
-                TestLine[] lines = [.. StickerSet.LoadForScoring(set, spec).Complete().Select(TestSet.Encode)];
-                return lines.Length <= TestSet.MaxLines && Wire.Encode(lines).Length <= Wire.MaxBodyBytes
-                    ? await admin.SetTestAsync(job, lines)
-                    : throw new InputException(
-                        $"{set.Source}: a test set may have {TestSet.MaxLines} lines and, once shrunk, {Wire.MaxBodyBytes >> 20} MB. Use fewer lines."
-                    );
-            }
-        );
+
+        async Task<JobStatus> RunAsync(ParseResult given, AdminClient admin, string job)
+        {
+            ModelSpec spec = ModelFile.FromBytes(await admin.PullAsync(job, version: null)).Spec;
+            var set = LabelSet.Read(given.GetRequiredValue(labels), terminal.Warn, given.GetValue(images));
+            return await admin.SetTestAsync(job, Encode(set.EnsureSomethingToScore(), spec));
+        }
+
+        const string Description = "Give a job a test set, which then decides what goes into production.";
+        Command command = OnJob(terminal, "test", Description, RunAsync);
         command.Add(labels);
         command.Add(images);
         return command;
@@ -96,14 +92,30 @@ internal static class JobCommands
         Func<ParseResult, AdminClient, string, Task<JobStatus>> run
     )
     {
-        var (job, json) = (AdminCommand.JobName(), Flags.Json());
-        return new AdminCommand(name, description, async (given, admin) =>
-            Print(terminal, await run(given, admin, given.GetRequiredValue(job)), given.GetValue(json))
-        )
+        Argument<string> job = AdminCommand.JobName();
+        Option<bool> json = Flags.Json();
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
         {
-            job,
-            json,
-        };
+            JobStatus status = await run(given, admin, given.GetRequiredValue(job));
+            Print(terminal, status, given.GetValue(json));
+        }
+
+        return new AdminCommand(name, description, RunAsync) { job, json };
+    }
+
+    private static TestLine[] Encode(LabelSet set, ModelSpec spec)
+    {
+        TestLine[] lines = [.. StickerSet.LoadForScoring(set, spec).Complete().Select(TestSet.Encode)];
+        if (lines.Length > TestSet.MaxLines || Wire.Encode(lines).Length > Wire.MaxBodyBytes)
+        {
+            throw new InputException(
+                $"{set.Source}: a test set may have {TestSet.MaxLines} lines and, once shrunk, "
+                    + $"{Wire.MaxBodyBytes >> 20} MB. Use fewer lines."
+            );
+        }
+
+        return lines;
     }
 
     private static void Print(Terminal terminal, JobStatus job, bool json)
@@ -113,19 +125,16 @@ internal static class JobCommands
     }
 
     private static void PrintTable(Terminal terminal, JobStatus[] jobs) =>
-        terminal.PrintTable(
-            ["Job", "State", "Round", "Devices", "Loss", "Validation", "Production"],
-            jobs.Select(job =>
-                new[]
-                {
-                    job.Name,
-                    job.State.ToString().ToLowerInvariant(),
-                    $"{job.Round} of {job.Rounds}",
-                    job.State == JobState.Waiting ? $"{job.Devices} of {job.DevicesNeeded} needed" : $"{job.Devices}",
-                    $"{job.Loss:F3}",
-                    Terminal.Percent(job.Scores?.LineAccuracy),
-                    $"{job.Production}{(job.Pinned ? ", pinned" : "")}",
-                }
-            )
-        );
+        terminal.PrintTable(["Job", "State", "Round", "Devices", "Loss", "Validation", "Production"], jobs.Select(Row));
+
+    private static string[] Row(JobStatus job) =>
+        [
+            job.Name,
+            job.State.ToString().ToLowerInvariant(),
+            $"{job.Round} of {job.Rounds}",
+            job.State == JobState.Waiting ? $"{job.Devices} of {job.DevicesNeeded} needed" : $"{job.Devices}",
+            $"{job.Loss:F3}",
+            Terminal.Percent(job.Scores?.LineAccuracy),
+            job.Pinned ? $"{job.Production}, pinned" : $"{job.Production}",
+        ];
 }

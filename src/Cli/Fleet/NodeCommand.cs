@@ -9,6 +9,9 @@ namespace FedOcr.Cli.Fleet;
 
 internal sealed class NodeCommand : Command
 {
+    private const double DefaultReviewBelow = 0.8;
+    private const int DefaultReviewPort = 5090;
+
     private readonly Option<string?> _data = Flags.Optional(
         "--data",
         "This site's labelled stickers. A node with an inbox can start with none."
@@ -83,6 +86,8 @@ internal sealed class NodeCommand : Command
         await using IAsyncDisposable telemetry = await _telemetry.StartAsync(given, _terminal, cancellation);
         using IHost host = builder.Build();
         await host.StartAsync(cancellation);
+
+        // The worker's own task carries its failure, which the host would only log.
         Task work = host.Services.GetServices<IHostedService>().OfType<NodeWorker>().Single().ExecuteTask!;
         await work.WaitAsync(cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!work.IsFaulted)
@@ -91,43 +96,57 @@ internal sealed class NodeCommand : Command
         }
 
         // Being told to stop is a service's ordinary end.
-        await (work.IsCanceled ? Task.CompletedTask : work);
+        if (!work.IsCanceled)
+        {
+            await work;
+        }
     }
 
     private NodeOptions Read(ParseResult given)
     {
         string state = given.GetRequiredValue(_state);
-        InboxOptions? inbox =
-            given.GetValue(_inbox) is { } folder
-                ? new InboxOptions(
-                    folder,
-                    given.GetValue(_results) ?? Path.Combine(state, "readings.jsonl"),
-                    given.GetValue(_reviewBelow) ?? 0.8,
-                    given.GetValue(_reviewPort) ?? 5090,
-                    _photo.Read(given),
-                    given.GetValue(_recognizer)
-                )
-            : Array.Find(InboxOnly, option => given.GetResult(option) is not null) is { } stray
-                ? throw new InputException($"{stray.Name} applies to an inbox. Add --inbox, or leave it out.")
-            : null;
+        InboxOptions? inbox = ReadInbox(given, state);
         var (urls, authorities) = _connection.Read(given);
+        string? data = given.GetValue(_data);
+        if (data is null && inbox is null)
+        {
+            throw new InputException(
+                "--data is missing. Give this site's labelled stickers, or an --inbox to collect them from."
+            );
+        }
+
         return new NodeOptions
         {
             Urls = urls,
             Authorities = authorities,
             StateFolder = state,
             Invite = given.ValueOrVariable(_invite, "FEDOCR_INVITE"),
-            DataPath = given.GetValue(_data)
-                ?? (
-                    inbox is null
-                        ? throw new InputException(
-                            "--data is missing. Give this site's labelled stickers, or an --inbox to collect them from."
-                        )
-                        : null
-                ),
+            DataPath = data,
             ImageFolder = given.GetValue(_images),
             RequiresSecureAggregation = given.GetValue(_secure),
             Inbox = inbox,
         };
+    }
+
+    private InboxOptions? ReadInbox(ParseResult given, string state)
+    {
+        if (given.GetValue(_inbox) is { } folder)
+        {
+            return new InboxOptions(
+                folder,
+                given.GetValue(_results) ?? Path.Combine(state, "readings.jsonl"),
+                given.GetValue(_reviewBelow) ?? DefaultReviewBelow,
+                given.GetValue(_reviewPort) ?? DefaultReviewPort,
+                _photo.Read(given),
+                given.GetValue(_recognizer)
+            );
+        }
+
+        if (Array.Find(InboxOnly, option => given.GetResult(option) is not null) is { } stray)
+        {
+            throw new InputException($"{stray.Name} applies to an inbox. Add --inbox, or leave it out.");
+        }
+
+        return null;
     }
 }

@@ -7,6 +7,8 @@ namespace FedOcr.Cli.Fleet;
 
 internal static class PemFiles
 {
+    private const int MaxBytes = 1 << 20;
+
     public static X509Certificate2Collection Certificates(string path)
     {
         X509Certificate2Collection certificates = [];
@@ -19,9 +21,12 @@ internal static class PemFiles
             certificates.Clear();
         }
 
-        return certificates.Count > 0
-            ? certificates
-            : throw new InputException($"{path}: it holds no readable certificate. Give a PEM file.");
+        if (certificates.Count == 0)
+        {
+            throw new InputException($"{path}: it holds no readable certificate. Give a PEM file.");
+        }
+
+        return certificates;
     }
 
     /// <summary>The key may be in the certificate's own file.</summary>
@@ -35,12 +40,14 @@ internal static class PemFiles
         }
         catch (Exception e) when (e is CryptographicException or ArgumentException)
         {
+            string key = keyPath ?? "its key";
             throw new InputException(
-                $"{certificatePath} and {keyPath ?? "its key"} are not a certificate and its key. Give both as PEM, without a passphrase.",
+                $"{certificatePath} and {key} are not a certificate and its key. "
+                    + "Give both as PEM, without a passphrase.",
                 e
             );
         }
     }
 
-    private static string Text(string path) => TextFile.Read(path, "PEM file", 1 << 20, _ => { });
+    private static string Text(string path) => TextFile.Read(path, "PEM file", MaxBytes, _ => { });
 }

@@ -6,25 +6,36 @@ namespace FedOcr.Cli.Fleet;
 /// <summary>Fits the meters of Orleans and the runtime to Prometheus' conventions.</summary>
 internal static class PrometheusNames
 {
-    public static MetricStreamConfiguration? For(Instrument instrument) =>
-        instrument switch
+    public static MetricStreamConfiguration? For(Instrument instrument)
+    {
+        if (instrument.Meter.Name.StartsWith("FedOcr", StringComparison.Ordinal))
         {
-            { Meter.Name: var meter } when meter.StartsWith("FedOcr", StringComparison.Ordinal) => null,
+            return null;
+        }
 
-            // A view cannot convert to base units.
-            { Unit: "ms" or "MB" or "KB" } => MetricStreamConfiguration.Drop,
+        // A view cannot convert to base units.
+        if (instrument.Unit is "ms" or "MB" or "KB")
+        {
+            return MetricStreamConfiguration.Drop;
+        }
 
-            // These endings are kept for histograms.
-            _ => new MetricStreamConfiguration
-            {
-                Name =
-                    instrument.Name.EndsWith("count", StringComparison.Ordinal)
-                        ? instrument.Name[..^"count".Length] + "number"
-                    : instrument.Name.EndsWith("sum", StringComparison.Ordinal)
-                    || instrument.Name.EndsWith("bucket", StringComparison.Ordinal)
-                        ? instrument.Name + ".value"
-                    : null,
-                Description = instrument.Description ?? $"{instrument.Name}, from {instrument.Meter.Name}.",
-            },
+        return new MetricStreamConfiguration
+        {
+            Name = Renamed(instrument.Name),
+            Description = instrument.Description ?? $"{instrument.Name}, from {instrument.Meter.Name}.",
         };
+    }
+
+    // These endings are kept for histograms. Null leaves the name as it is.
+    private static string? Renamed(string name)
+    {
+        bool EndsIn(string ending) => name.EndsWith(ending, StringComparison.Ordinal);
+
+        if (EndsIn("count"))
+        {
+            return name[..^"count".Length] + "number";
+        }
+
+        return EndsIn("sum") || EndsIn("bucket") ? name + ".value" : null;
+    }
 }

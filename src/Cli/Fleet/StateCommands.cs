@@ -24,27 +24,26 @@ internal static class StateCommands
 
     public static Command Audit(Terminal terminal)
     {
-        var (count, json) = (Flags.Count(), Flags.Json());
-        return new AdminCommand("audit", "Show what admins have done.", async (given, admin) =>
+        Option<int?> count = Flags.Count();
+        Option<bool> json = Flags.Json();
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
         {
-            AuditEntry[] entries = await admin.ReadAuditAsync(given.GetValue(count) ?? 100);
-            terminal.PrintResult(given.GetValue(json), entries, () =>
-                terminal.PrintTable(
-                    ["Time", "Action", "Status", "Token", "From"],
-                    entries.Select(entry =>
-                        new[] { $"{entry.Time:u}", entry.Action, $"{entry.Status}", entry.Token, entry.Address }
-                    )
-                )
-            );
-        }) { count, json };
+            AuditEntry[] entries = await admin.ReadAuditAsync(given.GetValue(count) ?? Flags.DefaultCount);
+            string[] header = ["Time", "Action", "Status", "Token", "From"];
+            terminal.PrintResult(given.GetValue(json), entries, () => terminal.PrintTable(header, entries.Select(Row)));
+        }
+
+        return new AdminCommand("audit", "Show what admins have done.", RunAsync) { count, json };
     }
+
+    private static string[] Row(AuditEntry entry) =>
+        [$"{entry.Time:u}", entry.Action, $"{entry.Status}", entry.Token, entry.Address];
 
     private static Command OnFolder(string name, string description, Action<StateFolder, string> run)
     {
-        var (file, folder) = (
-            new Argument<string>("FILE") { Description = "The backup." },
-            Flags.Required("--state", "The coordinator's state folder.")
-        );
+        var file = new Argument<string>("FILE") { Description = "The backup." };
+        Option<string> folder = Flags.Required("--state", "The coordinator's state folder.");
         var command = new Command(name, description) { file, folder };
         command.SetAction(given =>
         {

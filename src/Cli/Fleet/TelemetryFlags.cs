@@ -17,7 +17,9 @@ internal enum LogFormat
     Json,
 }
 
-/// <summary>How a long-running command logs, and where its metrics and traces go. Both are off until asked for.</summary>
+/// <summary>
+/// How a long-running command logs, and where its metrics and traces go. Both are off until asked for.
+/// </summary>
 internal sealed class TelemetryFlags
 {
     private readonly Option<string?> _metrics = Flags.Optional(
@@ -26,7 +28,8 @@ internal sealed class TelemetryFlags
     );
     private readonly Option<string?> _otlp = Flags.Optional(
         "--otlp",
-        "Send traces of rounds to this OTLP/HTTP collector, such as http://127.0.0.1:4318. Default: OTEL_EXPORTER_OTLP_ENDPOINT."
+        "Send traces of rounds to this OTLP/HTTP collector, such as http://127.0.0.1:4318. "
+            + "Default: OTEL_EXPORTER_OTLP_ENDPOINT."
     );
     private readonly Option<LogFormat?> _format = Flags.Choice<LogFormat>("--log-format", "Default: text.");
     private readonly Option<bool> _insecure = new("--allow-insecure")
@@ -38,7 +41,10 @@ internal sealed class TelemetryFlags
 
     public bool AllowsInsecure(ParseResult given) => given.GetValue(_insecure);
 
-    /// <summary>One line for each event of ours, on standard error. A failure to start is reported by the command, without a stack trace.</summary>
+    /// <summary>
+    /// One line for each event of ours, on standard error. A failure to start is reported by the command, without a
+    /// stack trace.
+    /// </summary>
     public void ConfigureLogging(ParseResult given, ILoggingBuilder logging)
     {
         logging
@@ -46,13 +52,28 @@ internal sealed class TelemetryFlags
             .AddFilter("FedOcr", LogLevel.Information)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
-        _ =
-            given.GetValue(_format) == LogFormat.Json
-                ? logging.AddJsonConsole(format => (format.UseUtcTimestamp, format.TimestampFormat) = (true, "O"))
-                : logging.AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat) = (true, "HH:mm:ss "));
+
+        if (given.GetValue(_format) == LogFormat.Json)
+        {
+            logging.AddJsonConsole(format =>
+            {
+                format.UseUtcTimestamp = true;
+                format.TimestampFormat = "O";
+            });
+        }
+        else
+        {
+            logging.AddSimpleConsole(format =>
+            {
+                format.SingleLine = true;
+                format.TimestampFormat = "HH:mm:ss ";
+            });
+        }
     }
 
-    /// <summary>Metrics have a port of their own, so that a scraper needs no admin token and a device cannot reach them.</summary>
+    /// <summary>
+    /// Metrics have a port of their own, so that a scraper needs no admin token and a device cannot reach them.
+    /// </summary>
     public async Task<IAsyncDisposable> StartAsync(ParseResult given, Terminal terminal, CancellationToken cancellation)
     {
         var running = new Running();
@@ -63,16 +84,8 @@ internal sealed class TelemetryFlags
 
         if (given.GetValue(_metrics) is { } url)
         {
-            running.Metrics = Flags.ListeningAddress(url) switch
-            {
-                not { Scheme: "http" } => throw new InputException(
-                    $"--metrics is '{url}'. Give an http address with no path, such as http://127.0.0.1:9464."
-                ),
-                { IsLoopback: false } when !AllowsInsecure(given) => throw new InputException(
-                    $"--metrics is '{url}', where anyone who can connect could read them. Use loopback, or add --allow-insecure."
-                ),
-                _ => BuildMetricsServer(url),
-            };
+            CheckMetricsAddress(url, AllowsInsecure(given));
+            running.Metrics = BuildMetricsServer(url);
             await WebServers.ListenAsync(running.Metrics, cancellation);
             terminal.Note($"Metrics are at {running.Metrics.Urls.First()}/metrics");
         }
@@ -80,41 +93,69 @@ internal sealed class TelemetryFlags
         return running;
     }
 
-    private static TracerProvider StartTraces(string collector, bool followsVariables) =>
-        Uri.TryCreate($"{collector.TrimEnd('/')}/v1/traces", UriKind.Absolute, out Uri? endpoint)
-        && endpoint.Scheme is "http" or "https"
-            ? OpenTelemetry
-                .Sdk.CreateTracerProviderBuilder()
-                .ConfigureResource(resource => resource.AddService("fedocr"))
-                .AddSource("FedOcr.*")
-                .AddOtlpExporter(exporter =>
-                {
-                    if (!followsVariables)
-                    {
-                        (exporter.Protocol, exporter.Endpoint) = (OtlpExportProtocol.HttpProtobuf, endpoint);
-                    }
-                })
-                .Build()
-            : throw new InputException(
+    private static void CheckMetricsAddress(string url, bool allowsInsecure)
+    {
+        if (Flags.ListeningAddress(url) is not { Scheme: "http" } address)
+        {
+            throw new InputException(
+                $"--metrics is '{url}'. Give an http address with no path, such as http://127.0.0.1:9464."
+            );
+        }
+
+        if (!address.IsLoopback && !allowsInsecure)
+        {
+            throw new InputException(
+                $"--metrics is '{url}', where anyone who can connect could read them. "
+                    + "Use loopback, or add --allow-insecure."
+            );
+        }
+    }
+
+    private static TracerProvider StartTraces(string collector, bool followsVariables)
+    {
+        string url = $"{collector.TrimEnd('/')}/v1/traces";
+        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? endpoint) || endpoint.Scheme is not ("http" or "https"))
+        {
+            throw new InputException(
                 $"the OTLP collector is '{collector}'. Give --otlp an address such as http://127.0.0.1:4318."
             );
+        }
+
+        void Configure(OtlpExporterOptions exporter)
+        {
+            if (!followsVariables)
+            {
+                exporter.Protocol = OtlpExportProtocol.HttpProtobuf;
+                exporter.Endpoint = endpoint;
+            }
+        }
+
+        return OpenTelemetry
+            .Sdk.CreateTracerProviderBuilder()
+            .ConfigureResource(resource => resource.AddService("fedocr"))
+            .AddSource("FedOcr.*")
+            .AddOtlpExporter(Configure)
+            .Build();
+    }
 
     private static WebApplication BuildMetricsServer(string url)
     {
         WebApplicationBuilder builder = WebServers.CreateBuilder(url);
-        builder
-            .Services.AddOpenTelemetry()
-            .WithMetrics(metrics =>
-                metrics
-                    .AddMeter("FedOcr.*", "Microsoft.Orleans", "System.Runtime")
-                    .AddView(PrometheusNames.For)
-                    .AddPrometheusExporter(exporter =>
-                        (exporter.ScopeInfoEnabled, exporter.TargetInfoEnabled) = (false, false)
-                    )
-            );
+        builder.Services.AddOpenTelemetry().WithMetrics(ExportToPrometheus);
         WebApplication server = builder.Build();
         server.MapPrometheusScrapingEndpoint();
         return server;
+    }
+
+    private static void ExportToPrometheus(MeterProviderBuilder metrics)
+    {
+        metrics.AddMeter("FedOcr.*", "Microsoft.Orleans", "System.Runtime");
+        metrics.AddView(PrometheusNames.For);
+        metrics.AddPrometheusExporter(exporter =>
+        {
+            exporter.ScopeInfoEnabled = false;
+            exporter.TargetInfoEnabled = false;
+        });
     }
 
     private sealed class Running : IAsyncDisposable

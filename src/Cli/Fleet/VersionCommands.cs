@@ -9,50 +9,46 @@ internal static class VersionCommands
 {
     public static Command List(Terminal terminal)
     {
-        var (job, count, json) = (AdminCommand.JobName(), Flags.Count(), Flags.Json());
-        return new AdminCommand("list", "List a job's model versions with their scores.", async (given, admin) =>
+        Argument<string> job = AdminCommand.JobName();
+        Option<int?> count = Flags.Count();
+        Option<bool> json = Flags.Json();
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
         {
-            ModelVersion[] versions = await admin.ListVersionsAsync(
-                given.GetRequiredValue(job),
-                given.GetValue(count) ?? 100
-            );
+            int newest = given.GetValue(count) ?? Flags.DefaultCount;
+            ModelVersion[] versions = await admin.ListVersionsAsync(given.GetRequiredValue(job), newest);
+            string[] header = ["Version", "Parent", "Devices", "Loss", "Validation", "Test", "SHA-256"];
             terminal.PrintResult(given.GetValue(json), versions, () =>
-                terminal.PrintTable(
-                    ["Version", "Parent", "Devices", "Loss", "Validation", "Test", "SHA-256"],
-                    versions.Select(version =>
-                        new[]
-                        {
-                            $"{version.Version}",
-                            $"{version.Parent}",
-                            $"{version.Devices}",
-                            $"{version.Loss:F3}",
-                            Shown(version.Scores),
-                            Shown(version.TestScores),
-                            version.Sha256[..12],
-                        }
-                    )
-                )
+                terminal.PrintTable(header, versions.Select(Row))
             );
-        }) { job, count, json };
+        }
+
+        return new AdminCommand("list", "List a job's model versions with their scores.", RunAsync)
+        {
+            job,
+            count,
+            json,
+        };
     }
 
     public static Command Pull(Terminal terminal)
     {
-        var (job, output, version) = (
-            AdminCommand.JobName(),
-            OutputOption.ForModel(),
-            Flags.Number("--version", "Default: the production version.", 0, int.MaxValue)
-        );
-        return new AdminCommand("pull", "Download a job's model.", async (given, admin) =>
+        Argument<string> job = AdminCommand.JobName();
+        var output = OutputOption.ForModel();
+        Option<int?> version = Flags.Number("--version", "Default: the production version.", 0, int.MaxValue);
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
         {
-            byte[] file = await admin.PullAsync(given.GetRequiredValue(job), given.GetValue(version));
+            string name = given.GetRequiredValue(job);
+            string path = output.PathIn(given)!;
+            byte[] file = await admin.PullAsync(name, given.GetValue(version));
             Model model = ModelFile.FromBytes(file);
-            terminal.SaveModel(model, output.PathIn(given)!, file);
-            terminal.Note(
-                $"Wrote {given.GetValue(output)}, a {model.Spec.Kind.Name} of {model.Weights.Length} weights."
-            );
-            terminal.WarnOf(await admin.GetStatusAsync(given.GetRequiredValue(job)));
-        }) { job, output, version };
+            terminal.SaveModel(model, path, file);
+            terminal.Note($"Wrote {path}, a {model.Spec.Kind.Name} of {model.Weights.Length} weights.");
+            terminal.WarnOf(await admin.GetStatusAsync(name));
+        }
+
+        return new AdminCommand("pull", "Download a job's model.", RunAsync) { job, output, version };
     }
 
     public static Command Promote(Terminal terminal)
@@ -81,6 +77,17 @@ internal static class VersionCommands
             "Go back to the previous production version, and pin it.",
             (_, admin, job) => admin.RollBackAsync(job)
         );
+
+    private static string[] Row(ModelVersion version) =>
+        [
+            $"{version.Version}",
+            $"{version.Parent}",
+            $"{version.Devices}",
+            $"{version.Loss:F3}",
+            Shown(version.Scores),
+            Shown(version.TestScores),
+            version.Sha256[..12],
+        ];
 
     private static string Shown(Scores? scores) =>
         scores is null ? "" : $"{Terminal.Percent(scores.LineAccuracy)} of {scores.Lines}";

@@ -15,6 +15,8 @@ namespace FedOcr.Cli.Training;
 internal sealed class DemoCommand : Command
 {
     private const int StickersPerSite = 200;
+    private const int DefaultRounds = 100;
+    private const int DefaultPort = 5080;
 
     private readonly Option<int?> _rounds = Flags.Number("--rounds", "Default: 100.", 1, 10_000);
     private readonly Option<bool> _serve = new("--serve")
@@ -42,28 +44,21 @@ internal sealed class DemoCommand : Command
         var job = new JobSettings
         {
             Alphabet = SynthOptions.Digits,
-            Rounds = given.GetValue(_rounds) ?? 100,
+            Rounds = given.GetValue(_rounds) ?? DefaultRounds,
             ServerLearningRate = 0.01,
         };
         Preparation preparation = job.Spec().Preparation;
         IReadOnlyList<Site> sites = DemoSites.Make(preparation, StickersPerSite, seed: 1);
         IReadOnlyList<Site> unseen = DemoSites.Make(preparation, StickersPerSite / 2, seed: 2);
-        _terminal.Print(
-            $"{sites.Count} synthetic sites each keep {StickersPerSite} stickers to themselves: {string.Join(", ", sites.Select(site => site.Name))}."
-        );
+        string names = string.Join(", ", sites.Select(site => site.Name));
+        _terminal.Print($"{sites.Count} synthetic sites each keep {StickersPerSite} stickers to themselves: {names}.");
 
         using var workers = new TrainingWorkers(Environment.ProcessorCount);
-        var experiment = new Experiment(
-            job.WithBudgetFor(sites),
-            sites,
-            [.. unseen.SelectMany(site => site.Stickers)],
-            new Faults(),
-            workers,
-            _terminal
-        );
+        Sticker[] test = [.. unseen.SelectMany(site => site.Stickers)];
+        var experiment = new Experiment(job.WithBudgetFor(sites), sites, test, new Faults(), workers, _terminal);
         if (given.GetValue(_serve))
         {
-            await ServeAsync(experiment, given.GetValue(_port) ?? 5080, cancellation);
+            await ServeAsync(experiment, given.GetValue(_port) ?? DefaultPort, cancellation);
             return;
         }
 
@@ -76,10 +71,11 @@ internal sealed class DemoCommand : Command
         _terminal.Print("\nThe federated model reads one from each site:");
         foreach (var (name, stickers) in unseen)
         {
-            var reading = recognizer.Read(stickers[0].Image);
-            _terminal.Print(
-                $"\n{name}: read {reading.Text} ({Terminal.Percent(reading.Confidence)} sure), labelled {stickers[0].Text}\n{Sketch(stickers[0].Image, preparation)}"
-            );
+            Sticker sticker = stickers[0];
+            var reading = recognizer.Read(sticker.Image);
+            string confidence = Terminal.Percent(reading.Confidence);
+            string sketch = Sketch.Of(sticker.Image, preparation);
+            _terminal.Print($"\n{name}: read {reading.Text} ({confidence} sure), labelled {sticker.Text}\n{sketch}");
         }
     }
 
@@ -112,26 +108,5 @@ internal sealed class DemoCommand : Command
         {
             state.Delete(recursive: true);
         }
-    }
-
-    // Two pixels to a character cell, one above the other.
-    private static string Sketch(GrayImage image, Preparation preparation)
-    {
-        const int Height = 16;
-        GrayImage small = Resampler.Resize(image, Math.Min(78, image.Width * Height / image.Height), Height);
-        InputPlane plane = (preparation with { Height = Height }).Prepare(small);
-        int Ink(int x, int y) => plane.Values[(y * plane.Width) + preparation.Margin + x] > 0.6f ? 1 : 0;
-        return string.Join(
-            '\n',
-            Enumerable
-                .Range(0, Height / 2)
-                .Select(row =>
-                    string.Concat(
-                        Enumerable
-                            .Range(0, small.Width)
-                            .Select(x => " ▀▄█"[Ink(x, 2 * row) + (2 * Ink(x, (2 * row) + 1))])
-                    )
-                )
-        );
     }
 }

@@ -18,8 +18,13 @@ internal sealed class EpsilonCommand : Command
         var rounds = Flags.Number("--rounds", "How many rounds.", 0, int.MaxValue);
         var delta = Flags.Number("--delta", "The chance that the bound fails.", 1e-30, 0.5);
         Option<bool> json = Flags.Json();
-        rate.Required = noise.Required = rounds.Required = delta.Required = true;
-        this.Declare(rate, noise, rounds, delta, json);
+        foreach (Option option in new Option[] { rate, noise, rounds, delta })
+        {
+            option.Required = true;
+            Add(option);
+        }
+
+        Add(json);
         SetAction(given =>
         {
             double epsilon = RenyiAccountant.Epsilon(

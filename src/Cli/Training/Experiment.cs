@@ -79,19 +79,24 @@ internal sealed record Experiment(
 
     private async Task<FederationResult> TrackAsync(Func<Federation, Task<FederationResult>> run)
     {
-        FederationResult result = await Terminal.TrackAsync("round", show => run(
-                new Federation(Job, Sites, Workers)
-                {
-                    Faults = Faults,
-                    Progress = Progress,
-                    Resumed = Resumed,
-                    Report = status => show(status.Round, status.Rounds, Detail(status)),
-                }
-            ));
+        Task<FederationResult> RunAsync(Progress show)
+        {
+            var federation = new Federation(Job, Sites, Workers)
+            {
+                Faults = Faults,
+                Progress = Progress,
+                Resumed = Resumed,
+                Report = status => show(status.Round, status.Rounds, Detail(status)),
+            };
+            return run(federation);
+        }
+
+        FederationResult result = await Terminal.TrackAsync("round", RunAsync);
         if (result.Status.Warning is not null)
         {
             Terminal.Warn(
-                "no round has trained the model, so it is still the starting one. No site had examples, or too few sent an update."
+                "no round has trained the model, so it is still the starting one. "
+                    + "No site had examples, or too few sent an update."
             );
         }
 

@@ -103,7 +103,9 @@ internal sealed class ExperimentFlags(Terminal terminal)
 
     public bool HasTestSet(ParseResult given) => given.GetValue(_test) is not null;
 
-    /// <summary>Loads the data and settles the job. <paramref name="adjust"/> has the last word on its settings.</summary>
+    /// <summary>
+    /// Loads the data and settles the job. <paramref name="adjust"/> has the last word on its settings.
+    /// </summary>
     public Experiment Prepare(
         ParseResult given,
         TrainingWorkers workers,
@@ -113,53 +115,57 @@ internal sealed class ExperimentFlags(Terminal terminal)
     {
         var labels = LabelSet.Read(given.GetRequiredValue(_data), terminal.Warn, given.GetValue(_images));
         JobSettings job = _job.Read(given, terminal, settings =>
-            adjust(
-                    settings with
-                    {
-                        Rounds = given.GetValue(_rounds) ?? settings.Rounds,
-                        Strategy = given.GetValue(_strategy) ?? settings.Strategy,
-                        Compress = given.GetValue(_compress) ?? settings.Compress,
-                        Epsilon = given.GetValue(_epsilon) ?? settings.Epsilon,
-                        SecureAggregation = given.GetValue(_secure) || settings.SecureAggregation,
-                    }
-                )
-                .WithShapeOf(labels)
+            adjust(WithFlags(settings, given)).WithShapeOf(labels)
         );
         ModelSpec spec = job.Spec();
-        IReadOnlyList<Site> sites = Deal(
-            given,
-            StickerSet.Load(labels, spec, cancellation).SkippingProblems(terminal.Warn),
-            job
-        );
+        IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, spec, cancellation).SkippingProblems(terminal.Warn);
+        IReadOnlyList<Site> sites = Deal(given, stickers, job);
         job = job.WithBudgetFor(sites);
 
-        IReadOnlyList<Sticker> test = given.GetValue(_test) is { } path
-            ? StickerSet
-                .LoadForScoring(
-                    LabelSet.Read(path, terminal.Warn, given.GetValue(_images)).EnsureSomethingToScore(),
-                    spec,
-                    cancellation
-                )
-                .Complete()
-            : [.. sites.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Validation)];
-        var faults = new Faults(
-            given.GetValue(_dropout) ?? 0,
-            given.GetValue(_attackers) ?? 0,
-            given.GetValue(_attack) ?? Attack.Flip,
-            given.GetValue(_slow) ?? 0,
-            given.GetValue(_slowSeconds) ?? 1
+        IReadOnlyList<Sticker> test = LoadTestSet(given, spec, cancellation) ?? ValidationLines(sites, job);
+        int dealt = sites.Sum(site => site.Stickers.Count);
+        terminal.Note(
+            $"Training {spec.Kind.Name} on {dealt} stickers at {sites.Count} sites, "
+                + $"for {job.Rounds} rounds of {job.ClientsPerRound}."
+        );
+        return new Experiment(job, sites, test, ReadFaults(given), workers, terminal);
+    }
+
+    private static Sticker[] ValidationLines(IReadOnlyList<Site> sites, JobSettings job) =>
+        [.. sites.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Validation)];
+
+    private JobSettings WithFlags(JobSettings job, ParseResult given) =>
+        job with
+        {
+            Rounds = given.GetValue(_rounds) ?? job.Rounds,
+            Strategy = given.GetValue(_strategy) ?? job.Strategy,
+            Compress = given.GetValue(_compress) ?? job.Compress,
+            Epsilon = given.GetValue(_epsilon) ?? job.Epsilon,
+            SecureAggregation = given.GetValue(_secure) || job.SecureAggregation,
+        };
+
+    private Faults ReadFaults(ParseResult given) =>
+        new(
+            Dropout: given.GetValue(_dropout) ?? 0,
+            Attackers: given.GetValue(_attackers) ?? 0,
+            Attack: given.GetValue(_attack) ?? Attack.Flip,
+            Slow: given.GetValue(_slow) ?? 0,
+            SlowSeconds: given.GetValue(_slowSeconds) ?? 1
         );
 
-        terminal.Note(
-            $"Training {spec.Kind.Name} on {sites.Sum(site => site.Stickers.Count)} stickers at {sites.Count} sites, for {job.Rounds} rounds of {job.ClientsPerRound}."
-        );
-        return new Experiment(job, sites, test, faults, workers, terminal);
+    private IReadOnlyList<Sticker>? LoadTestSet(ParseResult given, ModelSpec spec, CancellationToken cancellation)
+    {
+        if (given.GetValue(_test) is not { } path)
+        {
+            return null;
+        }
+
+        LabelSet labels = LabelSet.Read(path, terminal.Warn, given.GetValue(_images)).EnsureSomethingToScore();
+        return StickerSet.LoadForScoring(labels, spec, cancellation).Complete();
     }
 
     private IReadOnlyList<Site> Deal(ParseResult given, IReadOnlyList<Sticker> stickers, JobSettings job)
     {
-        int count = given.GetValue(_clients)
-            ?? Math.Min(stickers.Count, job.ClientsPerRound ?? JobDefaults.ClientsPerRound);
         if (stickers.Count == 0)
         {
             throw new Inference.InputException(
@@ -167,16 +173,25 @@ internal sealed class ExperimentFlags(Terminal terminal)
             );
         }
 
-        IReadOnlyList<Site> sites =
-            given.GetValue(_dirichlet) is double alpha ? Partitions.Dirichlet(stickers, count, alpha, job.Seed)
-            : given.GetValue(_clients) is null && stickers.Any(sticker => sticker.Label.Client is not null)
-                ? Partitions.ByClient(stickers)
-            : Partitions.Even(stickers, count, job.Seed);
+        IReadOnlyList<Site> sites = Partition(given, stickers, job);
         foreach (Site site in sites)
         {
             Names.Check(site.Name, $"{site.Stickers[0].Label.Place}: client");
         }
 
         return sites;
+    }
+
+    private IReadOnlyList<Site> Partition(ParseResult given, IReadOnlyList<Sticker> stickers, JobSettings job)
+    {
+        int? clients = given.GetValue(_clients);
+        int count = clients ?? Math.Min(stickers.Count, job.ClientsPerRound ?? JobDefaults.ClientsPerRound);
+        if (given.GetValue(_dirichlet) is double alpha)
+        {
+            return Partitions.Dirichlet(stickers, count, alpha, job.Seed);
+        }
+
+        bool followsLabels = clients is null && stickers.Any(sticker => sticker.Label.Client is not null);
+        return followsLabels ? Partitions.ByClient(stickers) : Partitions.Even(stickers, count, job.Seed);
     }
 }

@@ -41,24 +41,16 @@ internal sealed class JobFlags
         }
     }
 
-    /// <summary><paramref name="complete"/> adds what the data says. The job must then describe a model that can be built.</summary>
+    /// <summary>
+    /// <paramref name="complete"/> adds what the data says. The job must then describe a model that can be built.
+    /// </summary>
     public JobSettings Read(ParseResult given, Terminal terminal, Func<JobSettings, JobSettings> complete)
     {
         string? path = given.GetValue(_job);
         JobSettings job = path is null ? new JobSettings() : Load(path, terminal);
         try
         {
-            job = complete(
-                    job with
-                    {
-                        Model = given.GetValue(_model) ?? job.Model,
-                        Alphabet = given.GetValue(_alphabet) ?? job.Alphabet,
-                        Pattern = given.GetValue(_pattern) ?? job.Pattern,
-                        Retinex = given.GetValue(_retinex) ?? job.Retinex,
-                        Seed = given.GetValue(_seed) ?? job.Seed,
-                    }
-                )
-                .WithVisibleAlphabet();
+            job = complete(WithFlags(job, given)).WithVisibleAlphabet();
             _ = job.Spec();
             return job;
         }
@@ -75,4 +67,14 @@ internal sealed class JobFlags
         IEnumerable<string> choices = ModelKind.All.Select(kind => $"{kind.Name}: {kind.Summary}");
         return string.Join('\n', choices.Prepend($"The network. Default: {ModelKind.DefaultName}."));
     }
+
+    private JobSettings WithFlags(JobSettings job, ParseResult given) =>
+        job with
+        {
+            Model = given.GetValue(_model) ?? job.Model,
+            Alphabet = given.GetValue(_alphabet) ?? job.Alphabet,
+            Pattern = given.GetValue(_pattern) ?? job.Pattern,
+            Retinex = given.GetValue(_retinex) ?? job.Retinex,
+            Seed = given.GetValue(_seed) ?? job.Seed,
+        };
 }

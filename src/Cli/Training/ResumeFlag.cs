@@ -34,7 +34,8 @@ internal sealed class ResumeFlag(Terminal terminal)
         else if (progress.Exists)
         {
             terminal.Warn(
-                $"{progress.Path} holds an unfinished run, which this one will replace. To go on with that, add --resume."
+                $"{progress.Path} holds an unfinished run, which this one will replace. "
+                    + "To go on with that, add --resume."
             );
         }
 

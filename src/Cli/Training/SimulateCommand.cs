@@ -30,7 +30,8 @@ internal sealed class SimulateCommand : Command
     public SimulateCommand(Terminal terminal)
         : base("simulate", "Run a whole federation on this machine.")
     {
-        (_terminal, _flags) = (terminal, new ExperimentFlags(terminal));
+        _terminal = terminal;
+        _flags = new ExperimentFlags(terminal);
         _resume = new ResumeFlag(terminal);
         this.Declare([_out, .. _flags.Options, _resume.Option, _compare, _report, _json]);
         SetAction(RunAsync);
@@ -44,7 +45,12 @@ internal sealed class SimulateCommand : Command
         string output = _out.PathIn(given)!;
         string? report = given.GetValue(_report);
         bool compares = given.GetValue(_compare) || report is not null;
-        Array.ForEach([output, report ?? output], UserFile.EnsureWritable);
+        UserFile.EnsureWritable(output);
+        if (report is not null)
+        {
+            UserFile.EnsureWritable(report);
+        }
+
         using TrainingWorkers workers = _flags.StartWorkers(given);
         Experiment experiment = _flags.Prepare(given, workers, job => job, cancellation);
         if (compares)
@@ -54,14 +60,14 @@ internal sealed class SimulateCommand : Command
 
         ProgressFile progress = _resume.FileFor(output, experiment.Fingerprint());
         SavedFederation? resumed = _resume.Read<SavedFederation>(given, progress, saved => $"round {saved.Rounds}");
-        FederationResult result = await (experiment with { Progress = progress, Resumed = resumed }).FederateAsync(
-            cancellation
-        );
+        experiment = experiment with { Progress = progress, Resumed = resumed };
+        FederationResult result = await experiment.FederateAsync(cancellation);
         _terminal.SaveModel(result.Model, output);
         if (cancellation.IsCancellationRequested)
         {
             _terminal.Note(
-                $"Interrupted after round {result.Status.Round}. The model so far is in {output}. Add --resume to go on."
+                $"Interrupted after round {result.Status.Round}. The model so far is in {output}. "
+                    + "Add --resume to go on."
             );
             return FedOcrCommand.Failure;
         }
@@ -72,55 +78,24 @@ internal sealed class SimulateCommand : Command
         string scoredOn = _flags.HasTestSet(given) ? "test" : "validation";
         if (report is not null)
         {
-            UserFile.Write(
-                report,
-                new Report(
-                    experiment.Job,
-                    experiment.Sites,
-                    experiment.Test,
-                    scoredOn,
-                    result,
-                    scores!,
-                    baselines!
-                ).ToHtml()
+            var page = new Report(
+                experiment.Job,
+                experiment.Sites,
+                experiment.Test,
+                scoredOn,
+                result,
+                scores!,
+                baselines!
             );
+            UserFile.Write(report, page.ToHtml());
             _terminal.Note($"Wrote {report}.");
         }
 
         progress.Delete();
         if (given.GetValue(_json))
         {
-            JsonObject summary = Terminal.ToJson(
-                new
-                {
-                    Model = output,
-                    Clients = experiment.Sites.Count,
-                    result.Status.Rounds,
-                    Seconds = Math.Round(clock.Elapsed.TotalSeconds, 1),
-                    result.BytesUp,
-                    result.BytesDown,
-                    result.Status.EpsilonSpent,
-                    ScoredOn = scoredOn,
-                    Lines = experiment.Test.Count,
-                    scores?.LineAccuracy,
-                    scores?.CharAccuracy,
-                    Pooled = baselines is null
-                        ? null
-                        : new { baselines.Pooled.LineAccuracy, baselines.Pooled.CharAccuracy },
-                    Alone = baselines?.Alone.Select(site => new
-                    {
-                        Client = site.Site,
-                        site.Scores.LineAccuracy,
-                        site.Scores.CharAccuracy,
-                    }),
-                }
-            );
-            foreach (Figure figure in scores is null ? [] : experiment.Data.Headline(scores))
-            {
-                summary[figure.Field] = figure.Share;
-            }
-
-            _terminal.PrintJson(summary);
+            var outcome = new Outcome(experiment, result, scoredOn, scores, baselines);
+            _terminal.PrintJson(outcome.ToJson(output, clock.Elapsed));
         }
         else if (scores is not null)
         {
@@ -129,5 +104,52 @@ internal sealed class SimulateCommand : Command
         }
 
         return FedOcrCommand.Success;
+    }
+
+    private sealed record Outcome(
+        Experiment Experiment,
+        FederationResult Result,
+        string ScoredOn,
+        Scorecard? Scores,
+        Comparison? Baselines
+    )
+    {
+        public JsonObject ToJson(string modelPath, TimeSpan took)
+        {
+            Scorecard? pooled = Baselines?.Pooled;
+            var alone = Baselines?.Alone.Select(site => new
+            {
+                Client = site.Site,
+                site.Scores.LineAccuracy,
+                site.Scores.CharAccuracy,
+            });
+            var fields = new
+            {
+                Model = modelPath,
+                Clients = Experiment.Sites.Count,
+                Result.Status.Rounds,
+                Seconds = Math.Round(took.TotalSeconds, 1),
+                Result.BytesUp,
+                Result.BytesDown,
+                Result.Status.EpsilonSpent,
+                ScoredOn,
+                Lines = Experiment.Test.Count,
+                Scores?.LineAccuracy,
+                Scores?.CharAccuracy,
+                Pooled = pooled is null ? null : new { pooled.LineAccuracy, pooled.CharAccuracy },
+                Alone = alone,
+            };
+
+            JsonObject summary = Terminal.ToJson(fields);
+            if (Scores is not null)
+            {
+                foreach (Figure figure in Experiment.Data.Headline(Scores))
+                {
+                    summary[figure.Field] = figure.Share;
+                }
+            }
+
+            return summary;
+        }
     }
 }

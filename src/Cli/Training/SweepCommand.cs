@@ -11,6 +11,8 @@ namespace FedOcr.Cli.Training;
 
 internal sealed class SweepCommand : Command
 {
+    private const int DefaultSeeds = 3;
+
     private readonly Option<string[]> _vary = new("--vary")
     {
         Description =
@@ -29,97 +31,118 @@ internal sealed class SweepCommand : Command
     public SweepCommand(Terminal terminal)
         : base("sweep", "Simulate several settings and seeds, and print one table of means and standard deviations.")
     {
-        (_terminal, _flags) = (terminal, new ExperimentFlags(terminal));
+        _terminal = terminal;
+        _flags = new ExperimentFlags(terminal);
         this.Declare([_vary, _seeds, .. _flags.Options, _json]);
         SetAction(RunAsync);
     }
 
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        (string Name, string Value)[][] combinations = (given.GetValue(_vary) ?? []).Aggregate(
-            ((string, string)[][])
-                [
-                    [],
-                ],
-            (earlier, vary) =>
-                vary.Split('=', 2) is [var name, var values]
-                    ?
-                    [
-                        .. from before in earlier
-                        from value in values.Split(',')
-                        select ((string, string)[])[.. before, (name.Trim(), value.Trim())],
-                    ]
-                    : throw new InputException(
-                        $"--vary is '{vary}'. Give a setting and its values, such as strategy=fedavg,fedadam."
-                    )
-        );
+        List<Setting[]> combinations = Combinations(given.GetValue(_vary) ?? []);
 
         // A misspelt value should show now, not after the runs before it.
-        Array.ForEach(combinations, combination => With(new JobSettings(), combination));
+        foreach (Setting[] combination in combinations)
+        {
+            With(new JobSettings(), combination);
+        }
 
         using TrainingWorkers workers = _flags.StartWorkers(given);
         List<Row> rows = [];
-        foreach (var combination in combinations)
+        foreach (Setting[] combination in combinations)
         {
-            List<(Scorecard Card, double Seconds, long BytesUp)> runs = [];
-            for (int seed = 0; seed < (given.GetValue(_seeds) ?? 3); seed++)
-            {
-                Experiment experiment = _flags.Prepare(
-                    given,
-                    workers,
-                    job => With(job with { Seed = job.Seed + seed }, combination),
-                    cancellation
-                );
-                experiment.EnsureTestLines("sweep");
-                var clock = Stopwatch.StartNew();
-                FederationResult result = await experiment.FederateAsync(cancellation);
-                cancellation.ThrowIfCancellationRequested();
-                double seconds = clock.Elapsed.TotalSeconds;
-                runs.Add((Scorecard.Of(result.Model, experiment.Test), seconds, result.BytesUp));
-            }
-
-            rows.Add(
-                new Row(
-                    string.Join(' ', combination.Select(setting => $"{setting.Name}={setting.Value}")),
-                    Spread.Of(runs.Select(run => 100 * run.Card.LineAccuracy)),
-                    Spread.Of(runs.Select(run => 100 * run.Card.CharAccuracy)),
-                    Spread.Of(runs.Select(run => run.Seconds)),
-                    Spread.Of(runs.Select(run => run.BytesUp / 1e6))
-                )
-            );
+            rows.Add(await MeasureAsync(given, combination, workers, cancellation));
         }
 
-        _terminal.PrintResult(given.GetValue(_json), rows, () =>
-            _terminal.PrintTable(
-                ["Settings", "Lines right, %", "Characters right, %", "Seconds", "Uploaded, MB"],
-                rows.Select(row =>
-                    new[]
-                    {
-                        row.Settings,
-                        $"{row.LinePercent}",
-                        $"{row.CharPercent}",
-                        $"{row.Seconds}",
-                        $"{row.UploadedMegabytes}",
-                    }
-                )
-            )
+        string[] header = ["Settings", "Lines right, %", "Characters right, %", "Seconds", "Uploaded, MB"];
+        _terminal.PrintResult(given.GetValue(_json), rows, () => _terminal.PrintTable(header, rows.Select(Cells)));
+    }
+
+    private async Task<Row> MeasureAsync(
+        ParseResult given,
+        Setting[] combination,
+        TrainingWorkers workers,
+        CancellationToken cancellation
+    )
+    {
+        int seeds = given.GetValue(_seeds) ?? DefaultSeeds;
+        List<(Scorecard Card, double Seconds, long BytesUp)> runs = [];
+        for (int seed = 0; seed < seeds; seed++)
+        {
+            JobSettings Adjust(JobSettings job) => With(job with { Seed = job.Seed + seed }, combination);
+            Experiment experiment = _flags.Prepare(given, workers, Adjust, cancellation);
+            experiment.EnsureTestLines("sweep");
+
+            var clock = Stopwatch.StartNew();
+            FederationResult result = await experiment.FederateAsync(cancellation);
+            cancellation.ThrowIfCancellationRequested();
+            double seconds = clock.Elapsed.TotalSeconds;
+            runs.Add((Scorecard.Of(result.Model, experiment.Test), seconds, result.BytesUp));
+        }
+
+        return new Row(
+            string.Join(' ', combination.Select(setting => $"{setting.Name}={setting.Value}")),
+            Spread.Of(runs.Select(run => 100 * run.Card.LineAccuracy)),
+            Spread.Of(runs.Select(run => 100 * run.Card.CharAccuracy)),
+            Spread.Of(runs.Select(run => run.Seconds)),
+            Spread.Of(runs.Select(run => run.BytesUp / 1e6))
         );
     }
 
+    private static List<Setting[]> Combinations(string[] varied)
+    {
+        Setting[] none = [];
+        List<Setting[]> combinations = [none];
+        foreach (string vary in varied)
+        {
+            Setting[] choices = ParseChoices(vary);
+            combinations =
+            [
+                .. combinations.SelectMany(_ => choices, (earlier, choice) => earlier.Append(choice).ToArray()),
+            ];
+        }
+
+        return combinations;
+    }
+
+    private static Setting[] ParseChoices(string vary)
+    {
+        if (vary.Split('=', 2) is not [var name, var values])
+        {
+            throw new InputException(
+                $"--vary is '{vary}'. Give a setting and its values, such as strategy=fedavg,fedadam."
+            );
+        }
+
+        return [.. values.Split(',').Select(value => new Setting(name.Trim(), value.Trim()))];
+    }
+
     // Going through the job file gives a varied setting the same spelling and checks as a written one.
-    private static JobSettings With(JobSettings job, (string Name, string Value)[] settings)
+    private static JobSettings With(JobSettings job, Setting[] settings)
     {
         JsonNode file = JsonNode.Parse(JobFile.Write(job), new JsonNodeOptions { PropertyNameCaseInsensitive = true })!;
         foreach (var (name, value) in settings)
         {
-            file[name] =
-                value == "null" ? null
-                : bool.TryParse(value, out bool flag) ? flag
-                : value;
+            file[name] = ToJson(value);
         }
 
         return JobFile.Parse(file.ToJsonString());
     }
+
+    private static JsonValue? ToJson(string value)
+    {
+        if (value == "null")
+        {
+            return null;
+        }
+
+        return bool.TryParse(value, out bool flag) ? JsonValue.Create(flag) : JsonValue.Create(value);
+    }
+
+    private static string[] Cells(Row row) =>
+        [row.Settings, $"{row.LinePercent}", $"{row.CharPercent}", $"{row.Seconds}", $"{row.UploadedMegabytes}"];
+
+    private sealed record Setting(string Name, string Value);
 
     private sealed record Row(
         string Settings,
@@ -135,12 +158,13 @@ internal sealed class SweepCommand : Command
         {
             double[] values = [.. runs];
             double mean = values.Average();
-            return new Spread(
-                mean,
-                values.Length < 2
-                    ? null
-                    : Math.Sqrt(values.Sum(value => Math.Pow(value - mean, 2)) / (values.Length - 1))
-            );
+            if (values.Length < 2)
+            {
+                return new Spread(mean, Deviation: null);
+            }
+
+            double variance = values.Sum(value => Math.Pow(value - mean, 2)) / (values.Length - 1);
+            return new Spread(mean, Math.Sqrt(variance));
         }
 
         public override string ToString() => Deviation is null ? $"{Mean:F1}" : $"{Mean:F1} ± {Deviation:F1}";

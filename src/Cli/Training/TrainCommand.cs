@@ -59,16 +59,7 @@ internal sealed class TrainCommand : Command
         string? init = given.GetValue(_init);
         Model? shared = init is null or Starter.Keyword or Starter.None ? null : ModelFile.LoadWeights(init);
         JobSettings job = _job.Read(given, _terminal, settings =>
-            Complete(settings, given, labels, shared) with
-            {
-                Pin = given.GetValue(_pin) ?? settings.Pin,
-                Init = init switch
-                {
-                    Starter.None => StartingWeights.None,
-                    Starter.Keyword => StartingWeights.Starter,
-                    _ => settings.Init,
-                },
-            }
+            WithFlags(Complete(settings, given, labels, shared), given)
         );
 
         Model model = shared is null ? job.StartingModel() : Starter.Adapt(shared, job.Spec(), job.Seed);
@@ -79,28 +70,22 @@ internal sealed class TrainCommand : Command
         _terminal.Note($"Training {model.Spec.Kind.Name} on {stickers.Count} stickers for {steps} steps.");
 
         string start = ModelPointer.HashOf(ModelFile.ToBytes(model));
-        ProgressFile progress = _resume.FileFor(
-            output,
-            RunFingerprint.Of(job, [new Site("all", stickers)], $"{steps} steps from {start}")
-        );
+        byte[] fingerprint = RunFingerprint.Of(job, [new Site("all", stickers)], $"{steps} steps from {start}");
+        ProgressFile progress = _resume.FileFor(output, fingerprint);
         PooledTraining training = PooledTraining.For(job, steps) with
         {
             Progress = progress,
             Resumed = _resume.Read<SavedTraining>(given, progress, saved => $"step {saved.Steps}"),
         };
 
-        using var workers = new TrainingWorkers(
-            Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount)
-        );
+        int threads = given.GetValue(_threads) ?? Environment.ProcessorCount;
+        using var workers = new TrainingWorkers(Math.Min(PooledTraining.BatchesPerStep, threads));
         model = await _terminal.TrackAsync("step", show =>
-            training.RunAsync(
-                model,
-                stickers,
-                workers,
-                (step, loss) => show(step, steps, $"loss {loss:F2}"),
-                cancellation
-            )
-        );
+        {
+            void ShowStep(int step, float loss) => show(step, steps, $"loss {loss:F2}");
+            return training.RunAsync(model, stickers, workers, ShowStep, cancellation);
+        });
+
         _terminal.SaveModel(model, output);
         if (cancellation.IsCancellationRequested)
         {
@@ -113,21 +98,34 @@ internal sealed class TrainCommand : Command
         return FedOcrCommand.Success;
     }
 
+    private JobSettings WithFlags(JobSettings job, ParseResult given)
+    {
+        StartingWeights init = given.GetValue(_init) switch
+        {
+            Starter.None => StartingWeights.None,
+            Starter.Keyword => StartingWeights.Starter,
+            _ => job.Init,
+        };
+        return job with { Pin = given.GetValue(_pin) ?? job.Pin, Init = init };
+    }
+
     // A personalised model still reads everything that the shared one could.
     private JobSettings Complete(JobSettings job, ParseResult given, LabelSet labels, Model? shared)
     {
-        JobSettings own = (
-            shared is null || _job.NamesModel(given) ? job : job with { Model = shared.Spec.Kind.Name }
-        ).WithShapeOf(labels);
-        return shared is null
-            ? own
-            : own with
-            {
-                Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Classes,
-                MaxLength = job.MaxLength ?? Math.Max(own.MaxLength ?? 1, shared.Spec.Slots ?? 0),
-                Pattern = job.Pattern ?? shared.Spec.Pattern?.Source,
-                Retinex = job.Retinex ?? shared.Spec.Preparation.UsesRetinex,
-                ServerLearningRate = job.ServerLearningRate ?? PersonalisingRate,
-            };
+        if (shared is null)
+        {
+            return job.WithShapeOf(labels);
+        }
+
+        string kind = _job.NamesModel(given) ? job.Model : shared.Spec.Kind.Name;
+        JobSettings own = (job with { Model = kind }).WithShapeOf(labels);
+        return own with
+        {
+            Alphabet = job.Alphabet ?? own.Alphabet + shared.Spec.Classes,
+            MaxLength = job.MaxLength ?? Math.Max(own.MaxLength ?? 1, shared.Spec.Slots ?? 0),
+            Pattern = job.Pattern ?? shared.Spec.Pattern?.Source,
+            Retinex = job.Retinex ?? shared.Spec.Preparation.UsesRetinex,
+            ServerLearningRate = job.ServerLearningRate ?? PersonalisingRate,
+        };
     }
 }
