@@ -24,7 +24,9 @@ public sealed class MaskingTests
             count: 50
         );
 
-    /// <summary>Each member leaves before sharing (0), before its input (1), before revealing (2), or not at all.</summary>
+    /// <summary>
+    /// Each member leaves before sharing (0), before its input (1), before revealing (2), or not at all.
+    /// </summary>
     [Fact]
     public void Masks_ForAnyDropouts_CancelExactlyOrRevealNothing() =>
         ForAll(
@@ -33,45 +35,46 @@ public sealed class MaskingTests
             {
                 using var group = new Group(stays.Length);
                 int[] Staying(int past) => [.. Enumerable.Range(0, stays.Length).Where(member => stays[member] > past)];
+                int[] sharers = Staying(past: 0);
+                int[] senders = Staying(past: 1);
+                int[] revealers = Staying(past: 2);
+                bool[] arrived = [.. stays.Select(stay => stay > 1)];
                 int threshold = Masks.Threshold(stays.Length);
-                if (Staying(1).Length < threshold)
+
+                void MaskAndReveal(int member)
                 {
-                    Assert.All(Staying(1), member => Assert.ThrowsAny<CryptographicException>(() =>
-                        {
-                            group.Mask(member, [1], Staying(0));
-                            group.Members[member].Reveal([.. stays.Select(stay => stay > 1)]);
-                        }));
+                    group.Mask(member, [1], sharers);
+                    group.Members[member].Reveal(arrived);
+                }
+
+                if (senders.Length < threshold)
+                {
+                    Assert.All(senders, member =>
+                        Assert.ThrowsAny<CryptographicException>(() => MaskAndReveal(member))
+                    );
                     return;
                 }
 
                 uint[] sum = new uint[5];
-                Array.ForEach(Staying(1), member =>
-                    TensorPrimitives.Add(
-                        sum,
-                        group.Mask(member, [1, 2, 3, uint.MaxValue, (uint)member], Staying(0)),
-                        sum
-                    )
-                );
-                byte[][]?[] revealed =
-                [
-                    .. stays.Select(
-                        (stay, member) =>
-                            stay > 2 ? group.Members[member].Reveal([.. stays.Select(other => other > 1)]) : null
-                    ),
-                ];
+                foreach (int member in senders)
+                {
+                    uint[] masked = group.Mask(member, [1, 2, 3, uint.MaxValue, (uint)member], sharers);
+                    TensorPrimitives.Add(sum, masked, sum);
+                }
 
-                bool unmasked = Unmasking.TryUnmask(
-                    sum,
-                    [.. stays.Select((stay, member) => (group.Members[member].Keys.MaskKey, stay > 0, stay > 1))],
-                    revealed
-                );
+                byte[][]?[] revealed = new byte[stays.Length][][];
+                foreach (int member in revealers)
+                {
+                    revealed[member] = group.Members[member].Reveal(arrived);
+                }
 
-                uint count = (uint)Staying(1).Length;
-                Assert.Equal(Staying(2).Length >= threshold, unmasked);
-                Assert.Equal(
-                    unmasked,
-                    sum.SequenceEqual([count, 2 * count, 3 * count, unchecked(0 - count), (uint)Staying(1).Sum()])
-                );
+                var members = group.Members.Zip(stays, (member, stay) => (member.Keys.MaskKey, stay > 0, stay > 1));
+                bool unmasked = Unmasking.TryUnmask(sum, [.. members], revealed);
+
+                uint count = (uint)senders.Length;
+                uint[] plainSum = [count, 2 * count, 3 * count, unchecked(0 - count), (uint)senders.Sum()];
+                Assert.Equal(revealers.Length >= threshold, unmasked);
+                Assert.Equal(unmasked, sum.SequenceEqual(plainSum));
             },
             count: 40
         );
@@ -91,10 +94,9 @@ public sealed class MaskingTests
     public void FixedPoint_SumsWeightedDeltas_AndClampsToTheBound()
     {
         var scale = new FixedPoint([1, 3], maxWeightRatio: 3, bound: 2);
-        uint[] sum =
-        [
-            .. scale.Encode([0.5f, -9], 0).Zip(scale.Encode([-1, -9], 1), (first, second) => unchecked(first + second)),
-        ];
+        uint[] first = scale.Encode([0.5f, -9], member: 0);
+        uint[] second = scale.Encode([-1, -9], member: 1);
+        uint[] sum = [.. first.Zip(second, (a, b) => unchecked(a + b))];
         Assert.Equal([0.5 - 3, -2 - 6], scale.Decode(sum));
     }
 
@@ -114,11 +116,18 @@ public sealed class MaskingTests
 
         public uint[] Mask(int member, uint[] vector, int[] sharers)
         {
-            Members[member]
-                .Mask(vector, [.. _boxes.Select((boxes, sender) => sharers.Contains(sender) ? boxes[member] : null)]);
+            var received = _boxes.Select((boxes, sender) => sharers.Contains(sender) ? boxes[member] : null);
+            Members[member].Mask(vector, [.. received]);
             return vector;
         }
 
-        public void Dispose() => Array.ForEach<IDisposable>([.. Members, .. _channels], part => part.Dispose());
+        public void Dispose()
+        {
+            IDisposable[] parts = [.. Members, .. _channels];
+            foreach (IDisposable part in parts)
+            {
+                part.Dispose();
+            }
+        }
     }
 }

@@ -11,9 +11,14 @@ public sealed class OptimizerTests
     public void WeightedSum_SplitOverShards_IsTheSumOfAll() =>
         ForAll(Gen.Select(Gen.Int[-999, 999], Gen.Int[1, 1000], Gen.Bool).Array[1, 20], updates =>
         {
-            WeightedSum first = new(1),
-                second = new(1);
-            Array.ForEach(updates, update => (update.Item3 ? first : second).Add([update.Item1], update.Item2));
+            var first = new WeightedSum(1);
+            var second = new WeightedSum(1);
+            foreach (var (value, weight, goesFirst) in updates)
+            {
+                WeightedSum shard = goesFirst ? first : second;
+                shard.Add([value], weight);
+            }
+
             first.Merge(second.Sum, second.Weight);
             Assert.Equal(
                 (updates.Sum(update => update.Item1 * update.Item2), updates.Sum(update => update.Item2)),
@@ -67,19 +72,11 @@ public sealed class OptimizerTests
             {
                 var (few, many, tall, seed) = sample;
                 var random = new SeededRandom(seed);
-                float[] result = Orthogonalization.Apply(
-                    [.. Enumerable.Range(0, few * many).Select(_ => random.Gaussian())],
-                    tall ? many : few,
-                    tall ? few : many
-                );
-                float Dot(int a, int b) =>
-                    Enumerable
-                        .Range(0, many)
-                        .Sum(i =>
-                            tall
-                                ? result[(i * few) + a] * result[(i * few) + b]
-                                : result[(a * many) + i] * result[(b * many) + i]
-                        );
+                float[] matrix = [.. Enumerable.Range(0, few * many).Select(_ => random.Gaussian())];
+                float[] result = Orthogonalization.Apply(matrix, rows: tall ? many : few, columns: tall ? few : many);
+
+                float At(int vector, int i) => tall ? result[(i * few) + vector] : result[(vector * many) + i];
+                float Dot(int a, int b) => Enumerable.Range(0, many).Sum(i => At(a, i) * At(b, i));
 
                 Assert.All(Enumerable.Range(0, few), a => Assert.InRange(Dot(a, a), 0.4, 1.5));
                 Assert.All(Enumerable.Range(1, few - 1), a => Assert.InRange(Dot(0, a), -0.5, 0.5));
@@ -102,15 +99,14 @@ public sealed class OptimizerTests
 
     private static float[] After(ServerOptimizer optimizer, double rate, float[] weights, params float[][] deltas)
     {
-        var strategy = new Strategy(
-            optimizer,
-            new Schedule(rate, deltas.Length, WarmupSteps: 0, Cosine: false),
-            WeightDecay: 0
-        );
-        return deltas
-            .Aggregate((Weights: weights, State: OptimizerState.Fresh), (now, delta) =>
-                strategy.Apply(now.Weights, delta, now.State, now.State.Steps + 1)
-            )
-            .Weights;
+        var constant = new Schedule(rate, deltas.Length, WarmupSteps: 0, Cosine: false);
+        var strategy = new Strategy(optimizer, constant, WeightDecay: 0);
+        OptimizerState state = OptimizerState.Fresh;
+        foreach (float[] delta in deltas)
+        {
+            (weights, state) = strategy.Apply(weights, delta, state, state.Steps + 1);
+        }
+
+        return weights;
     }
 }

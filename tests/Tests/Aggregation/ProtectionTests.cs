@@ -45,21 +45,23 @@ public sealed class ProtectionTests
     public void RobustRules_IgnoreOrder_AndKeepTwoAttackersOfSevenOut() =>
         ForAll(Gen.Select(Gen.ULong, Gen.Int[3, 37]), sample =>
         {
-            var random = new SeededRandom(sample.Item1);
+            var (seed, exponent) = sample;
+            var random = new SeededRandom(seed);
             float[] Delta(float scale) => [.. Enumerable.Range(0, 20).Select(_ => random.Within(scale))];
-            float[][] deltas =
+            float attack = MathF.Pow(10, exponent);
+            float[][] deltas = [.. Enumerable.Range(0, 7).Select(device => Delta(device < 2 ? attack : 1))];
+
+            Func<float[][], float[]>[] rules =
             [
-                .. Enumerable.Range(0, 7).Select(device => Delta(device < 2 ? MathF.Pow(10, sample.Item2) : 1)),
+                TrimmedMean.Median,
+                all => TrimmedMean.Of(all, 2),
+                all => MultiKrum.Of(all, 2),
             ];
-            Assert.All(
-                (Func<float[][], float[]>[])
-                    [TrimmedMean.Median, all => TrimmedMean.Of(all, 2), all => MultiKrum.Of(all, 2)],
-                rule =>
-                {
-                    Assert.Equal(rule(deltas), rule(random.Shuffled(deltas)));
-                    Assert.All(rule(deltas), value => Assert.InRange(value, -1, 1));
-                }
-            );
+            foreach (var rule in rules)
+            {
+                Assert.Equal(rule(deltas), rule(random.Shuffled(deltas)));
+                Assert.All(rule(deltas), value => Assert.InRange(value, -1, 1));
+            }
         });
 
     [Theory]
@@ -76,30 +78,19 @@ public sealed class ProtectionTests
     [Fact]
     public void Int8_KeepsItsErrorBound() => ForAll(AnyDelta, delta =>
         {
-            var codec = new Int8Codec();
-            Assert.All(
-                delta.Zip(codec.Decode(codec.Encode(delta), delta.Length)!).Chunk(Int8Codec.BlockLength),
-                block =>
-                    Assert.InRange(
-                        block.Max(pair => Math.Abs(pair.First - pair.Second)),
-                        0,
-                        1.001 * block.Max(pair => Math.Abs(pair.First)) / 254
-                    )
-            );
+            float[][] errors = [.. ErrorsOf(new Int8Codec(), delta).Chunk(Int8Codec.BlockLength)];
+            foreach (var (index, block) in delta.Chunk(Int8Codec.BlockLength).Index())
+            {
+                Assert.InRange(errors[index].Max(), 0, 1.001 * block.Max(Math.Abs) / 254);
+            }
         });
 
     [Fact]
     public void TopK_LosesNothingLargerThanItsSmallestKeptValue() => ForAll(AnyDelta, delta =>
         {
-            var codec = new TopKCodec(0.1);
             float[] sizes = [.. delta.Select(Math.Abs).OrderDescending()];
-            Assert.InRange(
-                delta
-                    .Zip(codec.Decode(codec.Encode(delta), delta.Length)!)
-                    .Max(pair => Math.Abs(pair.First - pair.Second)),
-                0,
-                Math.Max(sizes[sizes.Length / 10], sizes[0] / 253)
-            );
+            float bound = Math.Max(sizes[sizes.Length / 10], sizes[0] / 253);
+            Assert.InRange(ErrorsOf(new TopKCodec(0.1), delta).Max(), 0, bound);
         });
 
     [Fact]
@@ -107,9 +98,11 @@ public sealed class ProtectionTests
         ForAll(
             Gen.Select(Gen.Byte.Array[0, 30], Gen.Int[0, 20]),
             sample =>
-                Assert.All((DeltaCodec[])[new(), new Int8Codec(), new TopKCodec(0.1)], codec =>
-                    Assert.Equal(sample.Item2, codec.Decode(sample.Item1, sample.Item2)?.Length ?? sample.Item2)
-                ),
+            {
+                var (bytes, weights) = sample;
+                DeltaCodec[] codecs = [new(), new Int8Codec(), new TopKCodec(0.1)];
+                Assert.All(codecs, codec => Assert.Equal(weights, codec.Decode(bytes, weights)?.Length ?? weights));
+            },
             count: 2000
         );
 
@@ -118,17 +111,16 @@ public sealed class ProtectionTests
     {
         var codec = new TopKCodec(0.5);
         var encoder = new ErrorFeedback();
-        Assert.Equal(
-            [
-                [5, 0],
-                [5, 0],
-                [5, 0],
-                [0, 6],
-            ],
-            ((int[])[1, 2, 2, 3]).Select(round =>
-                codec.Decode(encoder.Encode(codec, [5, 2], round), 2)!.Select(value => (int)MathF.Round(value))
-            )
-        );
+        int[] SentIn(int round)
+        {
+            float[] sent = codec.Decode(encoder.Encode(codec, [5, 2], round), weights: 2)!;
+            return Array.ConvertAll(sent, value => (int)MathF.Round(value));
+        }
+
+        Assert.Equal([5, 0], SentIn(round: 1));
+        Assert.Equal([5, 0], SentIn(round: 2));
+        Assert.Equal([5, 0], SentIn(round: 2));
+        Assert.Equal([0, 6], SentIn(round: 3));
     }
 
     [Theory]
@@ -143,13 +135,13 @@ public sealed class ProtectionTests
             Gen.Select(Gen.Int[1, 100], Gen.Int[1, 100], Gen.Int[1, 5000]),
             sample =>
             {
-                var (epsilon, rate, rounds) = (sample.Item1 / 10.0, sample.Item2 / 100.0, sample.Item3);
-                Assert.InRange(
-                    RenyiAccountant.Epsilon(rate, RenyiAccountant.NoiseFor(epsilon, rate, rounds, 1e-5), rounds, 1e-5)
-                        / epsilon,
-                    0.95,
-                    1
-                );
+                var (tenths, percent, rounds) = sample;
+                double epsilon = tenths / 10.0;
+                double rate = percent / 100.0;
+
+                double noise = RenyiAccountant.NoiseFor(epsilon, rate, rounds, 1e-5);
+                double spent = RenyiAccountant.Epsilon(rate, noise, rounds, 1e-5);
+                Assert.InRange(spent / epsilon, 0.95, 1);
             },
             count: 20
         );
@@ -162,5 +154,11 @@ public sealed class ProtectionTests
         Assert.InRange(noise.Average(), -0.1, 0.1);
         Assert.InRange(noise.Count(value => Math.Abs(value) < 3), 67_000, 69_500);
         Assert.InRange(SecretRandom.PoissonSample(noise, 0.2).Length, 18_900, 21_100);
+    }
+
+    private static IEnumerable<float> ErrorsOf(DeltaCodec codec, float[] delta)
+    {
+        float[] received = codec.Decode(codec.Encode(delta), delta.Length)!;
+        return delta.Zip(received, (before, after) => Math.Abs(before - after));
     }
 }

@@ -10,10 +10,6 @@ public sealed class CommandTests : IDisposable
 
     public CommandTests() => _rows = _folder.WriteSite("north", 24, seed: 1);
 
-    private string Labels => _folder["north.tsv"];
-
-    private string Model => _folder["m.safetensors"];
-
     [Fact]
     public async Task Demo_PrintsTheComparisonAndReadings()
     {
@@ -24,24 +20,10 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Simulate_Compare_ScoresPooledAndEachSite()
     {
-        JsonElement result = (
-            await Fedocr.RunAsync(
-                "simulate",
-                "--data",
-                Labels,
-                "--test",
-                Labels,
-                "--out",
-                Model,
-                "--clients",
-                "3",
-                "--rounds",
-                "2",
-                "--compare",
-                "--json"
-            )
-        ).Json;
-        JsonElement evaluated = (await Fedocr.RunAsync("eval", Model, Labels, "--json")).Json;
+        JsonElement result = await JsonOfAsync(
+            "simulate --data {}north.tsv --test {}north.tsv --out {}m.safetensors --clients 3 --rounds 2 --compare"
+        );
+        JsonElement evaluated = await JsonOfAsync("eval {}m.safetensors {}north.tsv");
 
         Assert.Equal(3, result.GetProperty("alone").GetArrayLength());
         Assert.InRange(result.GetProperty("pooled").GetProperty("charAccuracy").GetDouble(), 0.8, 1);
@@ -52,24 +34,9 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Sweep_RunsEachSettingWithEachSeed()
     {
-        JsonElement rows = (
-            await Fedocr.RunAsync(
-                "sweep",
-                "--data",
-                Labels,
-                "--test",
-                Labels,
-                "--clients",
-                "2",
-                "--rounds",
-                "1",
-                "--seeds",
-                "2",
-                "--vary",
-                "compress=none,top-k",
-                "--json"
-            )
-        ).Json;
+        JsonElement rows = await JsonOfAsync(
+            "sweep --data {}north.tsv --test {}north.tsv --clients 2 --rounds 1 --seeds 2 --vary compress=none,top-k"
+        );
         double Uploaded(int row) => rows[row].GetProperty("uploadedMegabytes").GetProperty("mean").GetDouble();
 
         Assert.Equal("compress=top-k", rows[1].GetProperty("settings").GetString());
@@ -80,138 +47,66 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task Train_FromASharedModel_KeepsItsAlphabetAndPattern()
     {
-        await Fedocr.RunAsync(
-            "train",
-            "--data",
-            Labels,
-            "--out",
-            _folder["shared.safetensors"],
-            "--alphabet",
-            Digits + "AB",
-            "--pattern",
-            @"\d{3}",
-            "--steps",
-            "1"
+        await RunAsync(
+            @"train --data {}north.tsv --out {}shared.safetensors --alphabet 0123456789AB --pattern \d{3} --steps 1"
         );
-        await Fedocr.RunAsync(
-            "train",
-            "--data",
-            Labels,
-            "--out",
-            Model,
-            "--init",
-            _folder["shared.safetensors"],
-            "--steps",
-            "1"
-        );
+        await RunAsync("train --data {}north.tsv --out {}m.safetensors --init {}shared.safetensors --steps 1");
 
-        Assert.Equal(
-            Digits + "AB",
-            (await Fedocr.RunAsync("model", "info", Model, "--json")).Json.GetProperty("alphabet").GetString()
-        );
-        Assert.All((await Fedocr.RunAsync("read", Model, _folder["img"], "--json")).Json.EnumerateArray(), line =>
-            Assert.Matches(@"^\d{3}$", line.GetProperty("text").GetString())
-        );
+        JsonElement info = await JsonOfAsync("model info {}m.safetensors");
+        JsonElement lines = await JsonOfAsync("read {}m.safetensors {}img");
+        Assert.Equal("0123456789AB", info.GetProperty("alphabet").GetString());
+        Assert.All(lines.EnumerateArray(), line => Assert.Matches(@"^\d{3}$", line.GetProperty("text").GetString()));
     }
 
     [Fact]
     public async Task Train_WithThePin_ReadsWithTheDpDecoder()
     {
-        await Fedocr.RunAsync(
-            "data",
-            "synth",
-            "--out",
-            _folder["made"],
-            "--count",
-            "300",
-            "--alphabet",
-            Digits,
-            "--length",
-            "4",
-            "--styles",
-            "dots",
-            "--effects",
-            "contrast"
+        await RunAsync(
+            "data synth --out {}made --count 300 --alphabet 0123456789 --length 4 --styles dots --effects contrast"
         );
-        await Fedocr.RunAsync(
-            "train",
-            "--data",
-            _folder["made/coco.json"],
-            "--out",
-            Model,
-            "--pin",
-            "balanced",
-            "--steps",
-            "150"
-        );
+        await RunAsync("train --data {}made/coco.json --out {}m.safetensors --pin balanced --steps 150");
 
-        Assert.Equal(
-            "dp",
-            (await Fedocr.RunAsync("model", "info", Model, "--json")).Json.GetProperty("decoder").GetString()
-        );
-        Assert.InRange(
-            (await Fedocr.RunAsync("eval", Model, _folder["made"], "--json"))
-                .Json.GetProperty("charAccuracy")
-                .GetDouble(),
-            0.85,
-            1
-        );
-        await Fedocr.AssertRefusedAsync(["train", "--data", Labels, "--out", Model, "--pin", "all"], "COCO");
+        JsonElement info = await JsonOfAsync("model info {}m.safetensors");
+        JsonElement scores = await JsonOfAsync("eval {}m.safetensors {}made");
+        Assert.Equal("dp", info.GetProperty("decoder").GetString());
+        Assert.InRange(scores.GetProperty("charAccuracy").GetDouble(), 0.85, 1);
+        await AssertRefusedAsync("train --data {}north.tsv --out {}m.safetensors --pin all", "COCO");
     }
 
     [Fact]
     public async Task Read_WithOneBadImage_ReadsTheOthersAndAbstainsWhenUnsure()
     {
-        Fedocr result = await Fedocr.TryAsync(
-            "read",
-            "starter",
-            _folder.Write("bad.png", "junk"),
-            _folder["img/north-photo0.png"],
-            "--min-confidence",
-            "1",
-            "--json"
-        );
+        _folder.Write("bad.png", "junk");
+
+        Fedocr result = await TryAsync("read starter {}bad.png {}img/north-photo0.png --min-confidence 1 --json");
 
         Assert.Equal(2, result.ExitCode);
         Assert.Contains("bad.png: the file is not an image", result.Error);
         JsonElement line = Assert.Single(result.Json.EnumerateArray());
-        Assert.Equal(
-            (_folder["img/north-photo0.png"], "", true),
-            (
-                line.GetProperty("file").GetString(),
-                line.GetProperty("text").GetString(),
-                line.GetProperty("abstained").GetBoolean()
-            )
-        );
+        Assert.Equal(_folder["img/north-photo0.png"], line.GetProperty("file").GetString());
+        Assert.Equal("", line.GetProperty("text").GetString());
+        Assert.True(line.GetProperty("abstained").GetBoolean());
     }
 
     [Fact]
     public async Task DataCheck_ListsEachProblemWithItsLine()
     {
         _folder.Write("bad.png", "junk");
-        string data = _folder.WriteLabels(
-            "messy.tsv",
-            [
-                _rows[0],
-                "gone.png\t1",
-                "bad.png\t1",
-                "img/north-photo1.png\t12X",
-                $"img/north-photo2.png\t{new string('1', 60)}",
-                "img/north-photo0.png\t9",
-                $"img/north-photo3.png\t{new string('1', 300)}",
-            ]
-        );
+        string[] messy =
+        [
+            _rows[0],
+            "gone.png\t1",
+            "bad.png\t1",
+            "img/north-photo1.png\t12X",
+            $"img/north-photo2.png\t{new string('1', 60)}",
+            "img/north-photo0.png\t9",
+            $"img/north-photo3.png\t{new string('1', 300)}",
+        ];
+        _folder.WriteLabels("messy.tsv", messy);
+        _folder.WriteLabels("test.tsv", [_rows[5], _rows[0]]);
 
-        Fedocr result = await Fedocr.TryAsync(
-            "data",
-            "check",
-            data,
-            "--alphabet",
-            Digits,
-            "--test",
-            _folder.WriteLabels("test.tsv", [_rows[5], _rows[0]]),
-            "--sheet",
-            _folder["sheet.png"]
+        Fedocr result = await TryAsync(
+            "data check {}messy.tsv --alphabet 0123456789 --test {}test.tsv --sheet {}sheet.png"
         );
 
         string[] expected =
@@ -232,44 +127,27 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public async Task DataCheck_FindsImagesInTheNamedFolder_AndTakesNoInvisibleCharacterAsAClass()
     {
-        string labels = _folder.WriteLabels("far/away/labels.tsv", _rows.Select(row => row.Replace("img/", null)));
+        _folder.WriteLabels("far/away/labels.tsv", _rows.Select(row => row.Replace("img/", null)));
 
-        Fedocr result = await Fedocr.RunAsync(
-            "data",
-            "check",
-            labels,
-            "--images",
-            _folder["img"],
-            "--alphabet",
-            $"\u200E{Digits}\u00AD",
-            "--sheet",
-            _folder["sheet.png"],
-            "--json"
+        JsonElement result = await JsonOfAsync(
+            "data check {}far/away/labels.tsv --images {}img --alphabet \u200E0123456789\u00AD --sheet {}sheet.png"
         );
 
-        Assert.Equal(24, result.Json.GetProperty("usable").GetInt32());
-        Assert.Equal(Digits, result.Json.GetProperty("alphabet").GetString());
+        Assert.Equal(24, result.GetProperty("usable").GetInt32());
+        Assert.Equal(Digits, result.GetProperty("alphabet").GetString());
     }
 
     [Fact]
     public async Task Training_SkipsAFewBadRows_ButStopsAtMost()
     {
-        Fedocr few = await Fedocr.RunAsync(
-            "train",
-            "--data",
-            _folder.WriteLabels("few.tsv", [.. _rows, "gone.png\t1"]),
-            "--out",
-            Model,
-            "--steps",
-            "1"
-        );
+        _folder.WriteLabels("few.tsv", [.. _rows, "gone.png\t1"]);
+        _folder.WriteLabels("most.tsv", [_rows[0], "a.png\t1", "b.png\t1"]);
+
+        Fedocr few = await RunAsync("train --data {}few.tsv --out {}m.safetensors --steps 1");
+
         Assert.Matches(@"1 of 25 rows were skipped:\s+.*line 26: .*gone.png", few.Error);
-        await Fedocr.AssertRefusedAsync(
-            ["train", "--data", _folder.WriteLabels("most.tsv", [_rows[0], "a.png\t1", "b.png\t1"]), "--out", Model],
-            "2 of 3 rows",
-            "a.png"
-        );
-        await Fedocr.AssertRefusedAsync(["eval", "starter", _folder["few.tsv"]], "line 26");
+        await AssertRefusedAsync("train --data {}most.tsv --out {}m.safetensors", "2 of 3 rows", "a.png");
+        await AssertRefusedAsync("eval starter {}few.tsv", "line 26");
     }
 
     [Theory]
@@ -277,8 +155,8 @@ public sealed class CommandTests : IDisposable
     [InlineData("geotrnet")]
     public async Task Explain_DrawsAPicture(string kind)
     {
-        await Fedocr.RunAsync("train", "--data", Labels, "--out", Model, "--model", kind, "--steps", "1");
-        await Fedocr.RunAsync("model", "explain", Model, _folder["img/north-photo0.png"], "--out", _folder["why.png"]);
+        await RunAsync("train --data {}north.tsv --out {}m.safetensors --steps 1 --model " + kind);
+        await RunAsync("model explain {}m.safetensors {}img/north-photo0.png --out {}why.png");
 
         using var picture = SKBitmap.Decode(_folder["why.png"]);
         Assert.True(picture.Pixels.Distinct().Count() > 100);
@@ -304,10 +182,16 @@ public sealed class CommandTests : IDisposable
     [InlineData("job list --url nonsense --token x", "FEDOCR_URL")]
     [InlineData("coordinator --state {}state --urls http://0.0.0.0:0", "--allow-insecure")]
     public Task Mistake_ExitsWithTwoAndAPlainMessage(string command, string message) =>
-        Fedocr.AssertRefusedAsync(
-            [.. command.Split(' ').Select(word => word.Replace("{}", _folder.Root + "/"))],
-            message
-        );
+        AssertRefusedAsync(command, message);
 
     public void Dispose() => _folder.Dispose();
+
+    private Task<Fedocr> RunAsync(string command) => Fedocr.RunAsync(_folder.Words(command));
+
+    private Task<Fedocr> TryAsync(string command) => Fedocr.TryAsync(_folder.Words(command));
+
+    private async Task<JsonElement> JsonOfAsync(string command) => (await RunAsync(command + " --json")).Json;
+
+    private Task AssertRefusedAsync(string command, params string[] mentions) =>
+        Fedocr.AssertRefusedAsync(_folder.Words(command), mentions);
 }

@@ -19,9 +19,8 @@ public sealed class DeploymentTests
             (status.GetProperty("state").GetString(), status.GetProperty("round").GetInt32())
         );
         await deployment.RunAsync("model", "pull", Job, "--out", folder["pulled.safetensors"]);
-        var reading = (
-            await Fedocr.RunAsync("read", folder["pulled.safetensors"], folder["img/north-photo0.png"], "--json")
-        ).Json[0];
+        Fedocr read = await Fedocr.RunAsync(folder.Words("read {}pulled.safetensors {}img/north-photo0.png --json"));
+        var reading = read.Json[0];
         Assert.Equal(Generator(seed: 0).Make(0).Text, reading.GetProperty("text").GetString());
 
         byte[] pulled = File.ReadAllBytes(folder["pulled.safetensors"]);
@@ -39,17 +38,8 @@ public sealed class DeploymentTests
         Assert.SkipWhen(OperatingSystem.IsWindows(), "Sends a POSIX signal.");
         using var folder = new TempFolder();
         folder.WriteSite("north", 20, seed: 1);
-        using var training = ChildProcess.Fedocr(
-            command,
-            "--data",
-            folder["north.tsv"],
-            "--alphabet",
-            Digits,
-            "--out",
-            folder["m.safetensors"],
-            length,
-            "100000"
-        );
+        string[] flags = folder.Words("--data {}north.tsv --alphabet 0123456789 --out {}m.safetensors");
+        using var training = ChildProcess.Fedocr([command, .. flags, length, "100000"]);
 
         await training.WaitForAsync(progress);
         await training.SignalAsync();

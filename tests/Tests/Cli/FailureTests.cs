@@ -5,7 +5,9 @@ using static FedOcr.Tests.Support.Deployment;
 
 namespace FedOcr.Tests.Cli;
 
-/// <summary>Processes are killed while a job runs. Equal bytes at the end show that no update was lost or counted twice.</summary>
+/// <summary>
+/// Processes are killed while a job runs. Equal bytes at the end show that no update was lost or counted twice.
+/// </summary>
 public sealed class FailureTests
 {
     private static readonly string[] Durable = ["--appendonly", "yes", "--appendfsync", "always"];
@@ -118,21 +120,8 @@ public sealed class FailureTests
             deployment.Folder.Write("open.json", """{"name": "open", "alphabet": "0123456789"}""")
         );
         string invite = (await deployment.Admin.InviteAsync("open", "wary")).Code;
-        await Fedocr.AssertRefusedAsync(
-            [
-                "node",
-                "--url",
-                deployment.Urls,
-                "--invite",
-                invite,
-                "--data",
-                deployment.Folder["north.tsv"],
-                "--state",
-                deployment.Folder["wary"],
-                "--secure-aggregation",
-            ],
-            "insists"
-        );
+        string[] wary = deployment.Folder.Words("node --data {}north.tsv --state {}wary --secure-aggregation");
+        await Fedocr.AssertRefusedAsync([.. wary, "--url", deployment.Urls, "--invite", invite], "insists");
     }
 
     [Fact]

@@ -35,17 +35,10 @@ public sealed class MonitoringTests
             traces.Enqueue(await new StreamReader(request.Body, Encoding.Latin1).ReadToEndAsync())
         );
         await collector.StartAsync(Stop);
-        static async Task<Uri> MetricsOf(ChildProcess process) =>
-            new((await process.WaitForAsync("Metrics are at")).Split(' ')[^1]);
-        ChildProcess coordinator = deployment.StartCoordinator(
-            "http://127.0.0.1:0",
-            "--metrics",
-            "http://127.0.0.1:0",
-            "--otlp",
-            collector.Urls.Single(),
-            "--log-format",
-            "json"
-        );
+
+        string[] monitored = ["--metrics", "http://127.0.0.1:0"];
+        string[] traced = ["--otlp", collector.Urls.Single(), "--log-format", "json"];
+        ChildProcess coordinator = deployment.StartCoordinator("http://127.0.0.1:0", [.. monitored, .. traced]);
         deployment.Urls = await coordinator.WaitForUrlAsync();
         await deployment.RunAsync("job", "create", deployment.Folder["job.json"]);
         await deployment.Admin.CreateJobAsync(
@@ -57,17 +50,9 @@ public sealed class MonitoringTests
             }
         );
         string image = deployment.Folder.Write("inbox/a.png", Generator().Make(1).Image.ToPng());
-        ChildProcess node = deployment.StartNode(
-            "west",
-            "--invite",
-            (await deployment.Admin.InviteAsync(Deployment.Job, "west")).Code,
-            "--metrics",
-            "http://127.0.0.1:0",
-            "--inbox",
-            deployment.Folder["inbox"],
-            "--review-port",
-            "0"
-        );
+        string invite = (await deployment.Admin.InviteAsync(Deployment.Job, "west")).Code;
+        string[] inbox = deployment.Folder.Words("--inbox {}inbox --review-port 0");
+        ChildProcess node = deployment.StartNode("west", ["--invite", invite, .. monitored, .. inbox]);
         Uri[] targets = [await MetricsOf(coordinator), await MetricsOf(node)];
 
         string address = $"127.0.0.1:{FreePort()}";
@@ -82,17 +67,16 @@ public sealed class MonitoringTests
             $"--storage.tsdb.path={deployment.Folder["tsdb"]}",
             $"--web.listen-address={address}"
         );
-        async Task<JsonArray> AnswerAsync(string query) =>
-            (
-                await Eventually(
-                    () =>
-                        http.GetFromJsonAsync<JsonNode>(
-                            $"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}",
-                            Stop
-                        ),
-                    reply => reply!["data"]!["result"]!.AsArray().Count > 0
-                )
-            )!["data"]!["result"]!.AsArray();
+
+        async Task<JsonArray> AskAsync(string query)
+        {
+            string url = $"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}";
+            JsonNode? reply = await http.GetFromJsonAsync<JsonNode>(url, Stop);
+            return reply!["data"]!["result"]!.AsArray();
+        }
+
+        Task<JsonArray> AnswerAsync(string query) => Eventually(() => AskAsync(query), series => series.Count > 0);
+
         using var upload = new HttpRequestMessage(HttpMethod.Post, $"{deployment.Urls}/v1/jobs/{Deployment.Job}/read")
         {
             Content = new ByteArrayContent(File.ReadAllBytes(image)),
@@ -101,16 +85,7 @@ public sealed class MonitoringTests
         (await http.SendAsync(upload, Stop)).EnsureSuccessStatusCode();
         await http.GetAsync($"{deployment.Urls}/v1/device/job", Stop);
 
-        JsonNode dashboard = JsonNode.Parse(
-            File.ReadAllText(Path.Combine(Monitoring, "grafana", "dashboards", "fedocr.json"))
-        )!;
-        string[] queries =
-        [
-            .. dashboard["panels"]!
-                .AsArray()
-                .SelectMany(panel => panel!["targets"]!.AsArray())
-                .Select(target => ((string)target!["expr"]!).Replace("$__rate_interval", "5m")),
-        ];
+        string[] queries = GrafanaQueries();
         Assert.InRange(queries.Length, 15, 100);
         foreach (string query in queries.Append("""fedocr_refusals_total{reason="unauthorized"} == 1"""))
         {
@@ -132,27 +107,17 @@ public sealed class MonitoringTests
         }
 
         node.Kill();
-        Assert.Equal(
-            Deployment.Job,
-            (string?)
-                Assert.Single(await AnswerAsync("""ALERTS{alertname="FedOcrJobStalled", alertstate="firing"}"""))![
-                    "metric"
-                ]!["fedocr_job"]
-        );
-        await Eventually(
-            () => Task.FromResult(string.Concat(traces)),
-            sent =>
-                sent.Contains("collect updates", StringComparison.Ordinal)
-                && sent.Contains("aggregate", StringComparison.Ordinal)
-        );
-        Assert.Equal(
-            Deployment.Job,
-            (string?)JsonNode.Parse(await coordinator.WaitForAsync("committed"))!["State"]!["Job"]
-        );
-        Assert.Equal(
-            System.Net.HttpStatusCode.NotFound,
-            (await http.GetAsync($"{deployment.Urls}/metrics", Stop)).StatusCode
-        );
+        JsonArray alerts = await AnswerAsync("""ALERTS{alertname="FedOcrJobStalled", alertstate="firing"}""");
+        Assert.Equal(Deployment.Job, (string?)Assert.Single(alerts)!["metric"]!["fedocr_job"]);
+
+        string[] spans = ["collect updates", "aggregate"];
+        await Eventually(() => Task.FromResult(string.Concat(traces)), sent => spans.All(sent.Contains));
+
+        JsonNode committed = JsonNode.Parse(await coordinator.WaitForAsync("committed"))!;
+        Assert.Equal(Deployment.Job, (string?)committed["State"]!["Job"]);
+
+        using HttpResponseMessage onApiPort = await http.GetAsync($"{deployment.Urls}/metrics", Stop);
+        Assert.Equal(System.Net.HttpStatusCode.NotFound, onApiPort.StatusCode);
     }
 
     [Fact]
@@ -160,21 +125,24 @@ public sealed class MonitoringTests
     {
         using var folder = new TempFolder();
 
-        await Fedocr.AssertRefusedAsync(
-            [
-                "node",
-                "--url",
-                $"http://127.0.0.1:{FreePort()}",
-                "--data",
-                "x",
-                "--state",
-                folder.Root,
-                "--metrics",
-                "http://0.0.0.0:0",
-            ],
-            "--metrics",
-            "--allow-insecure"
-        );
+        string[] node = folder.Words("node --data x --state {} --metrics http://0.0.0.0:0");
+        string url = $"http://127.0.0.1:{FreePort()}";
+
+        await Fedocr.AssertRefusedAsync([.. node, "--url", url], "--metrics", "--allow-insecure");
+    }
+
+    private static async Task<Uri> MetricsOf(ChildProcess process)
+    {
+        string announcement = await process.WaitForAsync("Metrics are at");
+        return new Uri(announcement.Split(' ')[^1]);
+    }
+
+    private static string[] GrafanaQueries()
+    {
+        string dashboard = File.ReadAllText(Path.Combine(Monitoring, "grafana", "dashboards", "fedocr.json"));
+        JsonArray panels = JsonNode.Parse(dashboard)!["panels"]!.AsArray();
+        var targets = panels.SelectMany(panel => panel!["targets"]!.AsArray());
+        return [.. targets.Select(target => ((string)target!["expr"]!).Replace("$__rate_interval", "5m"))];
     }
 
     private static async Task PromtoolAsync(params string[] args)

@@ -65,26 +65,10 @@ public sealed partial class NativeLibraryTests : IDisposable
     public async Task OneDnn_IsHeldToAvx2_UnlessTheUserHasChosen(string? chosen, string reported)
     {
         Assert.SkipUnless(System.Runtime.Intrinsics.X86.Avx2.IsSupported, "Needs an x64 processor with AVX2.");
-        string[] variables = chosen is null
-            ? ["ONEDNN_VERBOSE=1"]
-            : ["ONEDNN_VERBOSE=1", $"ONEDNN_MAX_CPU_ISA={chosen}"];
+        string[] choice = chosen is null ? [] : [$"ONEDNN_MAX_CPU_ISA={chosen}"];
+        string[] train = _folder.Words("train --data {}north.tsv --out {}m --steps 1");
 
-        using var run = new ChildProcess(
-            "env",
-            [
-                .. Unset,
-                .. variables,
-                "dotnet",
-                Program,
-                "train",
-                "--data",
-                _folder["north.tsv"],
-                "--out",
-                _folder["m"],
-                "--steps",
-                "1",
-            ]
-        );
+        using var run = new ChildProcess("env", [.. Unset, "ONEDNN_VERBOSE=1", .. choice, "dotnet", Program, .. train]);
 
         Assert.EndsWith($"isa:Intel {reported}", await run.WaitForAsync(",isa:"));
     }

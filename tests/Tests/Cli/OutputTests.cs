@@ -39,7 +39,7 @@ public sealed class OutputTests : IDisposable
     public async Task Output_ThatWouldHarmOrMislead_IsRefusedAndChangesNothing(string command, string message)
     {
         string[] before = Contents();
-        await Fedocr.AssertRefusedAsync(Words(command), message);
+        await Fedocr.AssertRefusedAsync(_folder.Words(command), message);
         Assert.Equal(before, Contents());
     }
 
@@ -48,19 +48,19 @@ public sealed class OutputTests : IDisposable
     [InlineData("model prune starter --out {}new.ONNX")]
     public async Task Model_NamedOnnx_IsOnnx(string command)
     {
-        await Fedocr.RunAsync(Words(command));
+        await Fedocr.RunAsync(_folder.Words(command));
 
         Assert.True(OnnxExport.IsOnnx(File.ReadAllBytes(_folder["new.ONNX"])));
         Assert.Contains(
             Generator().Make(0).Text,
-            (await Fedocr.RunAsync(Words("read {}new.ONNX {}img/north-photo0.png"))).Out
+            (await Fedocr.RunAsync(_folder.Words("read {}new.ONNX {}img/north-photo0.png"))).Out
         );
     }
 
     [Fact]
     public async Task ContactSheet_ThatCannotBeWritten_IsAWarning()
     {
-        Fedocr result = await Fedocr.RunAsync(Words("data check {}north.tsv --sheet {}job.json/sheet.png"));
+        Fedocr result = await Fedocr.RunAsync(_folder.Words("data check {}north.tsv --sheet {}job.json/sheet.png"));
         Assert.Matches("warning: .*--sheet", result.Error);
     }
 
@@ -70,13 +70,15 @@ public sealed class OutputTests : IDisposable
     public Task Scoring_PhotosWithNoLabelledLine_IsRefused(string command)
     {
         _folder.Write("photos.txt", "img/north-photo0.png\t[]\nimg/north-photo1.png\t[]\n");
-        return Fedocr.AssertRefusedAsync(Words(command), "photos.txt", "nothing to score");
+        return Fedocr.AssertRefusedAsync(_folder.Words(command), "photos.txt", "nothing to score");
     }
 
     [Fact]
     public async Task Simulation_InWhichNobodyTrained_SaysSo()
     {
-        Fedocr result = await Fedocr.RunAsync(Words("simulate --data {}north.tsv --out {}new --rounds 1 --dropout 1"));
+        Fedocr result = await Fedocr.RunAsync(
+            _folder.Words("simulate --data {}north.tsv --out {}new --rounds 1 --dropout 1")
+        );
         Assert.Contains("warning: no round has trained the model", result.Error);
     }
 
@@ -98,9 +100,6 @@ public sealed class OutputTests : IDisposable
     }
 
     public void Dispose() => _folder.Dispose();
-
-    private string[] Words(string command) =>
-        [.. command.Split(' ').Select(word => word.Replace("{}", _folder.Root + "/"))];
 
     private string[] Contents() =>
         [

@@ -52,11 +52,8 @@ public sealed class StoredFormatTests
     public async Task CoordinatorState_OfANewerFormat_IsRefusedByName(string upgrade)
     {
         using Deployment deployment = WithFormatOneState();
-        using (
-            var connection = new SqliteConnection(
-                $"Data Source={deployment.Folder["state/coordinator.db"]};Pooling=false"
-            )
-        )
+        string settings = $"Data Source={deployment.Folder["state/coordinator.db"]};Pooling=false";
+        using (var connection = new SqliteConnection(settings))
         {
             connection.Open();
             using var command = new SqliteCommand(upgrade, connection);
@@ -73,19 +70,10 @@ public sealed class StoredFormatTests
     {
         using var folder = new TempFolder();
         folder.Write("node/node.json", """{"formatVersion": 2}""");
-        await Fedocr.AssertRefusedAsync(
-            [
-                "node",
-                "--data",
-                folder.WriteLabels("none.tsv", []),
-                "--state",
-                folder["node"],
-                "--url",
-                "http://127.0.0.1:1",
-            ],
-            "node.json",
-            "format version 2"
-        );
+        folder.WriteLabels("none.tsv", []);
+
+        string[] node = folder.Words("node --data {}none.tsv --state {}node --url http://127.0.0.1:1");
+        await Fedocr.AssertRefusedAsync(node, "node.json", "format version 2");
     }
 
     private static Deployment WithFormatOneState()

@@ -13,9 +13,10 @@ public sealed class TlsTests
     {
         using var deployment = new Deployment(rounds: 1);
         TempFolder folder = deployment.Folder;
-        using X509Certificate2 member = Issue(folder, "ours"),
-            stranger = Issue(folder, "theirs");
-        var (redisPort, gatewayPort) = (FreePort(), FreePort());
+        using X509Certificate2 member = Issue(folder, "ours");
+        using X509Certificate2 stranger = Issue(folder, "theirs");
+        int redisPort = FreePort();
+        int gatewayPort = FreePort();
         await deployment.StartRedisAsync(redisPort);
         string[] cluster =
         [
@@ -58,7 +59,8 @@ public sealed class TlsTests
         Assert.False(await SiloAnswersAsync(gatewayPort, null, folder["ours-ca.pem"]));
     }
 
-    // Orleans waits for the caller to speak first, so a connection that it accepts stays open, and one that it refuses ends.
+    // Orleans waits for the caller to speak first, so a connection that it accepts stays open, and one that it refuses
+    // ends.
     private static async Task<bool> SiloAnswersAsync(int port, X509Certificate2? certificate, string authority)
     {
         using var client = new TcpClient();
@@ -88,9 +90,11 @@ public sealed class TlsTests
 
     private static X509Certificate2 Issue(TempFolder folder, string name)
     {
-        using ECDsa authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256),
-            key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var (from, to) = (DateTimeOffset.UtcNow.AddHours(-1), DateTimeOffset.UtcNow.AddHours(1));
+        using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
+        DateTimeOffset from = DateTimeOffset.UtcNow.AddHours(-1);
+        DateTimeOffset to = DateTimeOffset.UtcNow.AddHours(1);
+
         var authorityRequest = new CertificateRequest($"CN={name} authority", authorityKey, HashAlgorithmName.SHA256);
         authorityRequest.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());
         using X509Certificate2 authority = authorityRequest.CreateSelfSigned(from, to);

@@ -57,9 +57,15 @@ public sealed class InboxTests : IDisposable
     {
         byte[] png = Generator().Make(1).Image.ToPng();
 
-        Run(looks: 4, before: look =>
-            _ = look < 3 ? _folder.Write("inbox/a.png", png[..(png.Length * (look + 1) / 3)]) : ""
-        );
+        void WriteAnotherThird(int look)
+        {
+            if (look < 3)
+            {
+                _folder.Write("inbox/a.png", png[..(png.Length * (look + 1) / 3)]);
+            }
+        }
+
+        Run(looks: 4, before: WriteAnotherThird);
 
         Assert.Equal(Generator().Make(1).Text, (string?)Assert.Single(Results)["text"]);
     }
@@ -71,13 +77,10 @@ public sealed class InboxTests : IDisposable
     {
         var photo = Photo(LineAt(100, 50));
         _folder.Write("inbox/a.png", photo.Image.ToPng());
-        Run(
-            looks: 2,
-            detects
-                ? new PhotoOptions { Detector = "starter" }
-                : new PhotoOptions { Region = [new PointF(45, 36), new PointF(155, 64)] },
-            reviewBelow: 1
-        );
+        var detector = new PhotoOptions { Detector = "starter" };
+        var region = new PhotoOptions { Region = [new PointF(45, 36), new PointF(155, 64)] };
+
+        Run(looks: 2, detects ? detector : region, reviewBelow: 1);
         var queue = new ReviewQueue(_folder["node"], _metrics);
         string id = queue.Look().Next!.Id;
 
@@ -96,13 +99,13 @@ public sealed class InboxTests : IDisposable
     public void Inbox_OfFormatOne_KeepsItsQueue_AndKnowsWhatItHasRead()
     {
         string stored = Fixture("format-1/inbox-node");
-        Array.ForEach(Directory.GetFiles(stored, "*", SearchOption.AllDirectories), file =>
-            _folder.Write($"node/{Path.GetRelativePath(stored, file)}", File.ReadAllBytes(file))
-        );
-        File.SetLastWriteTimeUtc(
-            _folder.Write("inbox/0000000.png", new byte[4435]),
-            DateTimeOffset.Parse("2026-12-20T05:51:53.1143589Z", null).UtcDateTime
-        );
+        foreach (string file in Directory.GetFiles(stored, "*", SearchOption.AllDirectories))
+        {
+            _folder.Write($"node/{Path.GetRelativePath(stored, file)}", File.ReadAllBytes(file));
+        }
+
+        string image = _folder.Write("inbox/0000000.png", new byte[4435]);
+        File.SetLastWriteTimeUtc(image, DateTimeOffset.Parse("2026-12-20T05:51:53.1143589Z", null).UtcDateTime);
 
         Run(looks: 2);
 
@@ -116,21 +119,12 @@ public sealed class InboxTests : IDisposable
         _folder.Write("inbox/a.png", Generator().Make(1).Image.ToPng());
         string invite = new Credential("a", "b", Credential.NewSecret()).ToToken();
 
-        using var node = ChildProcess.Fedocr(
-            "node",
-            "--url",
-            $"http://127.0.0.1:{FreePort()}",
-            "--invite",
-            invite,
-            "--state",
-            _folder["node"],
-            "--inbox",
-            _folder["inbox"],
-            "--results",
-            _folder["results.jsonl"],
-            "--review-port",
-            "0"
+        string[] reading = _folder.Words(
+            "node --state {}node --inbox {}inbox --results {}results.jsonl --review-port 0"
         );
+        string nobody = $"http://127.0.0.1:{FreePort()}";
+
+        using var node = ChildProcess.Fedocr([.. reading, "--url", nobody, "--invite", invite]);
         await node.WaitForAsync("out of reach");
 
         await Eventually(() => Task.FromResult(node.Log), _ => File.Exists(_folder["node/inbox.json"]));
@@ -145,14 +139,8 @@ public sealed class InboxTests : IDisposable
     {
         var options = new InboxOptions(_folder["inbox"], _folder["results.jsonl"], reviewBelow, 0, photos ?? new());
         using var models = new InboxModels(_folder["node/model.safetensors"], options);
-        var reader = new InboxReader(
-            options,
-            _folder["node"],
-            models,
-            new ReviewQueue(_folder["node"], _metrics),
-            _metrics,
-            _ => { }
-        );
+        var doubts = new ReviewQueue(_folder["node"], _metrics);
+        var reader = new InboxReader(options, _folder["node"], models, doubts, _metrics, warn: _ => { });
         for (int look = 0; look < looks; look++)
         {
             before?.Invoke(look);

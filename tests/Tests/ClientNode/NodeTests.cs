@@ -54,13 +54,7 @@ public sealed class NodeTests : IDisposable
         Assert.All(Secrets(labels), secret => Assert.Equal(-1, everything.AsSpan().IndexOf(secret)));
 
         // Nor is there room to hide anything: each body is exactly one of our messages, with nothing added.
-        Assert.All(recorder.Requests, request => Assert.Equal(
-                request.Head.Contains(Wire.UpdatesRoute) ? Wire.Encode(Wire.Decode<Update>(request.Body))
-                    : request.Head.Contains(Wire.EnrolRoute) ? Wire.Encode(Wire.Decode<Enrolment>(request.Body))
-                    : request.Head.Contains(Wire.WorkRoute) ? Wire.Encode(Wire.Decode<WorkRequest>(request.Body))
-                    : [],
-                request.Body
-            ));
+        Assert.All(recorder.Requests, request => Assert.Equal(Reencoded(request.Head, request.Body), request.Body));
         Assert.All(recorder.Requests, request =>
             Assert.Matches(
                 @"^(GET|POST) /v1/device/[a-z]+(/\d+)?\nAuthorization: Bearer \S+\s*(Content-Type: \S+\s*)?$",
@@ -92,10 +86,8 @@ public sealed class NodeTests : IDisposable
         );
 
         // With no examples the rounds pass, and the model stays as it was.
-        Assert.Equal(
-            0,
-            (await Eventually(coordinator.StatusAsync, status => status.State == JobState.Resting)).Version
-        );
+        JobStatus resting = await Eventually(coordinator.StatusAsync, status => status.State == JobState.Resting);
+        Assert.Equal(0, resting.Version);
 
         File.Move(_folder.WriteLabels("draft.tsv", _folder.WriteSite("north", 8, seed: 1)), labels, overwrite: true);
 
@@ -199,29 +191,31 @@ public sealed class NodeTests : IDisposable
         Assert.Equal(credential, await state.SignInAsync(invite, Enrol));
         Assert.Equal(credential, await state.SignInAsync(null, Enrol));
         Assert.Equal([credential.Secret, credential.Secret], offered);
-        Assert.Contains(
-            "belongs to meters/north",
-            (
-                await Assert.ThrowsAsync<InputException>(() =>
-                    state.SignInAsync(invite with { Device = "south" }, Enrol)
-                )
-            ).Message
-        );
+
+        Credential other = invite with { Device = "south" };
+        var refusal = await Assert.ThrowsAsync<InputException>(() => state.SignInAsync(other, Enrol));
+        Assert.Contains("belongs to meters/north", refusal.Message);
     }
 
     public void Dispose() => _folder.Dispose();
 
+    private static byte[] Reencoded(string head, byte[] body) =>
+        head switch
+        {
+            _ when head.Contains(Wire.UpdatesRoute) => Wire.Encode(Wire.Decode<Update>(body)),
+            _ when head.Contains(Wire.EnrolRoute) => Wire.Encode(Wire.Decode<Enrolment>(body)),
+            _ when head.Contains(Wire.WorkRoute) => Wire.Encode(Wire.Decode<WorkRequest>(body)),
+            _ => [],
+        };
+
     private static IEnumerable<byte[]> Secrets(string labels)
     {
         Preparation preparation = Spec().Preparation;
-        foreach (
-            Sticker sticker in StickerSet.LoadForScoring(LabelSet.Read(labels, Assert.Fail), Spec(), Stop).Complete()
-        )
+        var stickers = StickerSet.LoadForScoring(LabelSet.Read(labels, Assert.Fail), Spec(), Stop).Complete();
+        foreach (Sticker sticker in stickers)
         {
-            foreach (
-                string text in (string[])
-                    [sticker.Text, Path.GetFileNameWithoutExtension(sticker.Label.ImagePath), "secret-site"]
-            )
+            string[] texts = [sticker.Text, Path.GetFileNameWithoutExtension(sticker.Label.ImagePath), "secret-site"];
+            foreach (string text in texts)
             {
                 yield return Encoding.UTF8.GetBytes(text);
                 yield return Encoding.Unicode.GetBytes(text);
@@ -230,14 +224,9 @@ public sealed class NodeTests : IDisposable
             // The most varied run of pixels, as they lie in the file, in memory, and in the network's input.
             yield return File.ReadAllBytes(sticker.Label.ImagePath)[100..116];
             yield return sticker.Image.Pixels.Chunk(16).MaxBy(run => run.Distinct().Count())!;
-            yield return
-            [
-                .. preparation
-                    .Prepare(sticker.Image)
-                    .Values.Chunk(4)
-                    .MaxBy(run => run.Max() - run.Min())!
-                    .SelectMany(BitConverter.GetBytes),
-            ];
+
+            float[] input = preparation.Prepare(sticker.Image).Values.Chunk(4).MaxBy(run => run.Max() - run.Min())!;
+            yield return [.. input.SelectMany(BitConverter.GetBytes)];
         }
     }
 
@@ -257,12 +246,10 @@ public sealed class NodeTests : IDisposable
             CancellationToken cancellationToken
         )
         {
-            Requests.Add(
-                (
-                    $"{request.Method} {request.RequestUri!.PathAndQuery}\n{request.Headers}{request.Content?.Headers}",
-                    request.Content is null ? [] : await request.Content.ReadAsByteArrayAsync(cancellationToken)
-                )
-            );
+            string line = $"{request.Method} {request.RequestUri!.PathAndQuery}";
+            string head = $"{line}\n{request.Headers}{request.Content?.Headers}";
+            byte[] body = request.Content is null ? [] : await request.Content.ReadAsByteArrayAsync(cancellationToken);
+            Requests.Add((head, body));
             return await base.SendAsync(request, cancellationToken);
         }
     }

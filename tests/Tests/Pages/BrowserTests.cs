@@ -43,18 +43,8 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         await Tab(page, "Overview");
         await Expect(page.GetByText("Waiting for devices")).ToBeVisibleAsync();
         _folder.WriteSite("north", 20, seed: 1);
-        await Fedocr.RunAsync([
-            .. command[1..]
-                .Select(word =>
-                    word switch
-                    {
-                        "train.tsv" => _folder["north.tsv"],
-                        _ => word,
-                    }
-                )
-                .SkipLast(1),
-            _folder["node"],
-        ]);
+        var withOurData = command[1..^1].Select(word => word == "train.tsv" ? _folder["north.tsv"] : word);
+        await Fedocr.RunAsync([.. withOurData, _folder["node"]]);
         await Expect(page.GetByText("4 of 4", new() { Exact = true })).ToBeVisibleAsync();
         await Expect(page.GetByLabel("Loss by round").Locator("polyline").Last)
             .ToHaveAttributeAsync("points", new Regex(@"^(\S+ ){4}\S+$"));
@@ -126,21 +116,18 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         await coordinator.Admin.CreateJobAsync(PlainJob);
         var (node, review) = await StartReviewingNodeAsync(coordinator);
         await using TestNode running = node;
-        string id = Path.GetFileNameWithoutExtension(
-            (
-                await Eventually(
-                    () => Task.FromResult(Directory.GetFiles(_folder["node/review"], "*.json")),
-                    files => files.Length > 0
-                )
-            )[0]
+        string[] doubts = await Eventually(
+            () => Task.FromResult(Directory.GetFiles(_folder["node/review"], "*.json")),
+            files => files.Length > 0
         );
+        string id = Path.GetFileNameWithoutExtension(doubts[0]);
+
         await using WebApplication stranger = WebServers.CreateBuilder("http://127.0.0.1:0").Build();
-        stranger.MapGet("/", () =>
-            Results.Content(
-                $"""<iframe src="{coordinator.Http.Url}"></iframe><iframe src="{review}"></iframe><img src="{review}/doubts/{id}/image">""",
-                "text/html"
-            )
-        );
+        string html = $"""
+            <iframe src="{coordinator.Http.Url}"></iframe><iframe src="{review}"></iframe>
+            <img src="{review}/doubts/{id}/image">
+            """;
+        stranger.MapGet("/", () => Results.Content(html, "text/html"));
         await stranger.StartAsync(Stop);
         IPage page = await browser.OpenAsync($"{coordinator.Http.Url}#token={coordinator.AdminToken}");
         await Expect(page.GetByText(Job)).ToBeVisibleAsync();
@@ -149,9 +136,11 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
         string[] outcomes = await page.EvaluateAsync<string[]>(
             $$"""
             Promise.allSettled([
-              fetch('{{coordinator.Http.Url}}v1/jobs/{{Job}}/stop', { method: 'POST', credentials: 'include', mode: 'no-cors' }),
+              fetch('{{coordinator.Http.Url}}v1/jobs/{{Job}}/stop',
+                { method: 'POST', credentials: 'include', mode: 'no-cors' }),
               fetch('{{review}}/doubts'),
-              fetch('{{review}}/doubts/{{id}}', { method: 'PUT', body: '{"text": "1"}', headers: { 'Content-Type': 'application/json' } }),
+              fetch('{{review}}/doubts/{{id}}',
+                { method: 'PUT', body: '{"text": "1"}', headers: { 'Content-Type': 'application/json' } }),
               fetch('{{review}}/doubts/{{id}}', { method: 'DELETE' }),
             ]).then(all => all.map(one => one.status))
             """
@@ -179,19 +168,10 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
     {
         const string Site = "<img src=x>'&";
         string[] rows = [.. _folder.WriteSite(Site, 12, seed: 1), .. _folder.WriteSite("south", 12, seed: 2)];
-        string test = _folder.WriteLabels("test.tsv", ["img/south-photo0.png\t<b>1</b>"]);
+        _folder.WriteLabels("all.tsv", rows);
+        _folder.WriteLabels("test.tsv", ["img/south-photo0.png\t<b>1</b>"]);
         await Fedocr.RunAsync(
-            "simulate",
-            "--data",
-            _folder.WriteLabels("all.tsv", rows),
-            "--test",
-            test,
-            "--rounds",
-            "3",
-            "--out",
-            _folder["m"],
-            "--report",
-            _folder["r.html"]
+            _folder.Words("simulate --data {}all.tsv --test {}test.tsv --rounds 3 --out {}m --report {}r.html")
         );
 
         IPage page = await browser.OpenAsync(new Uri(_folder["r.html"]).AbsoluteUri);

@@ -8,8 +8,9 @@ namespace FedOcr.Tests.Protocol;
 
 public sealed class ProtocolTests
 {
-    private const string LeastJob =
-        """{"name": "meters", "model": "fcn", "alphabet": "0123456789", "rounds": 30, "clientsPerRound": 10, "seed": 1}""";
+    private const string LeastJob = """
+        {"name": "meters", "model": "fcn", "alphabet": "0123456789", "rounds": 30, "clientsPerRound": 10, "seed": 1}
+        """;
 
     [Fact]
     public void JobFile_WithDefaultsWrittenOut_ReadsBackTheSame()
@@ -63,15 +64,11 @@ public sealed class ProtocolTests
         });
 
     [Fact]
-    public void Update_OnTheWire_HasItsFieldsInTheirPromisedPlaces() =>
-        Assert.Equal(
-            "970203C4040000803FCA3F000000940403090800C0",
-            Convert.ToHexString(
-                Wire.Encode(
-                    new Update(Round: 2, Examples: 3, Delta: [0, 0, 0x80, 0x3F], Loss: 0.5f, new Tally(4, 3, 9, 8))
-                )
-            )
-        );
+    public void Update_OnTheWire_HasItsFieldsInTheirPromisedPlaces()
+    {
+        var update = new Update(Round: 2, Examples: 3, Delta: [0, 0, 0x80, 0x3F], Loss: 0.5f, new Tally(4, 3, 9, 8));
+        Assert.Equal("970203C4040000803FCA3F000000940403090800C0", Convert.ToHexString(Wire.Encode(update)));
+    }
 
     [Fact]
     public void Wire_CorruptMessages_NeitherCrashNorAllocateMuch()
@@ -83,11 +80,12 @@ public sealed class ProtocolTests
             body =>
             {
                 long before = GC.GetAllocatedBytesForCurrentThread();
-                Assert.Null(
-                    Record.Exception(() => Wire.Decode<Update>(body)) is { } failure and not RefusalException
-                        ? failure
-                        : null
-                );
+                Exception? failure = Record.Exception(() => Wire.Decode<Update>(body));
+                if (failure is not null)
+                {
+                    Assert.IsType<RefusalException>(failure);
+                }
+
                 Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
             },
             count: 3000

@@ -22,10 +22,8 @@ public sealed class ResumeTests : IDisposable
     [InlineData("""{"secureAggregation": true}""")]
     public async Task Federation_ResumedFromItsLastSave_GivesTheSameBytes(string settings)
     {
-        JobSettings job = (JobFile.Parse(settings) with { Alphabet = Digits, Rounds = 6, BatchSize = 4 }).WithBudgetFor(
-            _sites
-        );
-        var federation = new Federation(job, _sites, _workers);
+        JobSettings job = JobFile.Parse(settings) with { Alphabet = Digits, Rounds = 6, BatchSize = 4 };
+        var federation = new Federation(job.WithBudgetFor(_sites), _sites, _workers);
         ProgressFile progress = DueAtEveryFourthLook();
 
         FederationResult undisturbed = await (federation with { Progress = progress }).RunAsync(Stop);

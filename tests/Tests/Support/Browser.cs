@@ -5,6 +5,15 @@ namespace FedOcr.Tests.Support;
 /// <summary>The system's Chromium, shared by a class of tests.</summary>
 public sealed class Browser : IAsyncLifetime
 {
+    private static readonly string[] Flags =
+    [
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ];
+
     private IPlaywright? _playwright;
     private IBrowser? _browser;
 
@@ -12,24 +21,7 @@ public sealed class Browser : IAsyncLifetime
     {
         Assertions.SetDefaultExpectTimeout(60_000);
         _playwright = await Playwright.CreateAsync();
-        _browser = await _playwright.Chromium.LaunchAsync(
-            new()
-            {
-                ExecutablePath = Environment
-                    .GetEnvironmentVariable("PATH")!
-                    .Split(Path.PathSeparator)
-                    .Select(folder => Path.Combine(folder, "chromium"))
-                    .First(File.Exists),
-                Args =
-                [
-                    "--disable-gpu",
-                    "--disable-quic",
-                    "--disable-background-networking",
-                    "--disable-component-update",
-                    "--disable-sync",
-                ],
-            }
-        );
+        _browser = await _playwright.Chromium.LaunchAsync(new() { ExecutablePath = FindChromium(), Args = Flags });
     }
 
     /// <summary>A page with storage of its own, that says yes to every question.</summary>
@@ -44,7 +36,17 @@ public sealed class Browser : IAsyncLifetime
 
     public async ValueTask DisposeAsync()
     {
-        await (_browser?.DisposeAsync() ?? ValueTask.CompletedTask);
+        if (_browser is not null)
+        {
+            await _browser.DisposeAsync();
+        }
+
         _playwright?.Dispose();
+    }
+
+    private static string FindChromium()
+    {
+        string[] folders = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator);
+        return folders.Select(folder => Path.Combine(folder, "chromium")).First(File.Exists);
     }
 }

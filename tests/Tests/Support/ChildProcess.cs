@@ -34,7 +34,12 @@ internal sealed class ChildProcess : IDisposable
             () => Task.FromResult(Log),
             log => log.Contains(text, StringComparison.Ordinal) || _process.HasExited
         );
-        await (_process.HasExited ? _process.WaitForExitAsync(Stop) : Task.CompletedTask);
+        if (_process.HasExited)
+        {
+            // Only this waits for the last of its output.
+            await _process.WaitForExitAsync(Stop);
+        }
+
         return _log.FirstOrDefault(line => line.Contains(text, StringComparison.Ordinal))
             ?? throw new InvalidOperationException($"The process ended without saying '{text}':\n{Log}");
     }

@@ -13,14 +13,14 @@ internal sealed class Deployment : IDisposable
 
     public Deployment(int rounds, string moreSettings = "")
     {
-        Folder.WriteLabels(
-            "all.tsv",
-            [.. Sites.SelectMany((site, index) => Folder.WriteSite(site, 20 + (10 * index), seed: index))]
-        );
-        Folder.Write(
-            "job.json",
-            $$"""{"name": "{{Job}}", "model": "fcn", "alphabet": "0123456789", "rounds": {{rounds}}, "clientsPerRound": 3, "seed": 5, {{moreSettings}} }"""
-        );
+        string[] WriteSite(string site, int index) => Folder.WriteSite(site, 20 + (10 * index), seed: index);
+        Folder.WriteLabels("all.tsv", Sites.SelectMany(WriteSite));
+
+        string job = $$"""
+            {"name": "{{Job}}", "model": "fcn", "alphabet": "0123456789", "rounds": {{rounds}},
+             "clientsPerRound": 3, "seed": 5, {{moreSettings}} }
+            """;
+        Folder.Write("job.json", job);
     }
 
     /// <summary>Set FEDOCR_THOROUGH to run the failure tests at full length.</summary>
@@ -32,8 +32,14 @@ internal sealed class Deployment : IDisposable
 
     public string Urls { get; set; } = "";
 
-    public AdminClient Admin =>
-        new(_http ??= new CoordinatorHttp([.. Urls.Split(',').Select(url => new Uri(url))]), Token, Stop);
+    public AdminClient Admin
+    {
+        get
+        {
+            _http ??= new CoordinatorHttp([.. Urls.Split(',').Select(url => new Uri(url))]);
+            return new AdminClient(_http, Token, Stop);
+        }
+    }
 
     public string Token => File.ReadAllText(Folder["state/admin.token"]).Trim();
 
@@ -44,12 +50,8 @@ internal sealed class Deployment : IDisposable
 
     public async Task<ChildProcess> StartRedisAsync(int port, params string[] settings)
     {
-        ChildProcess redis = Track(
-            new ChildProcess(
-                "redis-server",
-                ["--bind", "127.0.0.1", "--port", $"{port}", "--dir", Folder.Root, "--save", "", .. settings]
-            )
-        );
+        string[] local = ["--bind", "127.0.0.1", "--port", $"{port}", "--dir", Folder.Root, "--save", ""];
+        ChildProcess redis = Track(new ChildProcess("redis-server", [.. local, .. settings]));
         await redis.WaitForAsync("Ready to accept connections");
         return redis;
     }
@@ -61,12 +63,14 @@ internal sealed class Deployment : IDisposable
 
     public async Task<ChildProcess[]> StartJobAsync()
     {
+        async Task<ChildProcess> JoinAsync(string site)
+        {
+            Fedocr invited = await RunAsync("device", "invite", Job, site);
+            return StartNode(site, "--invite", invited.Out.Trim());
+        }
+
         await RunAsync("job", "create", Folder["job.json"]);
-        return await Task.WhenAll(
-            Sites.Select(async site =>
-                StartNode(site, "--invite", (await RunAsync("device", "invite", Job, site)).Out.Trim())
-            )
-        );
+        return await Task.WhenAll(Sites.Select(JoinAsync));
     }
 
     /// <summary>Waits until the job has closed a round that it had not closed before this call.</summary>
@@ -91,7 +95,10 @@ internal sealed class Deployment : IDisposable
         return File.ReadAllBytes(Folder["simulated.safetensors"]);
     }
 
-    /// <summary>The nodes end well, every device counted once in every round, and the model is that of a run that nothing disturbed.</summary>
+    /// <summary>
+    /// The nodes end well, every device counted once in every round, and the model is that of a run that nothing
+    /// disturbed.
+    /// </summary>
     public async Task AssertUndisturbedResultAsync(ChildProcess[] nodes)
     {
         await Task.WhenAll(nodes.Select(node => node.AssertExitsAsync(0)));

@@ -10,8 +10,8 @@ internal sealed record Fedocr(int ExitCode, string Out, string Error)
 
     public static async Task<Fedocr> TryAsync(params string[] args)
     {
-        using StringWriter output = new(),
-            error = new();
+        using var output = new StringWriter();
+        using var error = new StringWriter();
         int exitCode = await FedOcrCommand.RunAsync(args, new Terminal(output, error, isInteractive: false), Stop);
         return new Fedocr(exitCode, output.ToString(), error.ToString());
     }

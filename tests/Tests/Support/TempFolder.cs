@@ -20,23 +20,24 @@ internal sealed class TempFolder : IDisposable
     /// <summary>Writes a site's images and its label file, and returns the rows without their header.</summary>
     public string[] WriteSite(string client, int count, long seed)
     {
-        string[] rows =
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(index =>
-                {
-                    var made = Generator(seed).Make(index);
-                    Write($"img/{client}-photo{index}.png", made.Image.ToPng());
-                    return $"img/{client}-photo{index}.png\t{made.Text}\t{client}";
-                }),
-        ];
+        string WriteSticker(int index)
+        {
+            var made = Generator(seed).Make(index);
+            string image = $"img/{client}-photo{index}.png";
+            Write(image, made.Image.ToPng());
+            return $"{image}\t{made.Text}\t{client}";
+        }
+
+        string[] rows = [.. Enumerable.Range(0, count).Select(WriteSticker)];
         WriteLabels($"{client}.tsv", rows);
         return rows;
     }
 
     public string WriteLabels(string name, IEnumerable<string> rows) =>
         Write(name, string.Join('\n', rows.Prepend("file\ttext\tclient")));
+
+    /// <summary>Splits a command line at its spaces. In it, {} stands for this folder.</summary>
+    public string[] Words(string command) => [.. command.Split(' ').Select(word => word.Replace("{}", Root + "/"))];
 
     public void Dispose() => Directory.Delete(Root, recursive: true);
 }

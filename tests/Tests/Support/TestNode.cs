@@ -15,17 +15,16 @@ internal sealed class TestNode(IHost host) : IAsyncDisposable
         Func<NodeOptions, NodeOptions> adjust
     )
     {
+        var invite = await coordinator.InviteAsync("north");
+        var options = new NodeOptions
+        {
+            Urls = [coordinator.Http.Url],
+            StateFolder = folder["node"],
+            Invite = invite.ToToken(),
+        };
+
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddFedOcrNode(
-            adjust(
-                new NodeOptions
-                {
-                    Urls = [coordinator.Http.Url],
-                    StateFolder = folder["node"],
-                    Invite = (await coordinator.InviteAsync("north")).ToToken(),
-                }
-            )
-        );
+        builder.Services.AddFedOcrNode(adjust(options));
         IHost host = builder.Build();
         await host.StartAsync(Stop);
         return new TestNode(host);
