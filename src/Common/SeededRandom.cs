@@ -5,7 +5,9 @@ using System.Text;
 
 namespace FedOcr.Common;
 
-/// <summary>SplitMix64. Unlike <see cref="Random"/>, its sequence is fixed for good, which reproducible models need.</summary>
+/// <summary>
+/// SplitMix64. Unlike <see cref="Random"/>, its sequence is fixed for good, which reproducible models need.
+/// </summary>
 internal sealed class SeededRandom(ulong state)
 {
     private const ulong Increment = 0x9E3779B97F4A7C15;
@@ -17,7 +19,11 @@ internal sealed class SeededRandom(ulong state)
         return new SeededRandom(BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(key)));
     }
 
-    public ulong NextBits() => Mixed(state += Increment);
+    public ulong NextBits()
+    {
+        state += Increment;
+        return Mixed(state);
+    }
 
     /// <summary>Uniform in [0, 1).</summary>
     public float Next() => (NextBits() >> 40) * (1f / (1 << 24));
@@ -35,7 +41,9 @@ internal sealed class SeededRandom(ulong state)
 
     public float Gaussian() => MathF.Sqrt(-2 * MathF.Log(1 - Next())) * MathF.Cos(2 * MathF.PI * Next());
 
-    /// <summary>Bell-shaped with unit variance, and much cheaper than <see cref="Gaussian"/>: for pixel noise.</summary>
+    /// <summary>
+    /// Bell-shaped with unit variance, and much cheaper than <see cref="Gaussian"/>: for pixel noise.
+    /// </summary>
     public float Grain() => GrainOf(NextBits());
 
     /// <summary>The same as many calls of <see cref="Grain"/>, with the state in a register.</summary>
@@ -44,7 +52,8 @@ internal sealed class SeededRandom(ulong state)
         ulong next = state;
         foreach (ref float value in values)
         {
-            value = GrainOf(Mixed(next += Increment));
+            next += Increment;
+            value = GrainOf(Mixed(next));
         }
 
         state = next;
@@ -73,6 +82,13 @@ internal sealed class SeededRandom(ulong state)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static float GrainOf(ulong bits) =>
-        ((ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48) - 131070) * (1f / 37837);
+    private static float GrainOf(ulong bits)
+    {
+        // Of the sum of four uniform 16-bit numbers.
+        const int Mean = 131070;
+        const int Deviation = 37837;
+
+        int sum = (ushort)bits + (ushort)(bits >> 16) + (ushort)(bits >> 32) + (ushort)(bits >> 48);
+        return (sum - Mean) * (1f / Deviation);
+    }
 }

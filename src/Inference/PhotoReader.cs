@@ -6,7 +6,9 @@ using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference;
 
-/// <summary>Finds the lines in a photo, turns them upright and reads them. One instance can serve many threads at once.</summary>
+/// <summary>
+/// Finds the lines in a photo, turns them upright and reads them. One instance can serve many threads at once.
+/// </summary>
 public sealed class PhotoReader : IDisposable
 {
     // No one witness to a line's direction can outvote the other two by more than this, in log-odds.
@@ -15,22 +17,34 @@ public sealed class PhotoReader : IDisposable
     // A find whose characters are on average less likely than this is a pattern, not text.
     private const double LeastCharacterProbability = 0.4;
 
+    // Keeps the logarithm of a confidence finite.
+    private const double LeastConfidence = 1e-9;
+
     private readonly Recognizer _recognizer;
     private readonly LineFinder? _detector;
     private readonly OnnxNetwork? _direction;
     private readonly Quad? _region;
 
-    /// <summary>Each of the <paramref name="models"/> does its task, the first one if several share it. The options and the starters fill the others.</summary>
+    /// <summary>
+    /// Each of the <paramref name="models"/> does its task, the first one if several share it. The options and the
+    /// starters fill the others.
+    /// </summary>
     internal PhotoReader(PhotoOptions options, params Model[] models)
     {
         Model? For(ModelTask task, string? path)
         {
             Model? given = Array.Find(models, model => model.Spec.Task == task);
-            return given ?? (path is null or Starter.None ? null : ModelFile.Load(path, task));
+            if (given is not null || path is null or Starter.None)
+            {
+                return given;
+            }
+
+            return ModelFile.Load(path, task);
         }
 
         Model? detector = For(ModelTask.Detection, options.Detector);
-        Model? direction = For(ModelTask.Direction, options.Direction ?? (detector is null ? null : Starter.Keyword));
+        string? defaultDirection = detector is null ? null : Starter.Keyword;
+        Model? direction = For(ModelTask.Direction, options.Direction ?? defaultDirection);
         if (detector is not null && options.Region is not null)
         {
             throw new InputException("a region and a detector both say where the text is. Give one of them.");
@@ -38,30 +52,37 @@ public sealed class PhotoReader : IDisposable
 
         if (detector is not null)
         {
-            detector = detector with
-            {
-                Spec = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide),
-            };
+            ModelSpec sized = detector.Spec.Prepared(detector.Spec.Preparation.UsesRetinex, options.PhotoSide);
+            detector = detector with { Spec = sized };
         }
 
-        _region = options.Region is null
-            ? null
-            : Quad.FromPoints([.. options.Region.Select(point => point.ToVector2())]);
+        if (options.Region is not null)
+        {
+            _region = Quad.FromPoints([.. options.Region.Select(point => point.ToVector2())]);
+        }
+
         _recognizer = new Recognizer(For(ModelTask.Recognition, Starter.Keyword)!, options.Reading);
         _detector = detector is null ? null : new LineFinder(detector);
         _direction = direction is null ? null : new OnnxNetwork(direction);
     }
 
-    /// <summary>Opens a recognizer's file, or the shipped one for <c>starter</c>, and the models that the options name.</summary>
+    /// <summary>
+    /// Opens a recognizer's file, or the shipped one for <c>starter</c>, and the models that the options name.
+    /// </summary>
     /// <exception cref="InputException">A file or an option cannot be used.</exception>
     public static PhotoReader Load(string recognizerPath, PhotoOptions options) =>
         new(options, LoadRecognizer(recognizerPath));
 
-    /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
+    /// <summary>
+    /// Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.
+    /// </summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
     public IReadOnlyList<TextLine> Read(string imagePath) => ImageDecoder.Load(imagePath, Read);
 
-    /// <summary>Reads the bytes of a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.</summary>
+    /// <summary>
+    /// Reads the bytes of a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may
+    /// find none.
+    /// </summary>
     /// <exception cref="InputException">The image is damaged or past a limit.</exception>
     public IReadOnlyList<TextLine> Read(ReadOnlySpan<byte> imageFile) => Read(ImageDecoder.Decode(imageFile));
 
@@ -85,30 +106,33 @@ public sealed class PhotoReader : IDisposable
     {
         if (_detector is null)
         {
-            return [ReadLine(photo, _region, 0)];
+            return [ReadLine(photo, _region, detectorEvidence: 0)];
         }
 
         List<FoundLine> lines = [];
         foreach (var (outline, score, upright) in _detector.Find(photo))
         {
-            if (
-                ReadLine(photo, outline, 2 * Math.Atanh(upright)) is { Reading: { Text.Length: > 0 } reading } line
-                && reading.Confidence >= Math.Pow(LeastCharacterProbability, reading.Text.Length)
-            )
+            FoundLine line = ReadLine(photo, outline, detectorEvidence: 2 * Math.Atanh(upright));
+            if (IsText(line.Reading))
             {
-                lines.Add(line with { Reading = reading with { Confidence = reading.Confidence * score } });
+                Reading weighed = line.Reading with { Confidence = line.Reading.Confidence * score };
+                lines.Add(line with { Reading = weighed });
             }
         }
 
         return [.. ReadingOrder.Of(lines, line => line.Outline!.Value)];
     }
 
+    private static bool IsText(Reading reading) =>
+        reading.Text.Length > 0 && reading.Confidence >= Math.Pow(LeastCharacterProbability, reading.Text.Length);
+
     private FoundLine ReadLine(GrayImage photo, Quad? outline, double detectorEvidence)
     {
         GrayImage line = outline is { } place ? Rectifier.Crop(photo, place) : photo;
         if (_direction is not null && IsUpsideDown(line, _direction, detectorEvidence))
         {
-            (line, outline) = (line.UpsideDown(), outline?.UpsideDown());
+            line = line.UpsideDown();
+            outline = outline?.UpsideDown();
         }
 
         return new FoundLine(_recognizer.Read(line), outline, line);
@@ -118,16 +142,31 @@ public sealed class PhotoReader : IDisposable
     // and the recognizer knows what its site's lines are like.
     private bool IsUpsideDown(GrayImage line, OnnxNetwork direction, double detectorEvidence)
     {
-        static double Limited(double evidence) => Math.Clamp(evidence, -StrongestEvidence, StrongestEvidence);
-        double Looks(GrayImage view) =>
-            DirectionTask.Evidence(direction.Run(direction.Preparation.Prepare(view)).Values);
-        double Reads(GrayImage view) =>
-            _recognizer.Glance(view) is { Text.Length: > 0 } reading
-                ? Math.Log(reading.Confidence + 1e-9)
-                : Math.Log(1e-9);
         GrayImage turned = line.UpsideDown();
-        double evidence = Limited(detectorEvidence) + Limited((Looks(line) - Looks(turned)) / 2);
-        return (Math.Abs(evidence) > StrongestEvidence ? evidence : evidence + Limited(Reads(line) - Reads(turned)))
-            < 0;
+        double directionEvidence = (LooksUpright(line, direction) - LooksUpright(turned, direction)) / 2;
+        double evidence = Limited(detectorEvidence) + Limited(directionEvidence);
+
+        bool isSettled = Math.Abs(evidence) > StrongestEvidence;
+        if (!isSettled)
+        {
+            evidence += Limited(Legibility(line) - Legibility(turned));
+        }
+
+        return evidence < 0;
+    }
+
+    private static double Limited(double evidence) => Math.Clamp(evidence, -StrongestEvidence, StrongestEvidence);
+
+    private static double LooksUpright(GrayImage line, OnnxNetwork direction)
+    {
+        InputPlane input = direction.Preparation.Prepare(line);
+        return DirectionTask.Evidence(direction.Run(input).Values);
+    }
+
+    private double Legibility(GrayImage line)
+    {
+        Reading reading = _recognizer.Glance(line);
+        double confidence = reading.Text.Length > 0 ? reading.Confidence : 0;
+        return Math.Log(confidence + LeastConfidence);
     }
 }

@@ -47,9 +47,12 @@ public sealed class Recognizer : IDisposable
         image = preparation.Fit(image);
         ColumnScores scores = Score(preparation.Prepare(image));
         Reading reading = _decoder.Decode(scores);
-        return reading.Confidence >= Doubtful || !_decoder.CanPool
-            ? reading
-            : _decoder.Pool(scores, reading, Views.Of(image, preparation).Select(Score));
+        if (reading.Confidence >= Doubtful || !_decoder.CanPool)
+        {
+            return reading;
+        }
+
+        return _decoder.Pool(scores, reading, Views.Of(image, preparation).Select(Score));
     }
 
     /// <summary>Reads with no second look.</summary>

@@ -5,5 +5,8 @@ namespace FedOcr.Inference;
 /// <summary>A line that was read in a photo.</summary>
 /// <param name="Text">The line's text.</param>
 /// <param name="Confidence">From 0 to 1: the probability of exactly this text, times the detector's score.</param>
-/// <param name="Points">Its four corners in the photo's pixels, clockwise from where the text starts at the top. Null if the whole image was read as one line.</param>
+/// <param name="Points">
+/// Its four corners in the photo's pixels, clockwise from where the text starts at the top. Null if the whole image was
+/// read as one line.
+/// </param>
 public sealed record TextLine(string Text, double Confidence, IReadOnlyList<PointF>? Points);

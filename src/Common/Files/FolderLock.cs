@@ -2,7 +2,9 @@ using FedOcr.Inference;
 
 namespace FedOcr.Common.Files;
 
-/// <summary>Creates a state folder and keeps other processes out of it. The lock ends with the process, however that ends.</summary>
+/// <summary>
+/// Creates a state folder and keeps other processes out of it. The lock ends with the process, however that ends.
+/// </summary>
 internal sealed class FolderLock : IDisposable
 {
     private readonly FileStream _file;
@@ -17,12 +19,12 @@ internal sealed class FolderLock : IDisposable
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(
+            string message =
                 e is IOException && File.Exists(path)
-                    ? $"{folder}: another {owner} is using this state folder. Stop it, or give this one a folder of its own."
-                    : $"'{folder}' cannot be used as a state folder. {e.Message}",
-                e
-            );
+                    ? $"{folder}: another {owner} is using this state folder. "
+                        + "Stop it, or give this one a folder of its own."
+                    : $"'{folder}' cannot be used as a state folder. {e.Message}";
+            throw new InputException(message, e);
         }
     }
 

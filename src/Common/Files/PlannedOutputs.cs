@@ -31,11 +31,11 @@ internal static class PlannedOutputs
 
     public static void EnsureNotAmong(string input)
     {
-        if (
-            FlagsByFile.Value is { } outputs
-            && File.Exists(input)
-            && outputs.TryGetValue(RealPath.Of(input), out string? flag)
-        )
+        if (FlagsByFile.Value is not { } outputs || !File.Exists(input))
+        {
+            return;
+        }
+        if (outputs.TryGetValue(RealPath.Of(input), out string? flag))
         {
             throw new OverwriteException(
                 $"{flag} would overwrite {input}, which this command reads. Give {flag} another name."
@@ -44,5 +44,7 @@ internal static class PlannedOutputs
     }
 }
 
-/// <summary>A user's mistake. It is no <see cref="InputException"/>, after which a command may skip the file and go on.</summary>
+/// <summary>
+/// A user's mistake. It is no <see cref="InputException"/>, after which a command may skip the file and go on.
+/// </summary>
 internal sealed class OverwriteException(string message) : Exception(message);

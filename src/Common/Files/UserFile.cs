@@ -70,7 +70,9 @@ internal static class UserFile
             File.Move(draft.Name, path, overwrite: true);
         });
 
-    /// <summary>Adds whole lines in one write. A line that a crash left unfinished is closed first, so that it spoils no other.</summary>
+    /// <summary>
+    /// Adds whole lines in one write. A line that a crash left unfinished is closed first, so that it spoils no other.
+    /// </summary>
     public static void AppendLines(string path, IEnumerable<string> lines)
     {
         using var file = new FileStream(
@@ -80,8 +82,9 @@ internal static class UserFile
             FileShare.ReadWrite | FileShare.Delete
         );
         file.Position = Math.Max(0, file.Length - 1);
-        string start = file.ReadByte() is -1 or '\n' ? "" : "\n";
-        file.Write(Encoding.UTF8.GetBytes(start + string.Concat(lines.Select(line => line + "\n"))));
+        string unfinishedLineEnd = file.ReadByte() is -1 or '\n' ? "" : "\n";
+        string text = string.Concat(lines.Select(line => line + "\n"));
+        file.Write(Encoding.UTF8.GetBytes(unfinishedLineEnd + text));
         file.Flush(flushToDisk: true);
     }
 

@@ -6,12 +6,23 @@ namespace FedOcr.Inference.Decoding;
 internal static class Alignments
 {
     /// <summary>Drops blanks. Under CTC, but not with slots, a run of one class is one character.</summary>
-    public static int[] Spell(int[] path, bool mergeRuns) =>
-        [
-            .. path.Where(
-                (symbol, column) => symbol != Alphabet.Blank && !(mergeRuns && column > 0 && path[column - 1] == symbol)
-            ),
-        ];
+    public static int[] Spell(int[] path, bool mergeRuns)
+    {
+        List<int> text = [];
+        int previous = Alphabet.Blank;
+        foreach (int symbol in path)
+        {
+            bool continuesRun = mergeRuns && symbol == previous;
+            if (symbol != Alphabet.Blank && !continuesRun)
+            {
+                text.Add(symbol);
+            }
+
+            previous = symbol;
+        }
+
+        return [.. text];
+    }
 
     /// <summary>The fewest columns that can spell the text: a doubled character needs a blank between.</summary>
     public static int ColumnsNeeded(int[] text) =>
@@ -20,7 +31,8 @@ internal static class Alignments
     /// <summary>The probability of the text, summed over every path that spells it.</summary>
     public static double Probability(ColumnScores scores, int[] text, bool mergeRuns)
     {
-        // After each column: the mass of paths that have spelled i characters and now stand on a blank, or on character i.
+        // After each column: the mass of paths that have spelled i characters and now stand on a blank, or on character
+        // i.
         double[] onBlank = new double[text.Length + 1];
         double[] onCharacter = new double[text.Length + 1];
         onBlank[0] = 1;
@@ -33,9 +45,9 @@ internal static class Alignments
                 if (i > 0)
                 {
                     bool needsBlank = mergeRuns && i > 1 && text[i - 1] == text[i - 2];
-                    onCharacter[i] =
-                        ((mergeRuns ? onCharacter[i] : 0) + onBlank[i - 1] + (needsBlank ? 0 : onCharacter[i - 1]))
-                        * row[text[i - 1]];
+                    double continued = mergeRuns ? onCharacter[i] : 0;
+                    double afterCharacter = needsBlank ? 0 : onCharacter[i - 1];
+                    onCharacter[i] = (continued + onBlank[i - 1] + afterCharacter) * row[text[i - 1]];
                 }
             }
         }

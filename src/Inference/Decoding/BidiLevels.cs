@@ -21,12 +21,15 @@ internal static class BidiLevels
         ResolveNeutrals(kinds, direction);
 
         // I1, I2
-        return Array.ConvertAll(kinds, kind => kind switch
+        int LevelOf(BidiClass kind) =>
+            kind switch
             {
                 RightToLeft => 1,
                 LeftToRight when !rightToLeft => 0,
                 _ => 2,
-            });
+            };
+
+        return Array.ConvertAll(kinds, LevelOf);
     }
 
     /// <summary>The characters' indices as they stand from left to right (L2).</summary>
@@ -70,12 +73,10 @@ internal static class BidiLevels
         }
 
         // W5
+        bool IsNumberAt(int index) => kinds.ElementAtOrDefault(index) == EuropeanNumber;
         foreach (var (start, end) in Runs(kinds, kind => kind == Unit))
         {
-            if (
-                kinds.ElementAtOrDefault(start - 1) == EuropeanNumber
-                || kinds.ElementAtOrDefault(end) == EuropeanNumber
-            )
+            if (IsNumberAt(start - 1) || IsNumberAt(end))
             {
                 Array.Fill(kinds, EuropeanNumber, start, end - start);
             }
@@ -116,11 +117,15 @@ internal static class BidiLevels
         for (int i = 0; i < line.Length; i++)
         {
             char character = line[i].IsAscii ? (char)line[i].Value : ' ';
-            if (Openers.IndexOf(character) is >= 0 and int kind)
+            int kind = Openers.IndexOf(character);
+            if (kind >= 0)
             {
                 open.Add((i, Closers[kind]));
+                continue;
             }
-            else if (open.FindLastIndex(bracket => bracket.Closer == character) is >= 0 and int depth)
+
+            int depth = open.FindLastIndex(bracket => bracket.Closer == character);
+            if (depth >= 0)
             {
                 yield return (open[depth].At, i);
                 open.RemoveRange(depth, open.Count - depth);

@@ -3,6 +3,9 @@ namespace FedOcr.Inference.Decoding;
 /// <summary>For each output column (or slot), the probability of each class.</summary>
 internal sealed record ColumnScores(float[] Probabilities, int Classes)
 {
+    // Keeps the exponential out of the slow subnormal range, and every logarithm finite.
+    private const float LeastExponent = -60;
+
     public int Columns => Probabilities.Length / Classes;
 
     public Span<float> this[int column] => Probabilities.AsSpan(column * Classes, Classes);
@@ -14,11 +17,13 @@ internal sealed record ColumnScores(float[] Probabilities, int Classes)
         for (int column = 0; column < scores.Columns; column++)
         {
             Span<float> row = scores[column];
-            var (largest, sum) = (row[scores.Likeliest(column)], 0f);
+            float largest = row[scores.Likeliest(column)];
+            float sum = 0;
             foreach (ref float value in row)
             {
-                // The floor keeps the exponential out of the slow subnormal range, and every logarithm finite.
-                sum += value = MathF.Exp(value - largest > -60 ? value - largest : -60);
+                float exponent = value - largest;
+                value = MathF.Exp(exponent > LeastExponent ? exponent : LeastExponent);
+                sum += value;
             }
 
             foreach (ref float value in row)

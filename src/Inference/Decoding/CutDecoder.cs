@@ -12,7 +12,9 @@ namespace FedOcr.Inference.Decoding;
 /// <param name="Threshold">A further character is taken if it scores about this share of the others' mean.</param>
 internal sealed record CutDecoder(int MinWidth, int MaxWidth, double Threshold = 0.7)
 {
-    /// <summary>What a set of cells is worth. Between a sum and a mean, it favours neither long nor short readings.</summary>
+    /// <summary>
+    /// What a set of cells is worth. Between a sum and a mean, it favours neither long nor short readings.
+    /// </summary>
     public double Worth(double sum, int cells) => cells == 0 ? 0 : sum / Math.Pow(cells, Threshold);
 
     public static Cell CellBetween(ColumnScores scores, int left, int right)
@@ -27,57 +29,62 @@ internal sealed record CutDecoder(int MinWidth, int MaxWidth, double Threshold =
             }
         }
 
-        return best with
-        {
-            Score = best.Probability + ((scores[left][Alphabet.Blank] + scores[right][Alphabet.Blank]) / 2.0),
-        };
+        double gaps = (scores[left][Alphabet.Blank] + scores[right][Alphabet.Blank]) / 2.0;
+        return best with { Score = best.Probability + gaps };
     }
 
     public List<Cell> Decode(ColumnScores scores)
     {
         int columns = scores.Columns;
-        Cell[][] endingAt =
-        [
-            .. Enumerable
-                .Range(0, columns)
-                .Select(right =>
-                    Enumerable
-                        .Range(MinWidth, MaxWidth - MinWidth + 1)
-                        .Where(width => width <= right)
-                        .Select(width => CellBetween(scores, right - width, right))
-                        .ToArray()
-                ),
-        ];
+        Cell[][] endingAt = [.. Enumerable.Range(0, columns).Select(right => CellsEndingAt(scores, right))];
 
-        // fewer[x] and current[x]: the best chain of count - 1 and of count cells that ends at or before column x.
-        var empty = new Chain(null, null, 0);
-        Chain?[] fewer = [.. Enumerable.Repeat(empty, columns)];
-        var (best, bestWorth) = (empty, 0.0);
+        var best = new Chain(null, null, 0);
+        double bestWorth = 0;
+
+        // chains[x]: the best chain of so many cells that ends at or before column x.
+        Chain?[] chains = [.. Enumerable.Repeat(best, columns)];
         for (int count = 1; count * MinWidth < columns; count++)
         {
-            var current = new Chain?[columns];
-            for (int right = 1; right < columns; right++)
+            chains = WithOneMoreCell(chains, endingAt);
+            if (chains[^1] is { } whole && Worth(whole.Sum, count) > bestWorth)
             {
-                current[right] = current[right - 1];
-                foreach (Cell cell in endingAt[right])
-                {
-                    if (fewer[cell.Left] is { } before && before.Sum + cell.Score > (current[right]?.Sum ?? -1))
-                    {
-                        current[right] = new Chain(before, cell, before.Sum + cell.Score);
-                    }
-                }
+                best = whole;
+                bestWorth = Worth(whole.Sum, count);
             }
-
-            if (current[^1] is { } whole && Worth(whole.Sum, count) > bestWorth)
-            {
-                (best, bestWorth) = (whole, Worth(whole.Sum, count));
-            }
-
-            fewer = current;
         }
 
+        return CellsOf(best);
+    }
+
+    private Cell[] CellsEndingAt(ColumnScores scores, int right)
+    {
+        IEnumerable<int> widths = Enumerable.Range(MinWidth, MaxWidth - MinWidth + 1).Where(width => width <= right);
+        return [.. widths.Select(width => CellBetween(scores, right - width, right))];
+    }
+
+    private static Chain?[] WithOneMoreCell(Chain?[] shorter, Cell[][] endingAt)
+    {
+        var longer = new Chain?[shorter.Length];
+        for (int right = 1; right < longer.Length; right++)
+        {
+            longer[right] = longer[right - 1];
+            foreach (Cell cell in endingAt[right])
+            {
+                double sumToBeat = longer[right]?.Sum ?? -1;
+                if (shorter[cell.Left] is { } before && before.Sum + cell.Score > sumToBeat)
+                {
+                    longer[right] = new Chain(before, cell, before.Sum + cell.Score);
+                }
+            }
+        }
+
+        return longer;
+    }
+
+    private static List<Cell> CellsOf(Chain chain)
+    {
         List<Cell> cells = [];
-        for (Chain? link = best; link?.Last is { } cell; link = link.Before)
+        for (Chain? link = chain; link?.Last is { } cell; link = link.Before)
         {
             cells.Insert(0, cell);
         }

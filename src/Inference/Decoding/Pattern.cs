@@ -29,35 +29,31 @@ internal sealed class Pattern
 
         var pattern = new Pattern(source);
         var accept = new Node(new bool[alphabet.Classes], []);
-        List<HashSet<Node>> states = [Closure([PatternSyntax.Parse(Alphabet.Composed(source), alphabet, accept)])];
+        Node start = PatternSyntax.Parse(Alphabet.Composed(source), alphabet, accept);
+        List<HashSet<Node>> states = [Closure([start])];
         for (int state = 0; state < states.Count; state++)
         {
             int[] moves = new int[alphabet.Classes];
             for (int symbol = 0; symbol < moves.Length; symbol++)
             {
-                HashSet<Node> next = Closure(
-                    states[state].Where(node => node.Accepts![symbol]).SelectMany(node => node.Next)
-                );
-                moves[symbol] =
-                    next.Count == 0
-                        ? Rejected
-                        : states.FindIndex(known => known.Count == next.Count && known.SetEquals(next));
-                if (next.Count > 0 && moves[symbol] == Rejected)
-                {
-                    moves[symbol] = states.Count < MaxStates ? states.Count : throw TooComplex(source);
-                    states.Add(next);
-                }
+                IEnumerable<Node> accepting = states[state].Where(node => node.Accepts![symbol]);
+                HashSet<Node> next = Closure(accepting.SelectMany(node => node.Next));
+                moves[symbol] = next.Count == 0 ? Rejected : pattern.FindOrAdd(next, states);
             }
 
             pattern._moves.Add(moves);
             pattern._complete.Add(states[state].Contains(accept));
         }
 
-        return pattern._complete.Contains(true)
-            ? pattern
-            : throw new InputException(
-                $"no text in the model's alphabet ({alphabet}) fits the pattern '{source}'. Change the pattern, or use another model."
+        if (!pattern._complete.Contains(true))
+        {
+            throw new InputException(
+                $"no text in the model's alphabet ({alphabet}) fits the pattern '{source}'. "
+                    + "Change the pattern, or use another model."
             );
+        }
+
+        return pattern;
     }
 
     public static InputException TooComplex(string source) =>
@@ -69,6 +65,24 @@ internal sealed class Pattern
 
     public bool Uses(int symbol) => _moves.Exists(moves => moves[symbol] != Rejected);
 
+    private int FindOrAdd(HashSet<Node> state, List<HashSet<Node>> states)
+    {
+        int index = states.FindIndex(known => known.Count == state.Count && known.SetEquals(state));
+        if (index >= 0)
+        {
+            return index;
+        }
+
+        if (states.Count >= MaxStates)
+        {
+            throw TooComplex(Source);
+        }
+
+        states.Add(state);
+        return states.Count - 1;
+    }
+
+    /// <summary>The nodes that consume a character and can be reached without consuming one.</summary>
     private static HashSet<Node> Closure(IEnumerable<Node> nodes)
     {
         HashSet<Node> seen = [];

@@ -23,26 +23,37 @@ internal static class PatternSearch
 
             void Offer(int state, int symbol, Step? before)
             {
-                if (
-                    before is not null
-                    && state != Pattern.Rejected
-                    && before.Score + logs[symbol]
-                        > (next[(state * classes) + symbol]?.Score ?? double.NegativeInfinity)
-                )
+                if (before is null || state == Pattern.Rejected)
                 {
-                    next[(state * classes) + symbol] = new Step(before, symbol, before.Score + logs[symbol]);
+                    return;
+                }
+
+                ref Step? known = ref next[(state * classes) + symbol];
+                double score = before.Score + logs[symbol];
+                if (score > (known?.Score ?? double.NegativeInfinity))
+                {
+                    known = new Step(before, symbol, score);
                 }
             }
 
             for (int state = 0; state < pattern.States; state++)
             {
                 var (best, second) = BestTwo(steps.AsSpan(state * classes, classes));
+                if (best is null)
+                {
+                    continue;
+                }
+
                 Offer(state, Alphabet.Blank, best);
-                for (int symbol = 1; best is not null && symbol < classes; symbol++)
+                for (int symbol = 1; symbol < classes; symbol++)
                 {
                     // Under CTC the same class again continues a character, so a new one must follow some other class.
-                    Offer(pattern.Move(state, symbol), symbol, mergeRuns && best.Symbol == symbol ? second : best);
-                    Offer(state, symbol, mergeRuns ? steps[(state * classes) + symbol] : null);
+                    Step? beforeNew = mergeRuns && best.Symbol == symbol ? second : best;
+                    Offer(pattern.Move(state, symbol), symbol, beforeNew);
+                    if (mergeRuns)
+                    {
+                        Offer(state, symbol, steps[(state * classes) + symbol]);
+                    }
                 }
             }
 
@@ -54,15 +65,17 @@ internal static class PatternSearch
             .Where((_, index) => pattern.IsComplete(index / classes))
             .OfType<Step>()
             .MaxBy(step => step.Score);
-        if (last is null)
-        {
-            return null;
-        }
+        return last is null ? null : PathTo(last, scores.Columns);
+    }
 
-        int[] path = new int[scores.Columns];
-        for (int column = path.Length - 1; column >= 0; column--, last = last.Before!)
+    private static int[] PathTo(Step last, int columns)
+    {
+        int[] path = new int[columns];
+        Step step = last;
+        for (int column = columns - 1; column >= 0; column--)
         {
-            path[column] = last.Symbol;
+            path[column] = step.Symbol;
+            step = step.Before!;
         }
 
         return path;
@@ -70,13 +83,23 @@ internal static class PatternSearch
 
     private static (Step? Best, Step? Second) BestTwo(ReadOnlySpan<Step?> steps)
     {
-        Step? best = null,
-            second = null;
+        Step? best = null;
+        Step? second = null;
         foreach (Step? step in steps)
         {
-            if (step is not null && (second is null || step.Score > second.Score))
+            if (step is null)
             {
-                (best, second) = best is null || step.Score > best.Score ? (step, best) : (best, step);
+                continue;
+            }
+
+            if (best is null || step.Score > best.Score)
+            {
+                second = best;
+                best = step;
+            }
+            else if (second is null || step.Score > second.Score)
+            {
+                second = step;
             }
         }
 

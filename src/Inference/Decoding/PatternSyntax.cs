@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.RegularExpressions;
 using FedOcr.Inference.ModelFiles;
 
@@ -17,7 +16,11 @@ internal sealed partial class PatternSyntax
     private int _position;
     private int _nodes;
 
-    private PatternSyntax(string source, Alphabet alphabet) => (_source, _alphabet) = (source, alphabet);
+    private PatternSyntax(string source, Alphabet alphabet)
+    {
+        _source = source;
+        _alphabet = alphabet;
+    }
 
     // Given the node that follows a piece of the pattern, builds that piece and returns its first node.
     private delegate Node Piece(Node next);
@@ -71,16 +74,17 @@ internal sealed partial class PatternSyntax
             return group;
         }
 
-        string atom = Take(OneCharacter())?.Value
-            ?? throw new InputException(
-                $"the pattern '{_source}' has a look-around, back-reference, boundary or option at position {_position + 1}. Use only characters, classes, groups, | and repeats."
+        if (Take(OneCharacter()) is not { } atom)
+        {
+            throw new InputException(
+                $"the pattern '{_source}' has a look-around, back-reference, boundary or option at position "
+                    + $"{_position + 1}. Use only characters, classes, groups, | and repeats."
             );
-        var matcher = new Regex($"^{atom}$");
-        bool[] accepts =
-        [
-            false,
-            .. _alphabet.Characters.Select((Rune character) => matcher.IsMatch(character.ToString())),
-        ];
+        }
+
+        // No atom accepts class 0, the blank.
+        var matcher = new Regex($"^{atom.Value}$");
+        bool[] accepts = [false, .. _alphabet.Characters.Select(character => matcher.IsMatch(character.ToString()))];
         return next => Counted(new Node(accepts, [next]));
     }
 
@@ -91,14 +95,7 @@ internal sealed partial class PatternSyntax
             return piece;
         }
 
-        int? Bound(string name) => int.TryParse(repeat.Groups[name].ValueSpan, out int bound) ? bound : null;
-        (int least, int? most) = repeat.Value[0] switch
-        {
-            '?' => (0, 1),
-            '*' => (0, null),
-            '+' => (1, null),
-            _ => (Bound("least") ?? 0, repeat.Groups["most"].Success ? Bound("most") : Bound("least")),
-        };
+        var (least, most) = BoundsOf(repeat);
         return next =>
         {
             Node first = Fork([next]);
@@ -112,13 +109,40 @@ internal sealed partial class PatternSyntax
                 first = Fork([next, piece(first)]);
             }
 
-            return Enumerable.Range(0, least).Aggregate(first, (following, _) => piece(following));
+            for (int i = 0; i < least; i++)
+            {
+                first = piece(first);
+            }
+
+            return first;
+        };
+    }
+
+    private static (int Least, int? Most) BoundsOf(Match repeat)
+    {
+        int? Bound(string name) => int.TryParse(repeat.Groups[name].ValueSpan, out int bound) ? bound : null;
+        return repeat.Value[0] switch
+        {
+            '?' => (0, 1),
+            '*' => (0, null),
+            '+' => (1, null),
+            _ when repeat.Groups["most"].Success => (Bound("least") ?? 0, Bound("most")),
+            _ => (Bound("least") ?? 0, Bound("least")),
         };
     }
 
     private Node Fork(List<Node> next) => Counted(new Node(null, next));
 
-    private Node Counted(Node node) => ++_nodes <= MaxNodes ? node : throw Pattern.TooComplex(_source);
+    private Node Counted(Node node)
+    {
+        _nodes++;
+        if (_nodes > MaxNodes)
+        {
+            throw Pattern.TooComplex(_source);
+        }
+
+        return node;
+    }
 
     private Match? Take(Regex token)
     {
@@ -137,14 +161,19 @@ internal sealed partial class PatternSyntax
     private static partial Regex GroupStart();
 
     [GeneratedRegex(
-        @"\G(?:\[\^?\]?(?:\\.|-\[[^\]]*\]|[^\]\\])*\]|\\(?:[pP]\{[\w-]+\}|u\w{4}|x\w{2}|[^bBGk0-9])|[\uD800-\uDBFF].|[^\\(\[])"
+        @"\G(?:\[\^?\]?(?:\\.|-\[[^\]]*\]|[^\]\\])*\]" // a class in brackets
+            + @"|\\(?:[pP]\{[\w-]+\}|u\w{4}|x\w{2}|[^bBGk0-9])" // an escape
+            + @"|[\uD800-\uDBFF]." // a surrogate pair
+            + @"|[^\\(\[])"
     )]
     private static partial Regex OneCharacter();
 
     [GeneratedRegex(@"\G(?:[?*+]|\{(?<least>[0-9]+)(?:,(?<most>[0-9]*))?\})\??")]
     private static partial Regex Repeat();
 
-    /// <summary>Consumes one of the classes it accepts, or nothing if <see cref="Accepts"/> is null, and moves to any next node.</summary>
+    /// <summary>
+    /// Consumes one of the classes it accepts, or nothing if <see cref="Accepts"/> is null, and moves to any next node.
+    /// </summary>
     internal sealed class Node(bool[]? accepts, List<Node> next)
     {
         public bool[]? Accepts => accepts;

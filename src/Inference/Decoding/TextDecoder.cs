@@ -3,7 +3,9 @@ using FedOcr.Inference.ModelFiles;
 
 namespace FedOcr.Inference.Decoding;
 
-/// <summary>Turns one model's scores into readings, with the decoder and pattern that the model or the caller chose.</summary>
+/// <summary>
+/// Turns one model's scores into readings, with the decoder and pattern that the model or the caller chose.
+/// </summary>
 internal sealed class TextDecoder
 {
     private readonly ModelSpec _spec;
@@ -19,7 +21,8 @@ internal sealed class TextDecoder
         if (spec.Kind.HasSlots && _decoder != Decoder.Greedy)
         {
             throw new InputException(
-                $"{spec.Kind.Name} reads one character per slot, so only the greedy decoder applies. Leave the decoder unset."
+                $"{spec.Kind.Name} reads one character per slot, so only the greedy decoder applies. "
+                    + "Leave the decoder unset."
             );
         }
 
@@ -43,19 +46,12 @@ internal sealed class TextDecoder
     {
         if (_decoder == Decoder.Dp)
         {
-            // Characters are taken to be from a quarter of the line's height to a little over its height wide.
-            int height = _spec.Preparation.Height / _spec.Architecture.ColumnWidth;
-            var cells = new CutDecoder(Math.Max(2, height / 4), height * 5 / 4).Decode(scores);
-            return new Reading(
-                Tidy([.. cells.Select(cell => cell.Symbol)]),
-                cells.Aggregate(1.0, (product, cell) => product * cell.Probability)
-            );
+            return DecodeByCuts(scores);
         }
 
-        // Where the pattern has no spaces, a wide gap is only a gap: it should neither force a character nor cost confidence.
-        for (int column = 0; _unwantedSpace != Alphabet.Blank && column < scores.Columns; column++)
+        if (_unwantedSpace != Alphabet.Blank)
         {
-            scores[column][Alphabet.Blank] += scores[column][_unwantedSpace];
+            TakeSpacesForGaps(scores);
         }
 
         if (_pattern is not null)
@@ -68,21 +64,43 @@ internal sealed class TextDecoder
         return new Reading(Tidy(shown), Alignments.Probability(scores, shown, MergesRuns));
     }
 
-    /// <summary>Of the readings of several views of one line, takes the one with the highest mean probability over all of them.</summary>
+    /// <summary>
+    /// Of the readings of several views of one line, takes the one with the highest mean probability over all of them.
+    /// </summary>
     public Reading Pool(ColumnScores first, Reading firstReading, IEnumerable<ColumnScores> others)
     {
         ColumnScores[] views = [first, .. others];
-        return views
-            .Skip(1)
-            .Select(Decode)
-            .Prepend(firstReading)
-            .Select(reading => reading.Text)
-            .Where(text => text.Length > 0)
-            .Distinct()
-            .ToArray()
-            .Select(text => new Reading(text, views.Average(view => Probability(view, _spec.Alphabet.Encode(text)))))
-            .MaxBy(reading => reading.Confidence)
-            ?? firstReading;
+        Reading[] readings = [firstReading, .. views.Skip(1).Select(Decode)];
+        IEnumerable<string> texts = readings.Select(reading => reading.Text).Where(text => text.Length > 0).Distinct();
+
+        Reading Pooled(string text)
+        {
+            int[] typed = _spec.Alphabet.Encode(text);
+            return new Reading(text, views.Average(view => Probability(view, typed)));
+        }
+
+        return texts.Select(Pooled).MaxBy(reading => reading.Confidence) ?? firstReading;
+    }
+
+    private Reading DecodeByCuts(ColumnScores scores)
+    {
+        // Characters are taken to be from a quarter of the line's height to a little over its height wide.
+        int height = _spec.Preparation.Height / _spec.Architecture.ColumnWidth;
+        var decoder = new CutDecoder(MinWidth: Math.Max(2, height / 4), MaxWidth: height * 5 / 4);
+        List<CutDecoder.Cell> cells = decoder.Decode(scores);
+
+        double confidence = cells.Aggregate(1.0, (product, cell) => product * cell.Probability);
+        return new Reading(Tidy([.. cells.Select(cell => cell.Symbol)]), confidence);
+    }
+
+    // Where the pattern has no spaces, a wide gap is only a gap: it should neither force a character nor cost
+    // confidence.
+    private void TakeSpacesForGaps(ColumnScores scores)
+    {
+        for (int column = 0; column < scores.Columns; column++)
+        {
+            scores[column][Alphabet.Blank] += scores[column][_unwantedSpace];
+        }
     }
 
     private IEnumerable<Reading> Fitting(ColumnScores scores, Pattern pattern)
@@ -97,12 +115,17 @@ internal sealed class TextDecoder
         return path is null ? [] : [ReadingOf(Alignments.Spell(path, MergesRuns))];
     }
 
-    private double Probability(ColumnScores scores, int[] typed) =>
-        (_spec.Order?.Shown(typed) ?? [typed]).Max(shown => Alignments.Probability(scores, shown, MergesRuns));
+    private double Probability(ColumnScores scores, int[] typed)
+    {
+        int[][] waysToShow = _spec.Order?.Shown(typed) ?? [typed];
+        return waysToShow.Max(shown => Alignments.Probability(scores, shown, MergesRuns));
+    }
 
     private string Tidy(int[] shown)
     {
-        string text = string.Join(' ', _spec.Alphabet.Decode(shown).Split(' ', StringSplitOptions.RemoveEmptyEntries));
-        return _spec.Order is { } order ? _spec.Alphabet.Decode(order.Typed(_spec.Alphabet.Encode(text))) : text;
+        Alphabet alphabet = _spec.Alphabet;
+        string[] words = alphabet.Decode(shown).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        string text = string.Join(' ', words);
+        return _spec.Order is { } order ? alphabet.Decode(order.Typed(alphabet.Encode(text))) : text;
     }
 }

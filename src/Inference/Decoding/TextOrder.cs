@@ -28,7 +28,8 @@ internal sealed class TextOrder
         // A bracket whose partner is not in the alphabet stands for both shapes.
         foreach (int[] pair in alphabet.Encode(MirrorPairs).Chunk(2).Where(pair => !pair.Contains(Alphabet.Blank)))
         {
-            (_mirrored[pair[0]], _mirrored[pair[1]]) = (pair[1], pair[0]);
+            _mirrored[pair[0]] = pair[1];
+            _mirrored[pair[1]] = pair[0];
         }
     }
 
@@ -44,14 +45,19 @@ internal sealed class TextOrder
     public int[][] Shown(int[] typed)
     {
         bool rightToLeft = KindsOf(typed).FirstOrDefault(BidiClasses.IsLetter).IsRightToLeft();
-        return rightToLeft || !KindsOf(typed).Any(BidiClasses.IsRightToLeft)
-            ? [Show(typed, rightToLeft)]
-            : [Show(typed, rightToLeft: false), Show(typed, rightToLeft: true)];
+        if (rightToLeft || !KindsOf(typed).Any(BidiClasses.IsRightToLeft))
+        {
+            return [Show(typed, rightToLeft)];
+        }
+
+        return [Show(typed, rightToLeft: false), Show(typed, rightToLeft: true)];
     }
 
     public int[] Typed(int[] shown) => Arranged(shown, Typings(shown).First());
 
-    /// <summary>The clusters of a shown line in each order in which they may have been typed, the likeliest first.</summary>
+    /// <summary>
+    /// The clusters of a shown line in each order in which they may have been typed, the likeliest first.
+    /// </summary>
     public IEnumerable<Cluster[]> Typings(int[] shown)
     {
         // The algorithm has no inverse, though it mostly undoes itself. So refine a guess until it shows as the line.

@@ -46,10 +46,12 @@ internal sealed class TypedPatternSearch(ColumnScores scores, Pattern pattern, T
     {
         IEnumerable<int> columns = Enumerable.Range(bounds[cluster.Start], bounds[cluster.End] - bounds[cluster.Start]);
         bool hasMarks = cluster.End - cluster.Start > 1;
-        return (cluster.RightToLeft && !hasMarks ? columns.Reverse() : columns).Select(column => new Source(
-            column,
-            cluster.RightToLeft
-        ));
+        if (cluster.RightToLeft && !hasMarks)
+        {
+            columns = columns.Reverse();
+        }
+
+        return columns.Select(column => new Source(column, Mirrored: cluster.RightToLeft));
     }
 
     // Two characters share the blank columns between them.

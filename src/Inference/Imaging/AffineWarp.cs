@@ -4,7 +4,10 @@ namespace FedOcr.Inference.Imaging;
 
 internal static class AffineWarp
 {
-    /// <summary>The levels of a canvas on which the image is placed by <paramref name="move"/>. Where it does not reach, they are <paramref name="outside"/>.</summary>
+    /// <summary>
+    /// The levels of a canvas on which the image is placed by <paramref name="move"/>. Where it does not reach, they
+    /// are <paramref name="outside"/>.
+    /// </summary>
     public static float[] Apply(GrayImage image, Matrix3x2 move, int width, int height, float outside)
     {
         Matrix3x2.Invert(move, out Matrix3x2 back);

@@ -14,16 +14,11 @@ internal static class Colours
         int done = 0;
         for (; done + (4 * lanes) <= rgba.Length; done += 4 * lanes)
         {
-            ReadOnlySpan<Vector128<uint>> pixels = MemoryMarshal.Cast<uint, Vector128<uint>>(
-                rgba.Slice(done, 4 * lanes)
-            );
+            var pixels = MemoryMarshal.Cast<uint, Vector128<uint>>(rgba.Slice(done, 4 * lanes));
             common &= pixels[0] & pixels[1] & pixels[2] & pixels[3];
-            Vector128
-                .Narrow(
-                    Vector128.Narrow(Luma(pixels[0]), Luma(pixels[1])),
-                    Vector128.Narrow(Luma(pixels[2]), Luma(pixels[3]))
-                )
-                .CopyTo(grey[done..]);
+            Vector128<ushort> firstHalf = Vector128.Narrow(Luma(pixels[0]), Luma(pixels[1]));
+            Vector128<ushort> secondHalf = Vector128.Narrow(Luma(pixels[2]), Luma(pixels[3]));
+            Vector128.Narrow(firstHalf, secondHalf).CopyTo(grey[done..]);
         }
 
         for (; done < rgba.Length; done++)
@@ -32,14 +27,20 @@ internal static class Colours
             grey[done] = (byte)Luma(Vector128.Create(rgba[done]))[0];
         }
 
-        if (!Vector128.EqualsAll(common >> 24, Vector128.Create(255u)))
+        bool isOpaque = Vector128.EqualsAll(common >> 24, Vector128.Create(255u));
+        if (!isOpaque)
         {
-            int ground = GroundFor(rgba, grey);
-            for (int i = 0; i < grey.Length; i++)
-            {
-                int alpha = (int)(rgba[i] >> 24);
-                grey[i] = (byte)(((grey[i] * alpha) + (ground * (255 - alpha)) + 127) / 255);
-            }
+            LayOnGround(rgba, grey);
+        }
+    }
+
+    private static void LayOnGround(ReadOnlySpan<uint> rgba, Span<byte> grey)
+    {
+        int ground = GroundFor(rgba, grey);
+        for (int i = 0; i < grey.Length; i++)
+        {
+            int alpha = (int)(rgba[i] >> 24);
+            grey[i] = (byte)(((grey[i] * alpha) + (ground * (255 - alpha)) + 127) / 255);
         }
     }
 
@@ -47,19 +48,21 @@ internal static class Colours
     private static Vector128<uint> Luma(Vector128<uint> rgba)
     {
         // Red and blue, and green and alpha, as pairs of 16-bit halves, which multiply faster than whole words.
-        Vector128<uint> weighted = (
-            (rgba.AsUInt16() & Vector128.Create((ushort)255)) * Vector128.Create(77u | (29u << 16)).AsUInt16()
-            + ((rgba.AsUInt16() >> 8) * Vector128.Create(150u).AsUInt16())
-        ).AsUInt32();
+        Vector128<ushort> redAndBlue = rgba.AsUInt16() & Vector128.Create((ushort)255);
+        Vector128<ushort> greenAndAlpha = rgba.AsUInt16() >> 8;
+        redAndBlue *= Vector128.Create(77u | (29u << 16)).AsUInt16();
+        greenAndAlpha *= Vector128.Create(150u).AsUInt16();
+
+        Vector128<uint> weighted = (redAndBlue + greenAndAlpha).AsUInt32();
         return ((weighted & Vector128.Create(0xFFFFu)) + (weighted >> 16) + Vector128.Create(128u)) >> 8;
     }
 
     // Bare ink needs a contrasting ground. A picture that only has clear edges needs one that blends in.
     private static int GroundFor(ReadOnlySpan<uint> rgba, ReadOnlySpan<byte> grey)
     {
-        double cover = 1e-9,
-            sum = 0,
-            squares = 0;
+        double cover = 1e-9;
+        double sum = 0;
+        double squares = 0;
         for (int i = 0; i < grey.Length; i++)
         {
             double alpha = (rgba[i] >> 24) / 255.0;
@@ -69,9 +72,13 @@ internal static class Colours
         }
 
         double mean = sum / cover;
-        bool isPicture = cover > grey.Length / 2.0 && (squares / cover) - (mean * mean) > 100;
-        return isPicture ? (int)mean
-            : mean < 128 ? 255
-            : 0;
+        double variance = (squares / cover) - (mean * mean);
+        bool isPicture = cover > grey.Length / 2.0 && variance > 100;
+        if (isPicture)
+        {
+            return (int)mean;
+        }
+
+        return mean < 128 ? 255 : 0;
     }
 }

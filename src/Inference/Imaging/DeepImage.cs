@@ -46,9 +46,12 @@ internal sealed class DeepImage(int width, int height, int colours, bool hasAlph
     {
         var (low, high) = Band();
         int span = high - low;
-        return span is <= 0 or >= WideBand
-            ? Mapped(level => level >> 8)
-            : Mapped(level => (((level - low) * 255) + (span / 2)) / span);
+        if (span is <= 0 or >= WideBand)
+        {
+            return Mapped(level => level >> 8);
+        }
+
+        return Mapped(level => (((level - low) * 255) + (span / 2)) / span);
     }
 
     // A sensor's dead or hot pixel must not widen the band. It is far from the rest, and a median of three removes it.
@@ -56,7 +59,8 @@ internal sealed class DeepImage(int width, int height, int colours, bool hasAlph
     {
         var (low, high) = (int.MaxValue, 0);
         var (steadyLow, steadyHigh) = (int.MaxValue, 0);
-        var (older, old, seen) = (0, 0, 0);
+        var (older, old) = (0, 0);
+        int seen = 0;
         for (int i = 0; i < _levels.Length; i++)
         {
             if (_clearness?[i] == 255)
@@ -66,7 +70,8 @@ internal sealed class DeepImage(int width, int height, int colours, bool hasAlph
 
             int level = _levels[i];
             (low, high) = (Math.Min(low, level), Math.Max(high, level));
-            if (++seen >= 3)
+            seen++;
+            if (seen >= 3)
             {
                 int median = Math.Clamp(level, Math.Min(older, old), Math.Max(older, old));
                 (steadyLow, steadyHigh) = (Math.Min(steadyLow, median), Math.Max(steadyHigh, median));

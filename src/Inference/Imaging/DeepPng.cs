@@ -107,23 +107,24 @@ internal static class DeepPng
         {
             int left = i < pixelBytes ? 0 : row[i - pixelBytes];
             int corner = i < pixelBytes ? 0 : above[i - pixelBytes];
-            row[i] += (byte)(
-                filter switch
-                {
-                    0 => 0,
-                    1 => left,
-                    2 => above[i],
-                    3 => (left + above[i]) / 2,
-                    _ => Paeth(left, above[i], corner),
-                }
-            );
+            int predicted = filter switch
+            {
+                0 => 0,
+                1 => left,
+                2 => above[i],
+                3 => (left + above[i]) / 2,
+                _ => Paeth(left, above[i], corner),
+            };
+            row[i] += (byte)predicted;
         }
     }
 
     private static int Paeth(int left, int above, int corner)
     {
         int guess = left + above - corner;
-        var (toLeft, toAbove, toCorner) = (Math.Abs(guess - left), Math.Abs(guess - above), Math.Abs(guess - corner));
+        int toLeft = Math.Abs(guess - left);
+        int toAbove = Math.Abs(guess - above);
+        int toCorner = Math.Abs(guess - corner);
         if (toLeft <= toAbove && toLeft <= toCorner)
         {
             return left;

@@ -15,7 +15,9 @@ internal static class ImageDecoder
 
     public static GrayImage Load(string path) => Load(path, image => image);
 
-    /// <summary>Loads an image and passes it on, so that an objection from <paramref name="use"/> names the file too.</summary>
+    /// <summary>
+    /// Loads an image and passes it on, so that an objection from <paramref name="use"/> names the file too.
+    /// </summary>
     public static T Load<T>(string path, Func<GrayImage, T> use) =>
         UserFile.Parse(path, "image", MaxFileBytes, bytes => use(Decode(bytes)));
 
@@ -41,7 +43,9 @@ internal static class ImageDecoder
         return stored.Upright(Orientation.Of(file, codec));
     }
 
-    /// <summary>A file that has been read already, upright and for people to see. TIFF and 16-bit files are grey.</summary>
+    /// <summary>
+    /// A file that has been read already, upright and for people to see. TIFF and 16-bit files are grey.
+    /// </summary>
     public static SKImage LoadPicture(string path) =>
         UserFile.Parse(path, "image", MaxFileBytes, bytes => Picture(bytes));
 
@@ -50,7 +54,8 @@ internal static class ImageDecoder
         if (width * height > MaxPixels)
         {
             throw new InputException(
-                $"the image is {width}×{height}, past the limit of {MaxPixels / 1_000_000} megapixels. Crop or shrink it."
+                $"the image is {width}×{height}, past the limit of {MaxPixels / 1_000_000} megapixels. "
+                    + "Crop or shrink it."
             );
         }
     }
@@ -95,19 +100,16 @@ internal static class ImageDecoder
         for (int top = 0; top < height; top += rows)
         {
             int count = Math.Min(rows, height - top);
-            if (
-                inStrips
-                    ? codec.GetScanlines(colours.Data, count, info.RowBytes) != count
-                    : codec.GetPixels(info, colours.Data) != SKCodecResult.Success
-            )
+            bool isWhole = inStrips
+                ? codec.GetScanlines(colours.Data, count, info.RowBytes) == count
+                : codec.GetPixels(info, colours.Data) == SKCodecResult.Success;
+            if (!isWhole)
             {
                 throw Damaged();
             }
 
-            Colours.ToGrey(
-                MemoryMarshal.Cast<byte, uint>(colours.AsSpan())[..(count * width)],
-                grey.AsSpan(top * width, count * width)
-            );
+            ReadOnlySpan<uint> rgba = MemoryMarshal.Cast<byte, uint>(colours.AsSpan());
+            Colours.ToGrey(rgba[..(count * width)], grey.AsSpan(top * width, count * width));
         }
 
         return new GrayImage(width, height, grey);

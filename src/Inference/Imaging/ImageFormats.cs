@@ -40,22 +40,7 @@ internal static class ImageFormats
 
     // Unreadable formats are listed too: a folder of them should be refused by name, not found empty.
     private static readonly HashSet<string> Extensions = new(
-        [
-            ".png",
-            ".jpg",
-            ".jpeg",
-            ".jfif",
-            ".webp",
-            ".bmp",
-            ".gif",
-            ".tif",
-            ".tiff",
-            ".heic",
-            ".heif",
-            ".avif",
-            ".jp2",
-            ".jxl",
-        ],
+        ".png .jpg .jpeg .jfif .webp .bmp .gif .tif .tiff .heic .heif .avif .jp2 .jxl".Split(' '),
         StringComparer.OrdinalIgnoreCase
     );
 
@@ -64,15 +49,10 @@ internal static class ImageFormats
     /// <summary>The images in a folder and below it, in name order, without hidden files.</summary>
     public static IEnumerable<string> ImagesIn(string folder)
     {
-        // One folder's bare names are all that is held at a time. The slash sorts a folder where its files' paths would.
-        List<string> names =
-        [
-            .. new FileSystemEnumerable<string>(
-                folder,
-                (ref entry) => entry.IsDirectory ? $"{entry.FileName}/" : entry.FileName.ToString(),
-                new EnumerationOptions()
-            ).Where(name => name.EndsWith('/') || HasImageExtension(name)),
-        ];
+        // One folder's bare names are all that is held at a time. The slash sorts a folder where its files' paths
+        // would.
+        var entries = new FileSystemEnumerable<string>(folder, NameOf, new EnumerationOptions());
+        List<string> names = [.. entries.Where(name => name.EndsWith('/') || HasImageExtension(name))];
         names.Sort(StringComparer.Ordinal);
         return names.SelectMany(name =>
             name.EndsWith('/') ? ImagesIn(Path.Join(folder, name[..^1])) : [Path.Join(folder, name)]
@@ -85,23 +65,31 @@ internal static class ImageFormats
         string start = Encoding.Latin1.GetString(file[..Math.Min(file.Length, 16)]);
         foreach (var (name, offset, mark, readable) in Signatures)
         {
-            if (start.Length >= offset && start.AsSpan(offset).StartsWith(mark, StringComparison.Ordinal))
+            if (start.Length < offset || !start.AsSpan(offset).StartsWith(mark, StringComparison.Ordinal))
             {
-                if (readable)
-                {
-                    return name;
-                }
+                continue;
+            }
 
+            if (!readable)
+            {
                 throw new InputException(
                     $"the file is in {name} format, which FedOcr does not read. Convert it to {Names}."
                 );
             }
+
+            return name;
         }
 
-        throw new InputException(
-            file.IsEmpty
-                ? "the image file is empty. Save or copy it again."
-                : $"the file is not an image. Give {Names}."
-        );
+        if (file.IsEmpty)
+        {
+            throw new InputException("the image file is empty. Save or copy it again.");
+        }
+
+        throw new InputException($"the file is not an image. Give {Names}.");
+    }
+
+    private static string NameOf(ref FileSystemEntry entry)
+    {
+        return entry.IsDirectory ? $"{entry.FileName}/" : entry.FileName.ToString();
     }
 }

@@ -18,11 +18,10 @@ internal readonly struct LevelGrid<T>(T[] levels, int width, int height)
         int above = (top * width) + left;
         int below = top + 1 < height ? above + width : above;
         int right = left + 1 < width ? 1 : 0;
-        return float.Lerp(
-            float.Lerp(Level(above), Level(above + right), x - left),
-            float.Lerp(Level(below), Level(below + right), x - left),
-            y - top
-        );
+
+        float upper = float.Lerp(Level(above), Level(above + right), x - left);
+        float lower = float.Lerp(Level(below), Level(below + right), x - left);
+        return float.Lerp(upper, lower, y - top);
     }
 
     /// <summary>Four places at once, with the same results.</summary>
@@ -31,18 +30,17 @@ internal readonly struct LevelGrid<T>(T[] levels, int width, int height)
     {
         x = Vector128.ClampNative(x, default, Vector128.Create(width - 1f));
         y = Vector128.ClampNative(y, default, Vector128.Create(height - 1f));
-        Vector128<int> left = Vector128.ConvertToInt32Native(x),
-            top = Vector128.ConvertToInt32Native(y);
+        Vector128<int> left = Vector128.ConvertToInt32Native(x);
+        Vector128<int> top = Vector128.ConvertToInt32Native(y);
         Vector128<int> above = (top * width) + left;
         Vector128<int> below =
             above + (Vector128.LessThan(top, Vector128.Create(height - 1)) & Vector128.Create(width));
         Vector128<int> right = Vector128.LessThan(left, Vector128.Create(width - 1)) & Vector128<int>.One;
         Vector128<float> across = x - Vector128.ConvertToSingle(left);
-        return Vector128.Lerp(
-            Vector128.Lerp(Level(above), Level(above + right), across),
-            Vector128.Lerp(Level(below), Level(below + right), across),
-            y - Vector128.ConvertToSingle(top)
-        );
+
+        Vector128<float> upper = Vector128.Lerp(Level(above), Level(above + right), across);
+        Vector128<float> lower = Vector128.Lerp(Level(below), Level(below + right), across);
+        return Vector128.Lerp(upper, lower, y - Vector128.ConvertToSingle(top));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -15,9 +15,9 @@ internal static class Levels
         Span<Vector128<float>> wide = MemoryMarshal.Cast<float, Vector128<float>>(levels);
         for (int i = 0; i < fours.Length; i++)
         {
-            wide[i] = Vector128.ConvertToSingle(
-                Vector128.WidenLower(Vector128.WidenLower(Vector128.CreateScalar(fours[i]).AsByte())).AsInt32()
-            );
+            Vector128<byte> bytes = Vector128.CreateScalar(fours[i]).AsByte();
+            Vector128<uint> words = Vector128.WidenLower(Vector128.WidenLower(bytes));
+            wide[i] = Vector128.ConvertToSingle(words.AsInt32());
         }
 
         for (int i = 4 * fours.Length; i < pixels.Length; i++)
@@ -49,9 +49,8 @@ internal static class Levels
         int x = reach;
         for (; x + reach + 4 <= row.Length; x += 4)
         {
-            Vector128<float> contrast =
-                Vector128.Create(row[x..])
-                - ((Vector128.Create(row[(x - reach)..]) + Vector128.Create(row[(x + reach)..])) * 0.5f);
+            Vector128<float> sides = Vector128.Create(row[(x - reach)..]) + Vector128.Create(row[(x + reach)..]);
+            Vector128<float> contrast = Vector128.Create(row[x..]) - (sides * 0.5f);
             cubes += contrast * contrast * contrast;
         }
 

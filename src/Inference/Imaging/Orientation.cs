@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using SkiaSharp;
+using static SkiaSharp.SKEncodedOrigin;
 
 namespace FedOcr.Inference.Imaging;
 
@@ -43,19 +44,10 @@ internal static class Orientation
         SKEncodedOrigin origin
     )
     {
-        bool transposed = origin >= SKEncodedOrigin.LeftTop;
-        bool mirrorX =
-            origin
-            is SKEncodedOrigin.TopRight
-                or SKEncodedOrigin.BottomRight
-                or SKEncodedOrigin.RightTop
-                or SKEncodedOrigin.RightBottom;
-        bool mirrorY =
-            origin
-            is SKEncodedOrigin.BottomRight
-                or SKEncodedOrigin.BottomLeft
-                or SKEncodedOrigin.RightBottom
-                or SKEncodedOrigin.LeftBottom;
+        bool transposed = origin >= LeftTop;
+        bool mirrorX = origin is TopRight or BottomRight or RightTop or RightBottom;
+        bool mirrorY = origin is BottomRight or BottomLeft or RightBottom or LeftBottom;
+
         int storedHeight = stored.Length / storedWidth;
         var (width, height) = transposed ? (storedHeight, storedWidth) : (storedWidth, storedHeight);
         var pixels = new T[width * height];
@@ -63,8 +55,10 @@ internal static class Orientation
         {
             for (int x = 0; x < width; x++)
             {
-                var (u, v) = (mirrorX ? width - 1 - x : x, mirrorY ? height - 1 - y : y);
-                pixels[(y * width) + x] = stored[transposed ? (u * storedWidth) + v : (v * storedWidth) + u];
+                int u = mirrorX ? width - 1 - x : x;
+                int v = mirrorY ? height - 1 - y : y;
+                int source = transposed ? (u * storedWidth) + v : (v * storedWidth) + u;
+                pixels[(y * width) + x] = stored[source];
             }
         }
 

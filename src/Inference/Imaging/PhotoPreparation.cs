@@ -8,7 +8,9 @@ internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
     public const int LeastSide = 64;
     public const int GreatestSide = 2048;
 
-    /// <summary>The input is padded to a multiple of this, so that every level of a pyramid halves it exactly.</summary>
+    /// <summary>
+    /// The input is padded to a multiple of this, so that every level of a pyramid halves it exactly.
+    /// </summary>
     public const int SideStep = 32;
 
     public override (int? Height, int? Width) InputSize => (null, null);
@@ -29,23 +31,17 @@ internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
     public override GrayImage Fit(GrayImage image)
     {
         double scale = Math.Min(1, (double)Side / Math.Max(image.Width, image.Height));
-        return Resampler.Resize(
-            image,
-            Math.Max(1, (int)Math.Round(image.Width * scale)),
-            Math.Max(1, (int)Math.Round(image.Height * scale))
-        );
+        int width = Math.Max(1, (int)Math.Round(image.Width * scale));
+        int height = Math.Max(1, (int)Math.Round(image.Height * scale));
+        return Resampler.Resize(image, width, height);
     }
 
     public override InputPlane Standardise(Span<float> levels, int width)
     {
         float scale = 1 / Centre(levels, width);
         int height = levels.Length / width;
-        var input = new InputPlane(
-            Padded(width),
-            Padded(height),
-            new float[Padded(width) * Padded(height)],
-            Polarity: 1
-        );
+        float[] values = new float[Padded(width) * Padded(height)];
+        var input = new InputPlane(Padded(width), Padded(height), values, Polarity: 1);
         for (int y = 0; y < height; y++)
         {
             Levels.Rescale(levels.Slice(y * width, width), 0, scale, input.Values.AsSpan(y * input.Width, width));

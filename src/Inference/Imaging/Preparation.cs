@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 using System.Numerics.Tensors;
 
 namespace FedOcr.Inference.Imaging;
@@ -11,7 +12,9 @@ internal record Preparation(int Height, int? Width)
     /// <summary>How many times as wide as high a line may be.</summary>
     public const int MaxAspect = 128;
 
-    /// <summary>Grey levels added to the spread, so that the noise of an empty image is not blown up into strokes.</summary>
+    /// <summary>
+    /// Grey levels added to the spread, so that the noise of an empty image is not blown up into strokes.
+    /// </summary>
     public const float SpreadFloor = 2;
 
     /// <summary>A pixel is set against those this far to its sides, to tell ink from ground.</summary>
@@ -19,22 +22,32 @@ internal record Preparation(int Height, int? Width)
 
     private const int MinWidth = 8;
 
-    /// <summary>The rows at the top, and at the bottom, that are left out of that: they hold frames and neighbouring lines.</summary>
+    /// <summary>
+    /// The rows at the top, and at the bottom, that are left out of that: they hold frames and neighbouring lines.
+    /// </summary>
     public int EdgeRows => Height / 5;
 
     /// <summary>Whether the lighting is evened out first.</summary>
     public bool UsesRetinex { get; init; }
 
-    /// <summary>Empty pixels on each side of a line, which give its first and last characters a neighbourhood.</summary>
+    /// <summary>
+    /// Empty pixels on each side of a line, which give its first and last characters a neighbourhood.
+    /// </summary>
     public int Margin => Width is null ? 8 : 0;
 
     /// <summary>The sides of the network's input, as far as they are the same for every image.</summary>
     public virtual (int? Height, int? Width) InputSize => (Height, Width);
 
-    public virtual string Description =>
-        FormattableString.Invariant(
-            $"grey;height={Height};width={(object?)Width ?? "proportional"};margin={Margin};{LevelSteps};ink=positive"
-        );
+    public virtual string Description
+    {
+        get
+        {
+            string width = Width?.ToString(CultureInfo.InvariantCulture) ?? "proportional";
+            return FormattableString.Invariant(
+                $"grey;height={Height};width={width};margin={Margin};{LevelSteps};ink=positive"
+            );
+        }
+    }
 
     protected string LevelSteps => UsesRetinex ? "retinex;standardise" : "standardise";
 
@@ -43,15 +56,13 @@ internal record Preparation(int Height, int? Width)
         if (image.Width > (long)image.Height * MaxAspect)
         {
             throw new InputException(
-                $"the image is {image.Width}×{image.Height}, more than {MaxAspect} times as wide as high. Cut the line into pieces."
+                $"the image is {image.Width}×{image.Height}, more than {MaxAspect} times as wide as high. "
+                    + "Cut the line into pieces."
             );
         }
 
-        return Resampler.Resize(
-            image,
-            Width ?? Math.Max(MinWidth, (int)Math.Round((double)image.Width * Height / image.Height)),
-            Height
-        );
+        int proportionalWidth = (int)Math.Round((double)image.Width * Height / image.Height);
+        return Resampler.Resize(image, Width ?? Math.Max(MinWidth, proportionalWidth), Height);
     }
 
     public InputPlane Prepare(GrayImage image)
@@ -64,7 +75,10 @@ internal record Preparation(int Height, int? Width)
         return input;
     }
 
-    /// <summary>Gives the fitted image zero mean, unit spread and positive ink, and adds the margins. Overwrites <paramref name="levels"/>.</summary>
+    /// <summary>
+    /// Gives the fitted image zero mean, unit spread and positive ink, and adds the margins. Overwrites
+    /// <paramref name="levels"/>.
+    /// </summary>
     public virtual InputPlane Standardise(Span<float> levels, int width)
     {
         float spread = Centre(levels, width);
@@ -88,7 +102,8 @@ internal record Preparation(int Height, int? Width)
             Retinex.Apply(levels, width);
         }
 
-        Levels.Rescale(levels, -TensorPrimitives.Sum(levels) / levels.Length, 1, levels);
+        float mean = TensorPrimitives.Sum(levels) / levels.Length;
+        Levels.Rescale(levels, -mean, 1, levels);
         return MathF.Sqrt(TensorPrimitives.SumOfSquares(levels) / levels.Length) + SpreadFloor;
     }
 
@@ -106,5 +121,8 @@ internal record Preparation(int Height, int? Width)
     }
 }
 
-/// <summary>A network's input for one image, row by row. <paramref name="Polarity"/> is -1 if the grey levels were inverted, else 1.</summary>
+/// <summary>
+/// A network's input for one image, row by row. <paramref name="Polarity"/> is -1 if the grey levels were inverted,
+/// else 1.
+/// </summary>
 internal sealed record InputPlane(int Width, int Height, float[] Values, int Polarity);

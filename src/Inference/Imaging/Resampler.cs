@@ -6,7 +6,9 @@ using System.Runtime.InteropServices;
 
 namespace FedOcr.Inference.Imaging;
 
-/// <summary>Resizes with a triangle filter that widens when shrinking, so thin strokes fade instead of vanishing.</summary>
+/// <summary>
+/// Resizes with a triangle filter that widens when shrinking, so thin strokes fade instead of vanishing.
+/// </summary>
 internal static class Resampler
 {
     // Four target rows are packed into a word for each column, which makes transposing them one store.
@@ -48,10 +50,13 @@ internal static class Resampler
             {
                 float centre = ((y + 0.5f) * step) - 0.5f;
                 int first = Math.Max(0, (int)MathF.Floor(centre - radius) + 1);
-                var (count, total, end) = (0, 0f, float.MinNative(rows, centre + radius));
+                float end = float.MinNative(rows, centre + radius);
+                int count = 0;
+                float total = 0;
                 for (; first + count < end; count++)
                 {
-                    total += weights[count] = 1 - (MathF.Abs(first + count - centre) / radius);
+                    weights[count] = 1 - (MathF.Abs(first + count - centre) / radius);
+                    total += weights[count];
                 }
 
                 Blend(
@@ -92,19 +97,17 @@ internal static class Resampler
     {
         for (int x = 0, block = 0; x < rowLength; x += Vector<byte>.Count, block += 4)
         {
-            Vector<float> a = default,
-                b = default,
-                c = default,
-                d = default;
+            Vector<float> a = default;
+            Vector<float> b = default;
+            Vector<float> c = default;
+            Vector<float> d = default;
             for (int row = 0; row < weights.Length; row++)
             {
                 ReadOnlySpan<byte> rest = source[((row * rowLength) + x)..];
                 Vector<byte> levels = rest.Length >= Vector<byte>.Count ? new Vector<byte>(rest) : Padded(rest);
-                var (low, high, weight) = (
-                    Vector.WidenLower(levels),
-                    Vector.WidenUpper(levels),
-                    new Vector<float>(weights[row])
-                );
+                Vector<ushort> low = Vector.WidenLower(levels);
+                Vector<ushort> high = Vector.WidenUpper(levels);
+                var weight = new Vector<float>(weights[row]);
                 a += Vector.ConvertToSingle((Vector<int>)Vector.WidenLower(low)) * weight;
                 b += Vector.ConvertToSingle((Vector<int>)Vector.WidenUpper(low)) * weight;
                 c += Vector.ConvertToSingle((Vector<int>)Vector.WidenLower(high)) * weight;

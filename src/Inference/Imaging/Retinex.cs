@@ -2,7 +2,10 @@ using System.Numerics.Tensors;
 
 namespace FedOcr.Inference.Imaging;
 
-/// <summary>Multi-scale Retinex (Rahman et al. 1996): each pixel is set against its surroundings at three sizes, which cancels the lighting.</summary>
+/// <summary>
+/// Multi-scale Retinex (Rahman et al. 1996): each pixel is set against its surroundings at three sizes, which cancels
+/// the lighting.
+/// </summary>
 internal static class Retinex
 {
     // Keeps the logarithm from blowing up the noise of black areas.
@@ -20,10 +23,10 @@ internal static class Retinex
         Logarithm(levels);
         foreach (int size in SurroundSizes)
         {
-            // Shrinking and growing with a triangle filter is nearly a Gaussian blur, at a cost that does not depend on its size.
-            float[] surround = Resampler
-                .Resize(Resampler.Resize(image, Math.Max(1, width / size), Math.Max(1, height / size)), width, height)
-                .ToLevels();
+            // Shrinking and growing with a triangle filter is nearly a Gaussian blur, at a cost that does not depend on
+            // its size.
+            GrayImage coarse = Resampler.Resize(image, Math.Max(1, width / size), Math.Max(1, height / size));
+            float[] surround = Resampler.Resize(coarse, width, height).ToLevels();
             Logarithm(surround);
             TensorPrimitives.MultiplyAdd(surround, -1f / SurroundSizes.Length, levels, levels);
         }

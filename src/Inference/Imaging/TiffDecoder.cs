@@ -20,7 +20,12 @@ internal static class TiffDecoder
             EnsureReadable(tiff, file.Length);
             Complaints.AboutPixels = false;
             GrayImage image = TiffSamples.CanRead(tiff) ? new TiffSamples(tiff).ToGrey() : ThroughColours(tiff);
-            return Complaints.AboutPixels ? throw ImageDecoder.Damaged() : image;
+            if (Complaints.AboutPixels)
+            {
+                throw ImageDecoder.Damaged();
+            }
+
+            return image;
         }
         catch (Exception e) when (e is not InputException)
         {

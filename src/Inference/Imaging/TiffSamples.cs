@@ -2,7 +2,9 @@ using BitMiracle.LibTiff.Classic;
 
 namespace FedOcr.Inference.Imaging;
 
-/// <summary>Reads the samples of a grey or RGB TIFF at their full depth, which LibTiff's conversion would lose.</summary>
+/// <summary>
+/// Reads the samples of a grey or RGB TIFF at their full depth, which LibTiff's conversion would lose.
+/// </summary>
 internal sealed class TiffSamples
 {
     private readonly Tiff _tiff;
@@ -99,7 +101,8 @@ internal sealed class TiffSamples
             for (int x = 0; x < columns; x++)
             {
                 int sample = SampleAt(row, (x * _channelsInBlock) + offset) ^ flipped;
-                _image.Add(firstPixel + x, channel, _bits > 8 ? sample << (16 - _bits) : (sample * 255 / largest) << 8);
+                int level = _bits > 8 ? sample << (16 - _bits) : (sample * 255 / largest) << 8;
+                _image.Add(firstPixel + x, channel, level);
             }
         }
     }

@@ -1,6 +1,8 @@
 namespace FedOcr.Inference.Imaging;
 
-/// <summary>Looks at the first directory of a TIFF file or an EXIF block, without allocating for what it claims.</summary>
+/// <summary>
+/// Looks at the first directory of a TIFF file or an EXIF block, without allocating for what it claims.
+/// </summary>
 internal readonly ref struct TiffTags
 {
     private const int BigTiffVersion = 43;

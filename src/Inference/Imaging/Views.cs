@@ -9,21 +9,19 @@ internal static class Views
     {
         foreach (double stretch in (double[])[0.75, 1.3])
         {
-            yield return preparation.Prepare(
-                Resampler.Resize(
-                    fitted,
-                    Math.Min((int)(fitted.Width * stretch), fitted.Height * Preparation.MaxAspect),
-                    fitted.Height
-                )
-            );
+            int width = Math.Min((int)(fitted.Width * stretch), fitted.Height * Preparation.MaxAspect);
+            yield return preparation.Prepare(Resampler.Resize(fitted, width, fitted.Height));
         }
 
         // In case the ink was mistaken for the ground.
         InputPlane plain = preparation.Prepare(fitted);
-        yield return plain with
-        {
-            Values = Array.ConvertAll(plain.Values, value => -value),
-        };
+        yield return new InputPlane(
+            plain.Width,
+            plain.Height,
+            Array.ConvertAll(plain.Values, value => -value),
+            plain.Polarity
+        );
+
         yield return preparation.Prepare(Middle(fitted));
         yield return preparation.Standardise(EvenlyLit(fitted), fitted.Width);
     }
@@ -32,31 +30,26 @@ internal static class Views
     private static GrayImage Middle(GrayImage image)
     {
         int edge = image.Height / 8;
-        var middle = new GrayImage(
-            image.Width,
-            image.Height - (2 * edge),
-            image.Pixels[(edge * image.Width)..^(edge * image.Width)]
-        );
+        int edgePixels = edge * image.Width;
+        var middle = new GrayImage(image.Width, image.Height - (2 * edge), image.Pixels[edgePixels..^edgePixels]);
         return Resampler.Resize(middle, image.Width, image.Height);
     }
 
     // Takes away shading and bands, and evens out the contrast along the line.
     private static float[] EvenlyLit(GrayImage image)
     {
-        float[] Smoothed(GrayImage source, int rows) =>
-            Resampler
-                .Resize(
-                    Resampler.Resize(source, Math.Max(1, image.Width * 2 / image.Height), rows),
-                    image.Width,
-                    image.Height
-                )
-                .ToLevels();
-        float[] levels = image.ToLevels();
-        TensorPrimitives.Subtract(levels, Smoothed(image, image.Height / 4), levels);
-        float[] contrast = Smoothed(
-            GrayImage.FromLevels(image.Width, image.Height, [.. levels.Select(level => 4 * Math.Abs(level))]),
-            1
-        );
-        return [.. levels.Zip(contrast, (level, local) => 200 * level / (local + 4))];
+        float[] detail = image.ToLevels();
+        TensorPrimitives.Subtract(detail, Smoothed(image, rows: image.Height / 4), detail);
+
+        float[] strengths = Array.ConvertAll(detail, level => 4 * Math.Abs(level));
+        float[] contrast = Smoothed(GrayImage.FromLevels(image.Width, image.Height, strengths), rows: 1);
+        return [.. detail.Zip(contrast, (level, local) => 200 * level / (local + 4))];
+    }
+
+    // Keeps two columns for each line height.
+    private static float[] Smoothed(GrayImage image, int rows)
+    {
+        GrayImage coarse = Resampler.Resize(image, Math.Max(1, image.Width * 2 / image.Height), rows);
+        return Resampler.Resize(coarse, image.Width, image.Height).ToLevels();
     }
 }

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace FedOcr.Inference.ModelFiles;
 
-/// <summary>The characters a model can read, in code point order. Class 0 is the blank; the characters follow from 1.</summary>
+/// <summary>
+/// The characters a model can read, in code point order. Class 0 is the blank; the characters follow from 1.
+/// </summary>
 internal sealed class Alphabet
 {
     public const int Blank = 0;

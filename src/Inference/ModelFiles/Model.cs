@@ -3,7 +3,9 @@ namespace FedOcr.Inference.ModelFiles;
 /// <summary>A network with its weights, as one flat vector in the architecture's order.</summary>
 internal sealed record Model(ModelSpec Spec, float[] Weights)
 {
-    /// <summary>Set for an exported model, which can only be read with: its graph. It has no <see cref="Weights"/>.</summary>
+    /// <summary>
+    /// Set for an exported model, which can only be read with: its graph. It has no <see cref="Weights"/>.
+    /// </summary>
     public byte[]? Exported { get; init; }
 
     public static Model Untrained(ModelSpec spec, long seed) => new(spec, spec.Architecture.InitialWeights(seed));

@@ -44,7 +44,8 @@ internal static class ModelFile
         if (model.Exported is not null)
         {
             throw new InputException(
-                $"{path}: this is an ONNX export, which only read and eval take. Give the .safetensors file that it was made from."
+                $"{path}: this is an ONNX export, which only read and eval take. "
+                    + "Give the .safetensors file that it was made from."
             );
         }
 
@@ -66,11 +67,12 @@ internal static class ModelFile
             file.Tensor(weight).CopyTo(weights.AsSpan(range));
         }
 
-        return TensorPrimitives.IsFiniteAll<float>(weights)
-            ? new Model(spec, weights)
-            : throw new InputException(
-                "the model holds weights that are NaN or infinite. Use an earlier version of it."
-            );
+        if (!TensorPrimitives.IsFiniteAll<float>(weights))
+        {
+            throw new InputException("the model holds weights that are NaN or infinite. Use an earlier version of it.");
+        }
+
+        return new Model(spec, weights);
     }
 
     public static IEnumerable<KeyValuePair<string, string>> Metadata(ModelSpec spec)
@@ -103,46 +105,62 @@ internal static class ModelFile
 
     public static ModelSpec Spec(Dictionary<string, string> metadata)
     {
-        InputException Unusable(string key) =>
-            new(
-                $"this is not a FedOcr model: its metadata has no usable '{key}'. Give a model written by train, simulate or model pull."
-            );
         string Text(string key) => metadata.GetValueOrDefault(key) ?? throw Unusable(key);
-        int Number(string key) =>
-            int.TryParse(Text(key), CultureInfo.InvariantCulture, out int number) && number > 0
-                ? number
-                : throw Unusable(key);
+        int Number(string key)
+        {
+            if (!int.TryParse(Text(key), CultureInfo.InvariantCulture, out int number) || number <= 0)
+            {
+                throw Unusable(key);
+            }
+
+            return number;
+        }
 
         if (Number(FormatKey) > FormatVersion)
         {
             throw new InputException(
-                $"the model has format version {Number(FormatKey)}, and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr."
+                $"the model has format version {Number(FormatKey)}, "
+                    + $"and this FedOcr reads up to version {FormatVersion}. Upgrade FedOcr."
             );
         }
 
         var kind = ModelKind.Named(Text("architecture"));
-        var spec = new ModelSpec(
-            kind,
-            Text("alphabet"),
-            kind.HasSlots ? Number("slots") : null,
-            metadata.GetValueOrDefault("pattern")
-        )
+        string alphabet = Text("alphabet");
+        int? slots = kind.HasSlots ? Number("slots") : null;
+        var spec = new ModelSpec(kind, alphabet, slots, metadata.GetValueOrDefault("pattern"));
+
+        if (!Enum.TryParse(Text("decoder"), ignoreCase: true, out Decoder decoder) || !Enum.IsDefined(decoder))
         {
-            Decoder =
-                Enum.TryParse(Text("decoder"), ignoreCase: true, out Decoder decoder) && Enum.IsDefined(decoder)
-                    ? decoder
-                    : throw Unusable("decoder"),
-        };
-        spec = metadata.GetValueOrDefault(OrderKey) switch
+            throw Unusable("decoder");
+        }
+
+        TextOrder? order = metadata.GetValueOrDefault(OrderKey) switch
         {
-            null => spec with { Order = null },
-            TypedOrder => spec,
+            null => null,
+            TypedOrder => spec.Order,
             _ => throw Unusable(OrderKey),
         };
-        spec = spec.Prepared(
-            Text("preparation").Split(';').Contains("retinex"),
-            spec.PhotoSide is null ? null : Number("photoSide")
+
+        string preparation = Text("preparation");
+        int? photoSide = spec.PhotoSide is null ? null : Number("photoSide");
+        spec = spec.Prepared(retinex: preparation.Split(';').Contains("retinex"), photoSide);
+        if (preparation != spec.Preparation.Description)
+        {
+            throw Unusable("preparation");
+        }
+
+        return spec with
+        {
+            Decoder = decoder,
+            Order = order,
+        };
+    }
+
+    private static InputException Unusable(string key)
+    {
+        return new(
+            $"this is not a FedOcr model: its metadata has no usable '{key}'. "
+                + "Give a model written by train, simulate or model pull."
         );
-        return Text("preparation") == spec.Preparation.Description ? spec : throw Unusable("preparation");
     }
 }

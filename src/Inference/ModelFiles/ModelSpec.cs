@@ -76,7 +76,8 @@ internal sealed record ModelSpec
         if (Task != task)
         {
             throw new InputException(
-                $"this is a {Task.Noun}, where a {task.Noun} is needed. As in: fedocr read RECOGNIZER IMAGE --detector DETECTOR --direction DIRECTION"
+                $"this is a {Task.Noun}, where a {task.Noun} is needed. "
+                    + "As in: fedocr read RECOGNIZER IMAGE --detector DETECTOR --direction DIRECTION"
             );
         }
     }

@@ -11,12 +11,11 @@ internal static class Pruning
         float[] weights = [.. model.Weights];
         foreach (var (start, rows, columns) in model.Spec.Architecture.HiddenMatrices())
         {
-            foreach (
-                int index in Enumerable
-                    .Range(start, rows * columns)
-                    .OrderBy(index => Math.Abs(model.Weights[index]))
-                    .Take((int)(sparsity * rows * columns))
-            )
+            var smallestFirst = Enumerable
+                .Range(start, rows * columns)
+                .OrderBy(index => Math.Abs(model.Weights[index]));
+            int zeroed = (int)(sparsity * rows * columns);
+            foreach (int index in smallestFirst.Take(zeroed))
             {
                 weights[index] = 0;
             }

@@ -6,7 +6,9 @@ using Architecture = FedOcr.Inference.Architectures.Architecture;
 
 namespace FedOcr.Inference.ModelFiles;
 
-/// <summary>The safetensors container: a header's length, a JSON header, then the tensors' little-endian bytes.</summary>
+/// <summary>
+/// The safetensors container: a header's length, a JSON header, then the tensors' little-endian bytes.
+/// </summary>
 internal sealed class SafeTensors
 {
     private const string MetadataKey = "__metadata__";
@@ -39,11 +41,8 @@ internal sealed class SafeTensors
                 json.WriteStartObject(weight.Name);
                 json.WriteString("dtype", "F32");
                 WriteNumbers(json, "shape", weight.Shape);
-                WriteNumbers(
-                    json,
-                    "data_offsets",
-                    [range.Start.Value * sizeof(float), range.End.Value * sizeof(float)]
-                );
+                int[] byteRange = [range.Start.Value * sizeof(float), range.End.Value * sizeof(float)];
+                WriteNumbers(json, "data_offsets", byteRange);
                 json.WriteEndObject();
             }
 
@@ -83,28 +82,38 @@ internal sealed class SafeTensors
 
             return parsed;
         }
-        catch (Exception e)
-            when (e
-                    is JsonException
-                        or InvalidOperationException
-                        or KeyNotFoundException
-                        or FormatException
-                        or ArgumentException
-                        or IndexOutOfRangeException
-            )
+        catch (Exception e) when (ShowsDamage(e))
         {
             throw new InputException("the model file is damaged or cut short. Copy or pull it again.", e);
         }
     }
 
-    public ReadOnlySpan<float> Tensor(Weight weight) =>
-        _floatTensors.TryGetValue(weight.Name, out var tensor)
-        && tensor.Shape.SequenceEqual(weight.Shape)
-        && tensor.Bytes.Length == weight.Length * sizeof(float)
-            ? MemoryMarshal.Cast<byte, float>(tensor.Bytes.Span)
-            : throw new InputException(
-                $"the model file has no float32 tensor '{weight.Name}' of shape {string.Join('×', weight.Shape)}. Copy or pull it again."
+    public ReadOnlySpan<float> Tensor(Weight weight)
+    {
+        bool fits =
+            _floatTensors.TryGetValue(weight.Name, out var tensor)
+            && tensor.Shape.SequenceEqual(weight.Shape)
+            && tensor.Bytes.Length == weight.Length * sizeof(float);
+        if (!fits)
+        {
+            string shape = string.Join('×', weight.Shape);
+            throw new InputException(
+                $"the model file has no float32 tensor '{weight.Name}' of shape {shape}. Copy or pull it again."
             );
+        }
+
+        return MemoryMarshal.Cast<byte, float>(tensor.Bytes.Span);
+    }
+
+    // What JSON of the wrong shape, or offsets outside the file, can raise.
+    private static bool ShowsDamage(Exception e) =>
+        e
+            is JsonException
+                or InvalidOperationException
+                or KeyNotFoundException
+                or FormatException
+                or ArgumentException
+                or IndexOutOfRangeException;
 
     private void Add(JsonProperty entry, ReadOnlyMemory<byte> data)
     {
@@ -126,7 +135,11 @@ internal sealed class SafeTensors
     private static void WriteNumbers(Utf8JsonWriter json, string name, int[] numbers)
     {
         json.WriteStartArray(name);
-        Array.ForEach(numbers, json.WriteNumberValue);
+        foreach (int number in numbers)
+        {
+            json.WriteNumberValue(number);
+        }
+
         json.WriteEndArray();
     }
 }

@@ -5,7 +5,9 @@ using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Inference.ModelFiles;
 
-/// <summary>Weights trained on synthetic stickers, from which training starts. From scratch, federated CTC stalls on a plateau.</summary>
+/// <summary>
+/// Weights trained on synthetic stickers, from which training starts. From scratch, federated CTC stalls on a plateau.
+/// </summary>
 internal static class Starter
 {
     /// <summary>Stands for the shipped weights wherever a model file can be named.</summary>
@@ -22,16 +24,14 @@ internal static class Starter
     public static Model For(ModelSpec spec, long seed) =>
         Shipped(spec.Kind.Name) is { } starter ? Adapt(starter, spec, seed) : Model.Untrained(spec, seed);
 
-    /// <summary>Carries a trained model over to another alphabet or slot count, or to a kind that contains its own. What has no counterpart starts fresh.</summary>
+    /// <summary>
+    /// Carries a trained model over to another alphabet or slot count, or to a kind that contains its own. What has no
+    /// counterpart starts fresh.
+    /// </summary>
     public static Model Adapt(Model trained, ModelSpec spec, long seed)
     {
-        if (
-            trained
-                .Spec.Architecture.Weights.ExceptBy(spec.Architecture.Weights.Select(weight => weight.Name), weight =>
-                    weight.Name
-                )
-                .Any()
-        )
+        HashSet<string> trainedNames = [.. trained.Spec.Architecture.Weights.Select(weight => weight.Name)];
+        if (!trainedNames.IsSubsetOf(spec.Architecture.Weights.Select(weight => weight.Name)))
         {
             throw new InputException(
                 $"the starting model is a {trained.Spec.Kind.Name}, not a {spec.Kind.Name}. Ask for the same kind."
@@ -45,12 +45,7 @@ internal static class Starter
         }
 
         var adapted = Model.Untrained(spec, seed);
-        foreach (
-            Weight weight in spec.Architecture.Weights.IntersectBy(
-                trained.Spec.Architecture.Weights.Select(weight => weight.Name),
-                weight => weight.Name
-            )
-        )
+        foreach (Weight weight in spec.Architecture.Weights.Where(weight => trainedNames.Contains(weight.Name)))
         {
             Span<float> source = trained[weight.Name];
             if (Architecture.IsInClassLayer(weight) && spec.Classes is not null)
@@ -74,9 +69,8 @@ internal static class Starter
         {
             // An unknown é or e starts as the E it resembles.
             Rune plain = Rune.GetRuneAt(character.ToString().Normalize(NormalizationForm.FormD), 0);
-            int match = new[] { character, plain, Rune.ToUpperInvariant(plain) }
-                .Select(known.ClassOf)
-                .FirstOrDefault(index => index != Alphabet.Blank);
+            Rune[] candidates = [character, plain, Rune.ToUpperInvariant(plain)];
+            int match = candidates.Select(known.ClassOf).FirstOrDefault(index => index != Alphabet.Blank);
             if (match != Alphabet.Blank)
             {
                 source.Slice(match * size, size).CopyTo(target[(wanted.ClassOf(character) * size)..]);

@@ -87,25 +87,21 @@ internal sealed class GraphWriter
     {
         int run = shape.Skip(axis + 1).Aggregate(1, (length, side) => length * side);
         float[] scales = new float[shape[axis]];
+        int SliceOf(int index) => index / run % scales.Length;
+        for (int i = 0; i < values.Length; i++)
+        {
+            float needed = Math.Max(1e-12f, Math.Abs(values[i]) / sbyte.MaxValue);
+            scales[SliceOf(i)] = Math.Max(scales[SliceOf(i)], needed);
+        }
+
         byte[] steps = new byte[values.Length];
         for (int i = 0; i < values.Length; i++)
         {
-            scales[i / run % scales.Length] = Math.Max(
-                scales[i / run % scales.Length],
-                Math.Max(1e-12f, Math.Abs(values[i]) / sbyte.MaxValue)
-            );
+            steps[i] = (byte)(sbyte)MathF.Round(values[i] / scales[SliceOf(i)]);
         }
 
-        for (int i = 0; i < values.Length; i++)
-        {
-            steps[i] = (byte)(sbyte)MathF.Round(values[i] / scales[i / run % scales.Length]);
-        }
-
-        return Node(
-            "DequantizeLinear",
-            [Constant(DataType.Int8, steps, shape), Floats(scales, scales.Length)],
-            Integer("axis", axis)
-        );
+        string[] inputs = [Constant(DataType.Int8, steps, shape), Floats(scales, scales.Length)];
+        return Node("DequantizeLinear", inputs, Integer("axis", axis));
     }
 
     public ModelProto ToModel() =>

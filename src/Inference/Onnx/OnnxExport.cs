@@ -4,7 +4,9 @@ using Onnx;
 
 namespace FedOcr.Inference.Onnx;
 
-/// <summary>A model as an ONNX file that stands alone. It has the model file's metadata, so FedOcr reads with it too.</summary>
+/// <summary>
+/// A model as an ONNX file that stands alone. It has the model file's metadata, so FedOcr reads with it too.
+/// </summary>
 internal static class OnnxExport
 {
     public static byte[] Write(Model model, bool int8)
@@ -12,7 +14,7 @@ internal static class OnnxExport
         var writer = new GraphWriter();
         if (PreparationGraph.CanExpress(model.Spec.Preparation))
         {
-            PreparationGraph.Write(writer, model.Spec.Preparation);
+            new PreparationGraph(writer, model.Spec.Preparation).Write();
         }
         else
         {
@@ -21,15 +23,17 @@ internal static class OnnxExport
 
         new OnnxGraph(model, writer, int8).Write();
         ModelProto file = writer.ToModel();
-        file.MetadataProps.AddRange(
-            ModelFile
-                .Metadata(model.Spec)
-                .Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value })
-        );
+        foreach (var (key, value) in ModelFile.Metadata(model.Spec))
+        {
+            file.MetadataProps.Add(new StringStringEntryProto { Key = key, Value = value });
+        }
+
         return file.ToByteArray();
     }
 
-    /// <summary>An ONNX file starts with its IR version, and a safetensors file has a brace after its header's length.</summary>
+    /// <summary>
+    /// An ONNX file starts with its IR version, and a safetensors file has a brace after its header's length.
+    /// </summary>
     public static bool IsOnnx(ReadOnlySpan<byte> file) => file is [0x08, _, _, _, _, _, _, _, not (byte)'{', ..];
 
     /// <summary>Leaves out the nodes that prepare the image, since a second look prepares it in other ways.</summary>
@@ -38,9 +42,9 @@ internal static class OnnxExport
         try
         {
             ModelProto file = ModelProto.Parser.ParseFrom(bytes);
-            ModelSpec spec = ModelFile.Spec(
-                file.MetadataProps.DistinctBy(entry => entry.Key).ToDictionary(entry => entry.Key, entry => entry.Value)
-            );
+            var metadata = file.MetadataProps.DistinctBy(entry => entry.Key);
+            ModelSpec spec = ModelFile.Spec(metadata.ToDictionary(entry => entry.Key, entry => entry.Value));
+
             GraphProto graph = file.Graph ?? new GraphProto();
             while (graph.Node.Any(node => node.Output.Contains(OnnxGraph.Input)))
             {
@@ -50,13 +54,19 @@ internal static class OnnxExport
             graph.Input.Clear();
             graph.Input.Add(OnnxGraph.DescribeInput(spec.Preparation));
             var model = new Model(spec, []) { Exported = file.ToByteArray() };
-            using var trial = new OnnxNetwork(model);
-            trial.Run(spec.Preparation.Prepare(new Imaging.GrayImage(32, 32, new byte[32 * 32])));
+            EnsureRuns(model);
             return model;
         }
         catch (Exception e) when (e is InvalidProtocolBufferException or Microsoft.ML.OnnxRuntime.OnnxRuntimeException)
         {
             throw new InputException("the ONNX file is damaged, cut short or changed. Export it again.", e);
         }
+    }
+
+    private static void EnsureRuns(Model model)
+    {
+        using var network = new OnnxNetwork(model);
+        var blank = new Imaging.GrayImage(32, 32, new byte[32 * 32]);
+        network.Run(model.Spec.Preparation.Prepare(blank));
     }
 }

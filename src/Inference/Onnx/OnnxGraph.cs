@@ -8,7 +8,9 @@ using DataType = Onnx.TensorProto.Types.DataType;
 
 namespace FedOcr.Inference.Onnx;
 
-/// <summary>Writes a model for reading as ONNX, with its weights as constants. It has one rule for each operation.</summary>
+/// <summary>
+/// Writes a model for reading as ONNX, with its weights as constants. It has one rule for each operation.
+/// </summary>
 internal sealed class OnnxGraph(Model model, GraphWriter writer, bool int8 = false)
 {
     public const string Input = "prepared";
@@ -20,7 +22,10 @@ internal sealed class OnnxGraph(Model model, GraphWriter writer, bool int8 = fal
     // PyTorch orders the gates input, forget, cell, output; ONNX wants input, output, forget, cell.
     private static readonly int[] GateOrder = [0, 3, 1, 2];
 
-    /// <summary>Takes [batch, 1, height, width] and gives [batch, rows, columns, channels] of the output, or of <paramref name="last"/>.</summary>
+    /// <summary>
+    /// Takes [batch, 1, height, width] and gives [batch, rows, columns, channels] of the output, or of
+    /// <paramref name="last"/>.
+    /// </summary>
     public static byte[] Build(Model model, Value? last = null)
     {
         var writer = new GraphWriter();

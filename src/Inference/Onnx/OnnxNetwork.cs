@@ -5,7 +5,9 @@ using Microsoft.ML.OnnxRuntime;
 
 namespace FedOcr.Inference.Onnx;
 
-/// <summary>Runs a model on ONNX Runtime. A call uses only the calling thread, and many threads may call at once.</summary>
+/// <summary>
+/// Runs a model on ONNX Runtime. A call uses only the calling thread, and many threads may call at once.
+/// </summary>
 internal sealed class OnnxNetwork : IDisposable
 {
     private static readonly string[] Inputs = [OnnxGraph.Input];

@@ -1,3 +1,4 @@
+using System.Numerics;
 using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Inference.Photos;
@@ -8,6 +9,7 @@ internal sealed record FoundLine(Reading Reading, Quad? Outline, GrayImage Image
     public TextLine ToTextLine() => new(Reading.Text, Reading.Confidence, Outline?.ToPoints());
 
     /// <summary>The corners as JSON shows them: whole pixels, as [x, y].</summary>
-    public int[][]? Points =>
-        Outline?.Corners.Select(corner => new[] { (int)MathF.Round(corner.X), (int)MathF.Round(corner.Y) }).ToArray();
+    public int[][]? Points => Outline?.Corners.Select(Rounded).ToArray();
+
+    private static int[] Rounded(Vector2 corner) => [(int)MathF.Round(corner.X), (int)MathF.Round(corner.Y)];
 }

@@ -4,7 +4,9 @@ using Clipper2Lib;
 
 namespace FedOcr.Inference.Photos;
 
-/// <summary>Where a line of text stands in a photo. The corners are named as the line is read, whichever way it is turned.</summary>
+/// <summary>
+/// Where a line of text stands in a photo. The corners are named as the line is read, whichever way it is turned.
+/// </summary>
 internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 BottomRight, Vector2 BottomLeft)
 {
     private const float FarthestCorner = 1e6f;
@@ -25,7 +27,8 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
 
     public static Quad Around(Vector2 centre, Vector2 heading, float width, float height)
     {
-        var (along, down) = (heading * width / 2, new Vector2(-heading.Y, heading.X) * height / 2);
+        Vector2 along = heading * width / 2;
+        Vector2 down = new Vector2(-heading.Y, heading.X) * height / 2;
         return new Quad(centre - along - down, centre + along - down, centre + along + down, centre - along + down);
     }
 
@@ -38,7 +41,8 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
     {
         if (points is [var one, var other])
         {
-            var (least, most) = (Vector2.Min(one, other), Vector2.Max(one, other));
+            var least = Vector2.Min(one, other);
+            var most = Vector2.Max(one, other);
             points = [least, new(most.X, least.Y), most, new(least.X, most.Y)];
         }
 
@@ -53,7 +57,8 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
 
         bool lacksCorner = points.Count == 4 && distinct.Length == 3 && points[0] != points[^1];
         Quad quad = distinct.Length == 4 ? FromCorners(distinct) : EnclosingBox.Of(distinct);
-        if (lacksCorner || !(quad.Area >= Math.Max(1, Math.Max(quad.Width, quad.Height))))
+        bool isThickEnough = quad.Area >= Math.Max(1, Math.Max(quad.Width, quad.Height));
+        if (lacksCorner || !isThickEnough)
         {
             throw new InputException(
                 "the polygon is degenerate: it is flat, or has a corner twice. Give four corners around the text."
@@ -78,20 +83,31 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
 
     public PointF[] ToPoints() => Array.ConvertAll(Corners, corner => new PointF(corner));
 
-    /// <summary>The outline with every side moved outwards, or inwards for a negative distance. It is empty if nothing is left.</summary>
-    public Vector2[] Inflated(float distance) =>
-        [
-            .. Clipper
-                .InflatePaths(ToPaths(), distance, JoinType.Miter, EndType.Polygon)
-                .Take(1)
-                .SelectMany(path => path)
-                .Select(point => new Vector2((float)point.x, (float)point.y)),
-        ];
+    /// <summary>
+    /// The outline with every side moved outwards, or inwards for a negative distance. It is empty if nothing is left.
+    /// </summary>
+    public Vector2[] Inflated(float distance)
+    {
+        PathsD outlines = Clipper.InflatePaths(ToPaths(), distance, JoinType.Miter, EndType.Polygon);
+        if (outlines.Count == 0)
+        {
+            return [];
+        }
 
-    public float AreaSharedWith(Quad other) =>
-        Vector2.Distance(Centre, other.Centre) > Width + Height + other.Width + other.Height
-            ? 0
-            : (float)Math.Abs(Clipper.Area(Clipper.Intersect(ToPaths(), other.ToPaths(), FillRule.NonZero)));
+        return [.. outlines[0].Select(point => new Vector2((float)point.x, (float)point.y))];
+    }
+
+    public float AreaSharedWith(Quad other)
+    {
+        bool isFarAway = Vector2.Distance(Centre, other.Centre) > Width + Height + other.Width + other.Height;
+        if (isFarAway)
+        {
+            return 0;
+        }
+
+        PathsD shared = Clipper.Intersect(ToPaths(), other.ToPaths(), FillRule.NonZero);
+        return (float)Math.Abs(Clipper.Area(shared));
+    }
 
     /// <summary>Intersection over union.</summary>
     public float Overlap(Quad other)
@@ -100,10 +116,11 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
         return shared / (Area + other.Area - shared);
     }
 
-    private PathsD ToPaths() =>
-        [
-            [.. Corners.Select(corner => new PointD(corner.X, corner.Y))],
-        ];
+    private PathsD ToPaths()
+    {
+        PathD outline = [.. Corners.Select(corner => new PointD(corner.X, corner.Y))];
+        return [outline];
+    }
 
     private static Quad FromCorners(Vector2[] corners)
     {
@@ -118,17 +135,19 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
         return quad.Area < 0 ? new Quad(quad.TopLeft, quad.BottomLeft, quad.BottomRight, quad.TopRight) : quad;
     }
 
-    private static bool CrossesItself(Vector2[] points)
+    // Only opposite sides can cross.
+    private static bool CrossesItself(Vector2[] corners)
     {
-        (Vector2 From, Vector2 To)[] sides = [.. points.Zip(points.Skip(1).Append(points[0]))];
-        static bool Divides((Vector2 From, Vector2 To) line, (Vector2 From, Vector2 To) side) =>
-            Vector2.Cross(line.To - line.From, side.From - line.From)
-                * Vector2.Cross(line.To - line.From, side.To - line.From)
-            < 0;
-        return sides
-            .Index()
-            .Any(first =>
-                sides.Skip(first.Index + 2).Any(second => Divides(first.Item, second) && Divides(second, first.Item))
-            );
+        Side SideFrom(int corner) => new(corners[corner], corners[(corner + 1) % corners.Length]);
+        return SideFrom(0).Crosses(SideFrom(2)) || SideFrom(1).Crosses(SideFrom(3));
+    }
+
+    private readonly record struct Side(Vector2 From, Vector2 To)
+    {
+        public bool Crosses(Side other) => SeparatesEndsOf(other) && other.SeparatesEndsOf(this);
+
+        private bool SeparatesEndsOf(Side other) => TurnTo(other.From) * TurnTo(other.To) < 0;
+
+        private float TurnTo(Vector2 point) => Vector2.Cross(To - From, point - From);
     }
 }

@@ -4,19 +4,42 @@ namespace FedOcr.Inference.Photos;
 
 internal static class ReadingOrder
 {
-    /// <summary>Row by row, and each row from its start, as seen with the photo turned so that most of its text is upright.</summary>
+    /// <summary>
+    /// Row by row, and each row from its start, as seen with the photo turned so that most of its text is upright.
+    /// </summary>
     public static IEnumerable<T> Of<T>(IReadOnlyList<T> lines, Func<T, Quad> outlineOf)
     {
-        Vector2 along = lines
-            .Select(outlineOf)
-            .Aggregate(new Vector2(1e-3f, 0), (sum, line) => sum + (line.Heading * line.Width));
+        Vector2 along = MainHeading(lines.Select(outlineOf));
         Vector2 down = Vector2.Normalize(new Vector2(-along.Y, along.X));
+        float Position(T line, Vector2 axis) => Vector2.Dot(outlineOf(line).Centre, axis);
+
+        // A row takes in every line whose centre lies above the lower edge of its first.
+        List<List<T>> rows = [];
         float rowEnd = float.MinValue;
-        float RowOf(Quad line) =>
-            rowEnd = Vector2.Dot(line.Centre, down) is var depth && depth > rowEnd ? depth + (line.Height / 2) : rowEnd;
-        return lines
-            .OrderBy(line => Vector2.Dot(outlineOf(line).Centre, down))
-            .GroupBy(line => RowOf(outlineOf(line)))
-            .SelectMany(row => row.OrderBy(line => Vector2.Dot(outlineOf(line).Centre, along)));
+        foreach (T line in lines.OrderBy(line => Position(line, down)))
+        {
+            float depth = Position(line, down);
+            if (rows.Count == 0 || depth > rowEnd)
+            {
+                rows.Add([]);
+                rowEnd = depth + (outlineOf(line).Height / 2);
+            }
+
+            rows[^1].Add(line);
+        }
+
+        return rows.SelectMany(row => row.OrderBy(line => Position(line, along)));
+    }
+
+    private static Vector2 MainHeading(IEnumerable<Quad> lines)
+    {
+        // Rightwards, where the lines cancel out.
+        var sum = new Vector2(1e-3f, 0);
+        foreach (Quad line in lines)
+        {
+            sum += line.Heading * line.Width;
+        }
+
+        return sum;
     }
 }

@@ -6,32 +6,26 @@ namespace FedOcr.Inference.Photos;
 /// <summary>Cuts a line out of a photo, and undoes its turn and perspective.</summary>
 internal static class Rectifier
 {
-    /// <summary>The default height is well above any recognizer's, so that shrinking to that still smooths properly.</summary>
+    /// <summary>
+    /// The default height is well above any recognizer's, so that shrinking to that still smooths properly.
+    /// </summary>
     public static GrayImage Crop(GrayImage photo, Quad line, int maxHeight = 192)
     {
-        if (
-            line.AreaSharedWith(
-                Quad.Around(new Vector2(photo.Width, photo.Height) / 2, Vector2.UnitX, photo.Width, photo.Height)
-            ) <= 0
-        )
+        var size = new Vector2(photo.Width, photo.Height);
+        var frame = Quad.Around(size / 2, Vector2.UnitX, size.X, size.Y);
+        if (line.AreaSharedWith(frame) <= 0)
         {
             throw new InputException(
-                $"the region lies outside the image, which is {photo.Width}×{photo.Height}. Give its corners in that image's pixels."
+                $"the region lies outside the image, which is {photo.Width}×{photo.Height}. "
+                    + "Give its corners in that image's pixels."
             );
         }
 
         int height = Math.Clamp((int)MathF.Round(line.Height), 1, maxHeight);
         int width = Math.Clamp((int)MathF.Round(line.Width * height / line.Height), 1, height * Preparation.MaxAspect);
 
-        // The projection of the unit square onto the corners (Heckbert 1989). A dented outline has none, and gets an affine map.
-        Vector2 skew = line.TopLeft - line.TopRight + line.BottomRight - line.BottomLeft;
-        var (right, bottom) = (line.TopRight - line.BottomRight, line.BottomLeft - line.BottomRight);
-        Vector2 depth =
-            new Vector2(Vector2.Cross(skew, bottom), Vector2.Cross(right, skew)) / Vector2.Cross(right, bottom);
-        depth =
-            Math.Min(Math.Min(depth.X, depth.Y), depth.X + depth.Y) > -0.9f && float.IsFinite(depth.Length())
-                ? depth
-                : Vector2.Zero;
+        // The projection of the unit square onto the corners (Heckbert 1989).
+        Vector2 depth = PerspectiveOf(line);
         Vector2 across = (line.TopRight * (1 + depth.X)) - line.TopLeft;
         Vector2 down = (line.BottomLeft * (1 + depth.Y)) - line.TopLeft;
 
@@ -48,5 +42,21 @@ internal static class Rectifier
         }
 
         return new GrayImage(width, height, pixels);
+    }
+
+    /// <summary>
+    /// How much farther away the line gets along each of its sides. A dented outline gets no perspective.
+    /// </summary>
+    private static Vector2 PerspectiveOf(Quad line)
+    {
+        Vector2 skew = line.TopLeft - line.TopRight + line.BottomRight - line.BottomLeft;
+        Vector2 right = line.TopRight - line.BottomRight;
+        Vector2 bottom = line.BottomLeft - line.BottomRight;
+        Vector2 depth =
+            new Vector2(Vector2.Cross(skew, bottom), Vector2.Cross(right, skew)) / Vector2.Cross(right, bottom);
+
+        float nearestCorner = Math.Min(Math.Min(depth.X, depth.Y), depth.X + depth.Y);
+        bool staysInFront = nearestCorner > -0.9f && float.IsFinite(depth.Length());
+        return staysInFront ? depth : Vector2.Zero;
     }
 }

@@ -17,13 +17,17 @@ internal abstract class ModelTask
     /// <summary>What users call such a model.</summary>
     public abstract string Noun { get; }
 
-    /// <summary>Whether its output is text in an alphabet that the job chooses. Only then do patterns and the pin apply.</summary>
+    /// <summary>
+    /// Whether its output is text in an alphabet that the job chooses. Only then do patterns and the pin apply.
+    /// </summary>
     public virtual bool ReadsText => false;
 
     /// <summary>Whether it sees a photo with all its lines, rather than one cropped line.</summary>
     public virtual bool TakesWholePhotos => false;
 
-    /// <summary>Its classes, given the characters that a job or a file names. Null if its output has no classes.</summary>
+    /// <summary>
+    /// Its classes, given the characters that a job or a file names. Null if its output has no classes.
+    /// </summary>
     public abstract Alphabet? ClassesFor(string? characters);
 
     /// <summary>How many values its network gives for each column or cell.</summary>

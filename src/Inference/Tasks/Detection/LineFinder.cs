@@ -6,7 +6,10 @@ using FedOcr.Inference.Photos;
 
 namespace FedOcr.Inference.Tasks;
 
-/// <summary>Runs a detector on a photo, and then again on each line from close by: reading needs a line's ends to within half a character.</summary>
+/// <summary>
+/// Runs a detector on a photo, and then again on each line from close by: reading needs a line's ends to within half a
+/// character.
+/// </summary>
 internal sealed class LineFinder(Model detector) : IDisposable
 {
     /// <summary>A detector places lines well from about this height, and every further pixel costs time.</summary>
@@ -21,6 +24,10 @@ internal sealed class LineFinder(Model detector) : IDisposable
     // A weak find is worth a close look, which then decides.
     private const float WorthALook = 0.5f;
 
+    // A close look has found the same line if it overlaps the first find, and runs along it, by more than this.
+    private const float SameLineOverlap = 0.3f;
+    private const float SameLineAlignment = 0.9f;
+
     private readonly OnnxNetwork _network = new(detector);
 
     /// <summary>The lines, in the photo's pixels.</summary>
@@ -28,31 +35,25 @@ internal sealed class LineFinder(Model detector) : IDisposable
     {
         GrayImage small = _network.Preparation.Fit(photo);
         var toPhoto = Matrix3x2.CreateScale((float)photo.Width / small.Width, (float)photo.Height / small.Height);
+        List<Detection> refined = [];
+        foreach (Detection rough in Detect(small))
+        {
+            float lineHeight = Math.Max(rough.Outline.Height, GoodLineHeight);
+            refined.Add(Refined(photo, rough.Moved(toPhoto), lineHeight));
+        }
+
         Detection[] lines =
         [
-            .. Detect(small)
-                .Select(rough =>
-                    Refined(
-                        photo,
-                        rough with
-                        {
-                            Outline = rough.Outline.Moved(toPhoto),
-                        },
-                        Math.Max(rough.Outline.Height, GoodLineHeight)
-                    )
-                )
-                .Where(line => line.Score >= TextMap.LeastScore)
-                .OrderByDescending(line => line.Score),
+            .. refined.Where(line => line.Score >= TextMap.LeastScore).OrderByDescending(line => line.Score),
         ];
 
         // Two pieces of one line can each grow into the whole of it.
-        return lines.Where(
-            (line, rank) =>
-                !lines.Take(rank).Any(better => better.Outline.AreaSharedWith(line.Outline) > line.Outline.Area / 2)
-        );
+        return lines.Where((line, rank) => !lines.Take(rank).Any(better => Covers(better.Outline, line.Outline)));
     }
 
     public void Dispose() => _network.Dispose();
+
+    private static bool Covers(Quad cover, Quad line) => cover.AreaSharedWith(line) > line.Area / 2;
 
     // The input's padding is no part of the image.
     private IEnumerable<Detection> Detect(GrayImage image)
@@ -63,62 +64,69 @@ internal sealed class LineFinder(Model detector) : IDisposable
             .Where(line => line.Outline.Centre.X < image.Width && line.Outline.Centre.Y < image.Height);
     }
 
-    // The line is seen level, both ways up, whatever its angle and size in the photo. The finds are averaged, with the first unless that was weak.
+    // The line is seen level, both ways up, whatever its angle and size in the photo. The finds are averaged, with the
+    // first unless that was weak.
     private Detection Refined(GrayImage photo, Detection rough, float lineHeight)
     {
         Quad line = rough.Outline;
-        float scale = lineHeight / line.Height;
-        var around = Quad.Around(
-            line.Centre,
-            line.Heading,
-            line.Width + (Surroundings * line.Height),
-            (1 + Surroundings) * line.Height
-        );
-        var (width, height) = ((int)(around.Width * scale), (int)(around.Height * scale));
-        GrayImage patch = Resampler.Resize(Rectifier.Crop(photo, around, maxHeight: 3 * height), width, height);
-        Matrix3x2 toPhoto =
-            Matrix3x2.CreateScale(around.Width / width, around.Height / height)
-            * new Matrix3x2(
-                line.Heading.X,
-                line.Heading.Y,
-                -line.Heading.Y,
-                line.Heading.X,
-                around.TopLeft.X,
-                around.TopLeft.Y
-            );
-        Matrix3x2 turnBack = Matrix3x2.CreateRotation(MathF.PI, new Vector2(width, height) / 2);
+        var (patch, toPhoto) = CloseUp(photo, line, lineHeight);
+        var turnBack = Matrix3x2.CreateRotation(MathF.PI, new Vector2(patch.Width, patch.Height) / 2);
 
-        IEnumerable<Detection> Same(GrayImage view, Matrix3x2 move) =>
-            Detect(view)
-                .Select(found => found with { Outline = found.Outline.Moved(move) })
-                .Where(found =>
-                    found.Outline.Overlap(line) > 0.3f
-                    && Math.Abs(Vector2.Dot(found.Outline.Heading, line.Heading)) > 0.9f
-                )
-                .Take(1)
-                .Select(found =>
-                    Vector2.Dot(found.Outline.Heading, line.Heading) > 0
-                        ? found
-                        : new Detection(found.Outline.UpsideDown(), found.Score, -found.Upright)
-                );
-        Detection[] close = [.. Same(patch, toPhoto), .. Same(patch.UpsideDown(), turnBack * toPhoto)];
-        Detection[] finds =
+        List<Detection> finds =
         [
-            .. close,
-            .. rough.Score >= TextMap.LeastScore || close.Length == 0 ? [rough] : Array.Empty<Detection>(),
+            .. FindAgain(line, patch, toPhoto),
+            .. FindAgain(line, patch.UpsideDown(), turnBack * toPhoto),
         ];
+        if (rough.Score >= TextMap.LeastScore || finds.Count == 0)
+        {
+            finds.Add(rough);
+        }
+
+        return Average(finds);
+    }
+
+    private static (GrayImage Patch, Matrix3x2 ToPhoto) CloseUp(GrayImage photo, Quad line, float lineHeight)
+    {
+        Vector2 heading = line.Heading;
+        float aroundWidth = line.Width + (Surroundings * line.Height);
+        var around = Quad.Around(line.Centre, heading, aroundWidth, (1 + Surroundings) * line.Height);
+
+        float scale = lineHeight / line.Height;
+        int width = (int)(around.Width * scale);
+        int height = (int)(around.Height * scale);
+        GrayImage patch = Resampler.Resize(Rectifier.Crop(photo, around, maxHeight: 3 * height), width, height);
+
+        var enlarge = Matrix3x2.CreateScale(around.Width / width, around.Height / height);
+        var place = new Matrix3x2(heading.X, heading.Y, -heading.Y, heading.X, around.TopLeft.X, around.TopLeft.Y);
+        return (patch, enlarge * place);
+    }
+
+    /// <summary>The same line as the view shows it, turned to run the same way, or nothing.</summary>
+    private IEnumerable<Detection> FindAgain(Quad line, GrayImage view, Matrix3x2 toPhoto)
+    {
+        foreach (Detection inView in Detect(view))
+        {
+            Detection found = inView.Moved(toPhoto);
+            float alignment = Vector2.Dot(found.Outline.Heading, line.Heading);
+            if (found.Outline.Overlap(line) > SameLineOverlap && Math.Abs(alignment) > SameLineAlignment)
+            {
+                return [alignment > 0 ? found : found.UpsideDown()];
+            }
+        }
+
+        return [];
+    }
+
+    private static Detection Average(List<Detection> finds)
+    {
         Vector2 Mean(Func<Quad, Vector2> value) =>
-            finds.Aggregate(Vector2.Zero, (sum, found) => sum + value(found.Outline)) / finds.Length;
+            finds.Aggregate(Vector2.Zero, (sum, found) => sum + value(found.Outline)) / finds.Count;
+
+        Vector2 centre = Mean(outline => outline.Centre);
+        Vector2 heading = Vector2.Normalize(Mean(outline => outline.Heading));
         Vector2 size = Mean(outline => new Vector2(outline.Width + (EndRoom * outline.Height), outline.Height));
-        return new Detection(
-            Quad.Around(
-                Mean(outline => outline.Centre),
-                Vector2.Normalize(Mean(outline => outline.Heading)),
-                size.X,
-                size.Y
-            ),
-            finds.Average(found => found.Score),
-            finds.Average(found => found.Upright)
-        );
+        float score = finds.Average(found => found.Score);
+        float upright = finds.Average(found => found.Upright);
+        return new Detection(Quad.Around(centre, heading, size.X, size.Y), score, upright);
     }
 }

@@ -7,12 +7,20 @@ namespace FedOcr.Inference.Tasks;
 /// <summary>A line that a detector found.</summary>
 /// <param name="Outline">It runs to the right, unless it is vertical.</param>
 /// <param name="Score">The mean probability within it.</param>
-/// <param name="Upright">From 1 if the detector is sure that the line reads that way, to -1 if it is sure of the opposite.</param>
-internal readonly record struct Detection(Quad Outline, float Score, float Upright);
+/// <param name="Upright">
+/// From 1 if the detector is sure that the line reads that way, to -1 if it is sure of the opposite.
+/// </param>
+internal readonly record struct Detection(Quad Outline, float Score, float Upright)
+{
+    public Detection Moved(Matrix3x2 move) => this with { Outline = Outline.Moved(move) };
+
+    public Detection UpsideDown() => new(Outline.UpsideDown(), Score, -Upright);
+}
 
 /// <summary>
-/// A detector's output. Each cell of 4×4 pixels has four logits that its quarters lie in the kernel of a line, which is the
-/// line shrunk so that neighbours do not touch; four thresholds, used in training only; and the direction of reading.
+/// A detector's output. Each cell of 4×4 pixels has four logits that its quarters lie in the kernel of a line, which is
+/// the line shrunk so that neighbours do not touch; four thresholds, used in training only; and the direction of
+/// reading.
 /// </summary>
 internal sealed class TextMap
 {
@@ -38,7 +46,8 @@ internal sealed class TextMap
 
     public TextMap(float[] output, int inputWidth)
     {
-        (_output, _width) = (output, inputWidth / PointSize);
+        _output = output;
+        _width = inputWidth / PointSize;
         _probabilities = new float[output.Length / Channels * PointsInCell];
         for (int y = 0, point = 0; point < _probabilities.Length; y++)
         {
@@ -65,12 +74,8 @@ internal sealed class TextMap
         bool[] taken = new bool[_probabilities.Length];
         for (int seed = 0; seed < taken.Length; seed++)
         {
-            if (
-                _probabilities[seed] > leastScore
-                && !taken[seed]
-                && Measure(Kernel(seed, taken)) is { } line
-                && line.Score >= leastScore
-            )
+            bool startsKernel = _probabilities[seed] > leastScore && !taken[seed];
+            if (startsKernel && Measure(Kernel(seed, taken)) is { } line && line.Score >= leastScore)
             {
                 lines.Add(line);
             }
@@ -85,18 +90,15 @@ internal sealed class TextMap
         taken[seed] = true;
         for (int next = 0; next < points.Count; next++)
         {
-            var (point, x) = (points[next], points[next] % _width);
-            foreach (
-                int neighbour in (ReadOnlySpan<int>)
-                    [x > 0 ? point - 1 : -1, x + 1 < _width ? point + 1 : -1, point - _width, point + _width]
-            )
+            int point = points[next];
+            int x = point % _width;
+            int left = x > 0 ? point - 1 : -1;
+            int right = x + 1 < _width ? point + 1 : -1;
+            ReadOnlySpan<int> neighbours = [left, right, point - _width, point + _width];
+            foreach (int neighbour in neighbours)
             {
-                if (
-                    neighbour >= 0
-                    && neighbour < taken.Length
-                    && !taken[neighbour]
-                    && _probabilities[neighbour] > Faintest
-                )
+                bool isFree = neighbour >= 0 && neighbour < taken.Length && !taken[neighbour];
+                if (isFree && _probabilities[neighbour] > Faintest)
                 {
                     taken[neighbour] = true;
                     points.Add(neighbour);
@@ -107,60 +109,72 @@ internal sealed class TextMap
         return points;
     }
 
-    // The rectangle with the kernel's moments. Points on its edge count in part, which places it finer than the map's grid.
+    // The rectangle with the kernel's moments. Points on its edge count in part, which places it finer than the map's
+    // grid.
     private Detection? Measure(List<int> kernel)
     {
-        float Share(int point) => Math.Min(1, (_probabilities[point] - Faintest) / (1 - (2 * Faintest)));
-        Vector2 Place(int point) => new Vector2((point % _width) + 0.5f, (point / _width) + 0.5f) * PointSize;
-        Vector2 Heading(int point) =>
-            new(_output.AsSpan((Locate(point % _width, point / _width, _width).Cell * Channels) + (2 * PointsInCell)));
-        float mass = kernel.Sum(Share);
-        Vector2 Mean(Func<int, Vector2> value) =>
-            kernel.Aggregate(Vector2.Zero, (sum, point) => sum + (Share(point) * value(point))) / mass;
-        float score = kernel.Sum(point => Share(point) * _probabilities[point]) / mass;
+        float mass = kernel.Sum(ShareOf);
         if (mass < LeastPoints)
         {
             return null;
         }
 
-        // Offsets squared as complex numbers: opposite ones then add up, and their mean has twice the long axis' angle.
-        var (centre, heading) = (Mean(Place), Mean(Heading));
-        Vector2 doubled = Mean(point =>
-            Place(point) - centre is var offset
-                ? new((offset.X * offset.X) - (offset.Y * offset.Y), 2 * offset.X * offset.Y)
-                : default
-        );
+        float Sum(Func<int, float> value) => kernel.Sum(point => ShareOf(point) * value(point));
+        Vector2 Mean(Func<int, Vector2> value) =>
+            kernel.Aggregate(Vector2.Zero, (sum, point) => sum + (ShareOf(point) * value(point))) / mass;
+
         float area = mass * PointSize * PointSize;
-        bool isLong = doubled.Length() > area / 12;
-        float angle =
-            isLong ? MathF.Atan2(doubled.Y, doubled.X) / 2
-            : heading.Length() > 0.5f ? MathF.Atan(heading.Y / heading.X)
-            : 0;
+        Vector2 centre = Mean(PlaceOf);
+        Vector2 heading = Mean(HeadingAt);
+
+        // Offsets squared as complex numbers: opposite ones then add up, and their mean has twice the long axis' angle.
+        Vector2 doubled = Mean(point => ComplexSquare(PlaceOf(point) - centre));
+        float angle = AngleOfAxis(doubled, area, heading);
         var axis = new Vector2(MathF.Cos(angle), MathF.Sin(angle));
-        float width = MathF.Sqrt(
-            (12 * kernel.Sum(point => Share(point) * MathF.Pow(Vector2.Dot(Place(point) - centre, axis), 2)) / mass)
-                + (PointSize * PointSize)
-        );
-        return new Detection(
-            Grown(Quad.Around(centre, axis, width, area / width)),
-            score,
-            Math.Clamp(Vector2.Dot(heading, axis), -1, 1)
-        );
+
+        // A bar's variance is a twelfth of its length squared.
+        float squares = Sum(point => MathF.Pow(Vector2.Dot(PlaceOf(point) - centre, axis), 2));
+        float width = MathF.Sqrt((12 * squares / mass) + (PointSize * PointSize));
+
+        Quad outline = Grown(Quad.Around(centre, axis, width, area / width));
+        float score = Sum(point => _probabilities[point]) / mass;
+        return new Detection(outline, score, Upright: Math.Clamp(Vector2.Dot(heading, axis), -1, 1));
+    }
+
+    private float ShareOf(int point) => Math.Min(1, (_probabilities[point] - Faintest) / (1 - (2 * Faintest)));
+
+    private Vector2 PlaceOf(int point) => new Vector2((point % _width) + 0.5f, (point / _width) + 0.5f) * PointSize;
+
+    private Vector2 HeadingAt(int point)
+    {
+        int cell = Locate(point % _width, point / _width, _width).Cell;
+        return new Vector2(_output.AsSpan((cell * Channels) + (2 * PointsInCell)));
+    }
+
+    private static Vector2 ComplexSquare(Vector2 z) => new((z.X * z.X) - (z.Y * z.Y), 2 * z.X * z.Y);
+
+    // A kernel that is nearly square has no long axis, so the detector's own heading decides, if it has one.
+    private static float AngleOfAxis(Vector2 doubled, float area, Vector2 heading)
+    {
+        bool isLong = doubled.Length() > area / 12;
+        if (isLong)
+        {
+            return MathF.Atan2(doubled.Y, doubled.X) / 2;
+        }
+
+        return heading.Length() > 0.5f ? MathF.Atan(heading.Y / heading.X) : 0;
     }
 
     // Solves for the distance by which the whole line would have been shrunk to this kernel.
     private static Quad Grown(Quad kernel)
     {
-        var (square, linear) = (8 - (4 * Shrinkage), (2 - (2 * Shrinkage)) * (kernel.Width + kernel.Height));
-        Vector2[] grown = kernel.Inflated(
-            (MathF.Sqrt((linear * linear) + (4 * square * Shrinkage * kernel.Area)) - linear) / (2 * square)
-        );
+        float square = 8 - (4 * Shrinkage);
+        float linear = (2 - (2 * Shrinkage)) * (kernel.Width + kernel.Height);
+        float discriminant = (linear * linear) + (4 * square * Shrinkage * kernel.Area);
+        Vector2[] grown = kernel.Inflated((MathF.Sqrt(discriminant) - linear) / (2 * square));
+
         float Extent(Vector2 axis) => 2 * grown.Max(corner => Vector2.Dot(corner - kernel.Centre, axis));
-        return Quad.Around(
-            kernel.Centre,
-            kernel.Heading,
-            Extent(kernel.Heading),
-            Extent(new Vector2(-kernel.Heading.Y, kernel.Heading.X))
-        );
+        var down = new Vector2(-kernel.Heading.Y, kernel.Heading.X);
+        return Quad.Around(kernel.Centre, kernel.Heading, Extent(kernel.Heading), Extent(down));
     }
 }

@@ -2,7 +2,9 @@ using FedOcr.Inference.ModelFiles;
 
 namespace FedOcr.Inference.Tasks;
 
-/// <summary>Tells whether a line is upside down. It scores every column, and the line gets the mean of their logits.</summary>
+/// <summary>
+/// Tells whether a line is upside down. It scores every column, and the line gets the mean of their logits.
+/// </summary>
 internal sealed class DirectionTask : ModelTask
 {
     public const string Upright = "↑";
