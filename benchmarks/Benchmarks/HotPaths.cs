@@ -16,7 +16,9 @@ using SkiaSharp;
 
 namespace FedOcr.Benchmarks;
 
-/// <summary>Each step of reading and of a round, on one synthetic sticker of 200×48 and the fcn for ten digits.</summary>
+/// <summary>
+/// Each step of reading and of a round, on one synthetic sticker of 200×48 and the fcn for ten digits.
+/// </summary>
 [MemoryDiagnoser]
 public class HotPaths
 {
@@ -37,23 +39,22 @@ public class HotPaths
     /// <summary>Makes the inputs.</summary>
     public HotPaths()
     {
-        MadeSticker made = new StickerGenerator(
-            new SynthOptions
-            {
-                Alphabet = SynthOptions.Digits,
-                Length = (5, 5),
-                Width = 200,
-                Height = 48,
-            },
-            FontLibrary.Empty
-        ).Make(1);
+        var options = new SynthOptions
+        {
+            Alphabet = SynthOptions.Digits,
+            Length = (5, 5),
+            Width = 200,
+            Height = 48,
+        };
+        MadeSticker made = new StickerGenerator(options, FontLibrary.Empty).Make(1);
         using SKImage picture = made.Image.ToSkia();
         using SKData jpeg = picture.Encode(SKEncodedImageFormat.Jpeg, 90);
-        (_image, _jpeg, _input) = (made.Image, jpeg.ToArray(), Model.Spec.Preparation.Prepare(made.Image));
-        (_sticker, _logits) = (
-            Sticker.Fit(_image, new LabelRow("", "", made.Text), Model.Spec.Preparation),
-            Network.Run(_input).Values
-        );
+
+        _image = made.Image;
+        _jpeg = jpeg.ToArray();
+        _input = Model.Spec.Preparation.Prepare(_image);
+        _logits = Network.Run(_input).Values;
+        _sticker = Sticker.Fit(_image, new LabelRow("", "", made.Text), Model.Spec.Preparation);
     }
 
     /// <summary>JPEG bytes to grey pixels.</summary>

@@ -27,7 +27,7 @@ try
             Race.Run(new Entry(labels, model, detector.FirstOrDefault()));
             return 0;
         case ["engine", var engine, var labels, var model, .. var detector]:
-            Race.RunOne(engine, new Entry(labels, model, detector.FirstOrDefault()));
+            Runner.Run(engine, new Entry(labels, model, detector.FirstOrDefault()));
             return 0;
         case ["floors", var labels]:
             await Floors.RunAsync(labels);
@@ -37,12 +37,9 @@ try
             return 0;
         case ["micro", .. var options]:
             // In this process: a generated project would copy libtorch once more.
-            BenchmarkRunner.Run<HotPaths>(
-                DefaultConfig
-                    .Instance.AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
-                    .WithArtifactsPath(Path.Combine(AppContext.BaseDirectory, "results")),
-                options
-            );
+            Job inProcess = Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance);
+            string results = Path.Combine(AppContext.BaseDirectory, "results");
+            BenchmarkRunner.Run<HotPaths>(DefaultConfig.Instance.AddJob(inProcess).WithArtifactsPath(results), options);
             return 0;
         default:
             Console.Error.WriteLine("Run the scripts in benchmarks/, which call this program.");

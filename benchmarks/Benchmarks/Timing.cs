@@ -14,7 +14,9 @@ internal static class Timing
         }
     }
 
-    /// <summary>Goes through the items until the time is up, and at least once. Returns the median pass in milliseconds.</summary>
+    /// <summary>
+    /// Goes through the items until the time is up, and at least once. Returns the median pass in milliseconds.
+    /// </summary>
     public static double MedianPass<T>(IReadOnlyList<T> items, Action<T> work, TimeSpan time)
     {
         List<double> passes = [];
@@ -32,18 +34,28 @@ internal static class Timing
         return passes.Order().ElementAt(passes.Count / 2);
     }
 
-    /// <summary>Milliseconds for an item, for each piece of work. The pieces take turns, so that they can be compared on a machine whose speed drifts.</summary>
+    /// <summary>
+    /// Milliseconds for an item, for each piece of work. The pieces take turns, so that they can be compared on a
+    /// machine whose speed drifts.
+    /// </summary>
     public static double[] InTurns(int items, params Action<int>[] works)
     {
         const int Turns = 6;
         int[] all = [.. Enumerable.Range(0, items)];
-        Array.ForEach(works, work => WarmUp(all, work));
-        double[][] turns =
-        [
-            .. Enumerable
-                .Range(0, Turns)
-                .Select(_ => Array.ConvertAll(works, work => MedianPass(all, work, TimeSpan.FromSeconds(0.2)))),
-        ];
-        return [.. works.Select((_, piece) => turns.Average(turn => turn[piece]) / items)];
+        foreach (Action<int> work in works)
+        {
+            WarmUp(all, work);
+        }
+
+        double[] milliseconds = new double[works.Length];
+        for (int turn = 0; turn < Turns; turn++)
+        {
+            foreach (var (piece, work) in works.Index())
+            {
+                milliseconds[piece] += MedianPass(all, work, TimeSpan.FromSeconds(0.2));
+            }
+        }
+
+        return Array.ConvertAll(milliseconds, total => total / Turns / items);
     }
 }

@@ -6,49 +6,47 @@ namespace FedOcr.Benchmarks.Peers;
 /// <summary>PP-OCRv5 mobile, as RapidOcrNet ships it. A cropped line goes to its recognizer alone.</summary>
 internal static class Paddle
 {
-    public static Engine Open(bool wholePhotos)
+    private static readonly string Detector = Shipped(RapidOcr.DefaultDetModelPath);
+    private static readonly string Classifier = Shipped(RapidOcr.DefaultClsModelPath);
+    private static readonly string Recognizer = Shipped(RapidOcr.DefaultRecModelPath);
+    private static readonly string Characters = Shipped(RapidOcr.DefaultKeysFilePath);
+
+    public static Engine ForPhotos()
     {
-        string[] files = Array.ConvertAll(
-            [
-                RapidOcr.DefaultDetModelPath,
-                RapidOcr.DefaultClsModelPath,
-                RapidOcr.DefaultRecModelPath,
-                RapidOcr.DefaultKeysFilePath,
-            ],
-            file =>
-                Path.Combine(
-                    AppContext.BaseDirectory,
-                    RapidOcr.ModelsFolderName,
-                    RapidOcr.ModelsVersion,
-                    Path.GetFileName(file)
-                )
-        );
-        if (wholePhotos)
+        var pipeline = new RapidOcr();
+        pipeline.InitModels(Detector, Classifier, Recognizer, Characters, 1);
+
+        string[] Read(byte[] image)
         {
-            var pipeline = new RapidOcr();
-            pipeline.InitModels(files[0], files[1], files[2], files[3], 1);
-            return new Engine(
-                image =>
-                    Decoded(image, photo =>
-                        pipeline.Detect(photo, RapidOcrOptions.Default).TextBlocks.Select(block => block.Text)
-                    ),
-                files,
-                pipeline.Dispose
-            );
+            using SKBitmap photo = Decode(image);
+            return [.. pipeline.Detect(photo, RapidOcrOptions.Default).TextBlocks.Select(block => block.Text)];
         }
 
-        var recognizer = new TextRecognizer();
-        recognizer.InitModel(files[2], files[3], 1);
-        return new Engine(
-            image => Decoded(image, line => [string.Concat(recognizer.GetTextLine(line).Chars ?? [])]),
-            files[2..],
-            recognizer.Dispose
-        );
+        return new Engine(Read, [Detector, Classifier, Recognizer, Characters], pipeline.Dispose);
     }
 
-    private static string[] Decoded(byte[] image, Func<SKBitmap, IEnumerable<string>> read)
+    public static Engine ForLines()
     {
-        using var bitmap = SKBitmap.Decode(image, SKBitmap.DecodeBounds(image).WithColorType(SKColorType.Bgra8888));
-        return [.. read(bitmap)];
+        var recognizer = new TextRecognizer();
+        recognizer.InitModel(Recognizer, Characters, 1);
+
+        string[] Read(byte[] image)
+        {
+            using SKBitmap line = Decode(image);
+            return [string.Concat(recognizer.GetTextLine(line).Chars ?? [])];
+        }
+
+        return new Engine(Read, [Recognizer, Characters], recognizer.Dispose);
     }
+
+    private static string Shipped(string file) =>
+        Path.Combine(
+            AppContext.BaseDirectory,
+            RapidOcr.ModelsFolderName,
+            RapidOcr.ModelsVersion,
+            Path.GetFileName(file)
+        );
+
+    private static SKBitmap Decode(byte[] image) =>
+        SKBitmap.Decode(image, SKBitmap.DecodeBounds(image).WithColorType(SKColorType.Bgra8888));
 }

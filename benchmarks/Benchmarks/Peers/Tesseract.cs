@@ -15,15 +15,12 @@ internal static class Tesseract
     public static Engine Open(string alphabet)
     {
         nint api = Directory.Exists(Models) ? TessBaseAPICreate() : 0;
-        if (
-            api == 0
-            || TessBaseAPIInit3(api, Utf8(Models), Utf8("eng")) != 0
-            || TessBaseAPISetVariable(
-                api,
-                Utf8("tessedit_char_whitelist"),
-                Utf8(alphabet + alphabet.ToLowerInvariant())
-            ) == 0
-        )
+        byte[] allowed = Utf8(alphabet + alphabet.ToLowerInvariant());
+        bool isReady =
+            api != 0
+            && TessBaseAPIInit3(api, Utf8(Models), Utf8("eng")) == 0
+            && TessBaseAPISetVariable(api, Utf8("tessedit_char_whitelist"), allowed) != 0;
+        if (!isReady)
         {
             throw new InputException("Tesseract does not load. Install Debian's tesseract-ocr package.");
         }

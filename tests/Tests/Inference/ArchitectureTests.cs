@@ -27,9 +27,8 @@ public sealed class ArchitectureTests
         using var onnx = new OnnxNetwork(model);
         foreach (int width in (int[])[3, 61, 130, 224])
         {
-            InputPlane input = model.Spec.Preparation.Prepare(
-                Resampler.Resize(Generator().Make(width).Image, width, 32)
-            );
+            GrayImage line = Resampler.Resize(Generator().Make(width).Image, width, 32);
+            InputPlane input = model.Spec.Preparation.Prepare(line);
             float[] trained = await workers.RunAsync(
                 model.Spec,
                 trainer => trainer.Output(model.Weights, Batch.Alone(model.Spec, input)),

@@ -10,104 +10,72 @@ public sealed class DecoderTests
 {
     private static readonly Alphabet Letters = new("1a");
 
-    private static readonly Gen<string> Patterns = Gen.Recursive<string>(
-        (depth, inner) =>
+    private static readonly Gen<string> Patterns = Gen.Recursive<string>(PatternsAt);
+
+    [Fact]
+    public void Probability_OfAText_IsTheSumOverItsPaths()
+    {
+        static void Check((ColumnScores, bool) sample)
         {
-            var atom = Gen.OneOf("1", "a", @"\d", ".", "[^1]", "[1a]", @"\p{L}");
-            return depth >= 3
-                ? atom
-                : Gen.OneOf(
-                    atom,
-                    Gen.Select(inner, inner, (left, right) => left + right),
-                    Gen.Select(inner, inner, (left, right) => $"({left}|{right})"),
-                    Gen.Select(inner, Gen.OneOf("?", "*", "+", "{2}", "{0,2}", "{1,}"), (body, repeat) =>
-                        $"(?:{body}){repeat}"
-                    )
-                );
+            var (scores, mergeRuns) = sample;
+            foreach (var paths in Paths(scores).GroupBy(path => Letters.Decode(Alignments.Spell(path, mergeRuns))))
+            {
+                double summed = paths.Sum(path => Likelihood(scores, path));
+                Assert.Equal(summed, Alignments.Probability(scores, Letters.Encode(paths.Key), mergeRuns), 1e-6);
+            }
         }
-    );
+
+        ForAll(Gen.Select(Scores(5), Gen.Bool), Check, count: 40);
+    }
 
     [Fact]
-    public void Probability_OfAText_IsTheSumOverItsPaths() =>
-        ForAll(
-            Gen.Select(Scores(5), Gen.Bool),
-            (sample) =>
-            {
-                var (scores, mergeRuns) = sample;
-                foreach (var text in Paths(scores).GroupBy(path => Letters.Decode(Alignments.Spell(path, mergeRuns))))
-                {
-                    Assert.Equal(
-                        text.Sum(path => Likelihood(scores, path)),
-                        Alignments.Probability(scores, Letters.Encode(text.Key), mergeRuns),
-                        1e-6
-                    );
-                }
-            },
-            count: 40
-        );
-
-    [Fact]
-    public void BeamSearch_WideEnough_FindsTheLikeliestText() =>
+    public void BeamSearch_WideEnough_FindsTheLikeliestText()
+    {
         ForAll(Scores(5), scores =>
-            Assert.Equal(
-                Paths(scores).Max(path => Alignments.Probability(scores, Alignments.Spell(path, true), true)),
-                Alignments.Probability(scores, BeamSearch.Decode(scores, width: 100), true),
-                1e-6
-            )
-        );
+        {
+            double ProbabilityOf(int[] text) => Alignments.Probability(scores, text, mergeRuns: true);
+            double highest = Paths(scores).Max(path => ProbabilityOf(Alignments.Spell(path, mergeRuns: true)));
+
+            Assert.Equal(highest, ProbabilityOf(BeamSearch.Decode(scores, width: 100)), 1e-6);
+        });
+    }
 
     [Fact]
-    public void PatternSearch_MatchesBruteForceWithDotNetsRegex() =>
-        ForAll(
-            Gen.Select(Scores(5), Patterns, Gen.Bool),
-            sample =>
-            {
-                var (scores, pattern, mergeRuns) = sample;
-                var regex = new Regex($"^(?:{pattern})$");
-                bool Fits(int[] path) => regex.IsMatch(Letters.Decode(Alignments.Spell(path, mergeRuns)));
+    public void PatternSearch_MatchesBruteForceWithDotNetsRegex()
+    {
+        static void Check((ColumnScores, string, bool) sample)
+        {
+            var (scores, pattern, mergeRuns) = sample;
+            var regex = new Regex($"^(?:{pattern})$");
+            bool Fits(int[] path) => regex.IsMatch(Letters.Decode(Alignments.Spell(path, mergeRuns)));
+            double highest = Paths(scores).Where(Fits).Select(path => Likelihood(scores, path)).DefaultIfEmpty().Max();
 
-                int[]? found = PatternSearch.BestPath(scores, Pattern.Compile(pattern, Letters), mergeRuns);
+            int[]? found = PatternSearch.BestPath(scores, Pattern.Compile(pattern, Letters), mergeRuns);
 
-                Assert.True(found is null || Fits(found), pattern);
-                Assert.Equal(
-                    Paths(scores).Where(Fits).Select(path => Likelihood(scores, path)).DefaultIfEmpty().Max(),
-                    found is null ? 0 : Likelihood(scores, found),
-                    1e-9
-                );
-            },
-            count: 400
-        );
+            Assert.True(found is null || Fits(found), pattern);
+            Assert.Equal(highest, found is null ? 0 : Likelihood(scores, found), 1e-9);
+        }
+
+        ForAll(Gen.Select(Scores(5), Patterns, Gen.Bool), Check, count: 400);
+    }
 
     [Fact]
-    public void CutDecoder_MatchesBruteForce() => ForAll(Gen.Select(Scores(12), Gen.Int[2, 3], Gen.Int[0, 3]), sample =>
+    public void CutDecoder_MatchesBruteForce()
+    {
+        ForAll(Gen.Select(Scores(12), Gen.Int[2, 3], Gen.Int[0, 3]), sample =>
         {
             var (scores, least, extra) = sample;
             var decoder = new CutDecoder(least, least + extra);
-            double Score(int left, int right) =>
-                Enumerable
-                    .Range(left + 1, right - left - 1)
-                    .Max(column => Math.Max(scores[column][1], scores[column][2]))
-                + ((scores[left][0] + scores[right][0]) / 2.0);
-            IEnumerable<(double Sum, int Cells)> Layouts(int from) =>
-                [
-                    (0, 0),
-                    .. from left in Enumerable.Range(@from, scores.Columns - @from)
-                    from right in Enumerable.Range(left + least, extra + 1)
-                    where right < scores.Columns
-                    from rest in Layouts(right)
-                    select (Score(left, right) + rest.Sum, rest.Cells + 1),
-                ];
+            double highest = Layouts(scores, decoder, start: 0).Max(layout => decoder.Worth(layout.Sum, layout.Cells));
 
             var cells = decoder.Decode(scores);
 
-            Assert.Equal(
-                Layouts(0).Max(layout => decoder.Worth(layout.Sum, layout.Cells)),
-                decoder.Worth(cells.Sum(cell => Score(cell.Left, cell.Right)), cells.Count),
-                1e-6
-            );
+            double sum = cells.Sum(cell => CellScore(scores, cell.Left, cell.Right));
+            Assert.Equal(highest, decoder.Worth(sum, cells.Count), 1e-6);
             Assert.All(cells, cell => Assert.InRange(cell.Right - cell.Left, least, least + extra));
             Assert.All(cells.Zip(cells.Skip(1)), pair => Assert.True(pair.First.Right <= pair.Second.Left));
         });
+    }
 
     [Fact]
     public void Pattern_WithoutSpaces_TakesASpaceForAGap()
@@ -144,12 +112,53 @@ public sealed class DecoderTests
             .SelectMany(columns => Gen.Int[0, 400].Array[3 * columns])
             .Select(logits => ColumnScores.FromLogits([.. logits.Select(logit => logit / 100f)], 3));
 
-    private static IEnumerable<int[]> Paths(ColumnScores scores) =>
-        Enumerable
-            .Range(0, (int)Math.Pow(3, scores.Columns))
-            .Select(code =>
-                Enumerable.Range(0, scores.Columns).Select(column => code / (int)Math.Pow(3, column) % 3).ToArray()
-            );
+    private static Gen<string> PatternsAt(int depth, Gen<string> inner)
+    {
+        var atom = Gen.OneOf("1", "a", @"\d", ".", "[^1]", "[1a]", @"\p{L}");
+        if (depth >= 3)
+        {
+            return atom;
+        }
+
+        var repeats = Gen.OneOf("?", "*", "+", "{2}", "{0,2}", "{1,}");
+        var sequence = Gen.Select(inner, inner, (left, right) => left + right);
+        var choice = Gen.Select(inner, inner, (left, right) => $"({left}|{right})");
+        var repeated = Gen.Select(inner, repeats, (body, repeat) => $"(?:{body}){repeat}");
+        return Gen.OneOf(atom, sequence, choice, repeated);
+    }
+
+    // Every way to place cells from that column on.
+    private static IEnumerable<(double Sum, int Cells)> Layouts(ColumnScores scores, CutDecoder decoder, int start)
+    {
+        yield return (0, 0);
+        for (int left = start; left < scores.Columns; left++)
+        {
+            int farthest = Math.Min(left + decoder.MaxWidth, scores.Columns - 1);
+            for (int right = left + decoder.MinWidth; right <= farthest; right++)
+            {
+                foreach (var (sum, cells) in Layouts(scores, decoder, right))
+                {
+                    yield return (CellScore(scores, left, right) + sum, cells + 1);
+                }
+            }
+        }
+    }
+
+    private static double CellScore(ColumnScores scores, int left, int right)
+    {
+        IEnumerable<int> inside = Enumerable.Range(left + 1, right - left - 1);
+        float character = inside.Max(column => Math.Max(scores[column][1], scores[column][2]));
+        return character + ((scores[left][0] + scores[right][0]) / 2.0);
+    }
+
+    // Every choice among three classes for each column, counted in base 3.
+    private static IEnumerable<int[]> Paths(ColumnScores scores)
+    {
+        for (int code = 0; code < Math.Pow(3, scores.Columns); code++)
+        {
+            yield return [.. Enumerable.Range(0, scores.Columns).Select(column => code / (int)Math.Pow(3, column) % 3)];
+        }
+    }
 
     private static double Likelihood(ColumnScores scores, int[] path) =>
         path.Select((symbol, column) => (double)scores[column][symbol]).Aggregate((a, b) => a * b);

@@ -21,42 +21,13 @@ public sealed class ExportTests
         Model model = Starter.For(Spec(kind), seed: 1);
         using var ours = new Recognizer(model);
         using var session = new InferenceSession(OnnxExport.Write(model, quantised));
-        string alphabet = session.ModelMetadata.CustomMetadataMap["alphabet"];
-        bool mergesRuns = !session.ModelMetadata.CustomMetadataMap.ContainsKey("slots");
-        using var run = new RunOptions();
-        var lines = Enumerable
-            .Range(0, 40)
-            .Select(index =>
-                (
-                    Made: Generator(effects: Effects.Contrast | Effects.Polarity).Make(index).Image,
-                    Height: 24 + (3 * index)
-                )
-            )
-            .Select(line => Resampler.Resize(line.Made, line.Made.Width * line.Height / 32, line.Height))
-            .Where(image => ours.Read(image).Confidence > 0.7)
-            .ToArray();
+        GrayImage[] lines =
+        [
+            .. Enumerable.Range(0, 40).Select(LineOfGrowingHeight).Where(line => ours.Read(line).Confidence > 0.7),
+        ];
 
         Assert.InRange(lines.Length, 10, 40);
-        Assert.All(lines, image =>
-        {
-            using var pixels = OrtValue.CreateTensorValueFromMemory(image.Pixels, [1, 1, image.Height, image.Width]);
-            using var outputs = session.Run(run, ["image"], [pixels], ["logits"]);
-            int[] best =
-            [
-                .. outputs[0]
-                    .GetTensorDataAsSpan<float>()
-                    .ToArray()
-                    .Chunk(alphabet.Length + 1)
-                    .Select(column => TensorPrimitives.IndexOfMax<float>(column)),
-            ];
-            Assert.Equal(
-                ours.Read(image).Text,
-                string.Concat(
-                    best.Where((symbol, i) => symbol > 0 && !(mergesRuns && i > 0 && best[i - 1] == symbol))
-                        .Select(symbol => alphabet[symbol - 1])
-                )
-            );
-        });
+        Assert.All(lines, line => Assert.Equal(ours.Read(line).Text, ReadWithoutFedOcr(session, line)));
     }
 
     [Theory]
@@ -69,11 +40,9 @@ public sealed class ExportTests
     {
         Model model = Starter.For(Spec(kind, slots: 5), seed: 1);
 
-        Assert.InRange(
-            (double)OnnxExport.Write(model, int8: true).Length / OnnxExport.Write(model, int8: false).Length,
-            0.25,
-            0.35
-        );
+        double share = (double)OnnxExport.Write(model, int8: true).Length / OnnxExport.Write(model, int8: false).Length;
+
+        Assert.InRange(share, 0.25, 0.35);
     }
 
     [Fact]
@@ -97,5 +66,30 @@ public sealed class ExportTests
             "cut.onnx",
             "Export it again"
         );
+    }
+
+    private static GrayImage LineOfGrowingHeight(int index)
+    {
+        GrayImage made = Generator(effects: Effects.Contrast | Effects.Polarity).Make(index).Image;
+        int height = 24 + (3 * index);
+        return Resampler.Resize(made, made.Width * height / 32, height);
+    }
+
+    private static string ReadWithoutFedOcr(InferenceSession session, GrayImage line)
+    {
+        string alphabet = session.ModelMetadata.CustomMetadataMap["alphabet"];
+        bool mergesRuns = !session.ModelMetadata.CustomMetadataMap.ContainsKey("slots");
+
+        using var run = new RunOptions();
+        using var pixels = OrtValue.CreateTensorValueFromMemory(line.Pixels, [1, 1, line.Height, line.Width]);
+        using var outputs = session.Run(run, ["image"], [pixels], ["logits"]);
+        float[] logits = outputs[0].GetTensorDataAsSpan<float>().ToArray();
+
+        int[] best =
+        [
+            .. logits.Chunk(alphabet.Length + 1).Select(column => TensorPrimitives.IndexOfMax<float>(column)),
+        ];
+        var spelled = best.Where((symbol, i) => symbol > 0 && !(mergesRuns && i > 0 && best[i - 1] == symbol));
+        return string.Concat(spelled.Select(symbol => alphabet[symbol - 1]));
     }
 }

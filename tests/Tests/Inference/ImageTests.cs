@@ -31,13 +31,11 @@ public sealed class ImageTests
     [InlineData("%PDF-1.7", "PDF")]
     [InlineData("hello", "not an image")]
     [InlineData("", "empty")]
-    public void OtherFormat_IsNamedInTheRefusal(string content, string named) =>
-        Assert.Contains(
-            named,
-            Assert
-                .Throws<InputException>(() => ImageDecoder.Decode(System.Text.Encoding.Latin1.GetBytes(content)))
-                .Message
-        );
+    public void OtherFormat_IsNamedInTheRefusal(string content, string named)
+    {
+        byte[] file = System.Text.Encoding.Latin1.GetBytes(content);
+        Assert.Contains(named, Assert.Throws<InputException>(() => ImageDecoder.Decode(file)).Message);
+    }
 
     [Theory]
     [InlineData("clean.png")]
@@ -61,28 +59,27 @@ public sealed class ImageTests
     }
 
     [Fact]
-    public void Resize_OfAFlatImage_StaysFlat() => ForAll(Gen.Select(Gen.Int[1, 90].Array[4], Gen.Byte), sample =>
+    public void Resize_OfAFlatImage_StaysFlat()
+    {
+        ForAll(Gen.Select(Gen.Int[1, 90].Array[4], Gen.Byte), sample =>
         {
             var (sides, level) = sample;
             var image = new GrayImage(sides[0], sides[1], [.. Enumerable.Repeat(level, sides[0] * sides[1])]);
-            Assert.Equal(
-                Enumerable.Repeat(level, sides[2] * sides[3]),
-                Resampler.Resize(image, sides[2], sides[3]).Pixels
-            );
+
+            GrayImage resized = Resampler.Resize(image, sides[2], sides[3]);
+
+            Assert.Equal(Enumerable.Repeat(level, sides[2] * sides[3]), resized.Pixels);
         });
+    }
 
     [Fact]
     public void Recognizer_AnyShapeOfImage_GivesAReading()
     {
         using var recognizer = Recognizer.Load("starter");
-        ForAll(
-            Gen.Select(Gen.Int[1, 100], Gen.Int[1, 100])
-                .SelectMany(size =>
-                    Gen.Byte.Array[size.Item1 * size.Item2]
-                        .Select(pixels => new GrayImage(size.Item1, size.Item2, pixels))
-                ),
-            image => Assert.InRange(recognizer.Read(image).Confidence, 0, 1),
-            count: 60
-        );
+        var images = Gen.Select(Gen.Int[1, 100], Gen.Int[1, 100]).SelectMany(Noise);
+        ForAll(images, image => Assert.InRange(recognizer.Read(image).Confidence, 0, 1), count: 60);
     }
+
+    private static Gen<GrayImage> Noise(int width, int height) =>
+        Gen.Byte.Array[width * height].Select(pixels => new GrayImage(width, height, pixels));
 }

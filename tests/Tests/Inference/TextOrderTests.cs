@@ -12,7 +12,9 @@ using Decoder = FedOcr.Inference.Decoding.Decoder;
 
 namespace FedOcr.Tests.Inference;
 
-/// <summary>Here a to d stand for Hebrew letters, x to z for Arabic ones and ^ for a mark, so that no editor reorders the cases.</summary>
+/// <summary>
+/// Here a to d stand for Hebrew letters, x to z for Arabic ones and ^ for a mark, so that no editor reorders the cases.
+/// </summary>
 public sealed class TextOrderTests
 {
     private const string StandIns = "abcdxyz^789";
@@ -161,8 +163,13 @@ public sealed class TextOrderTests
         Assert.Null(Starter.Adapt(stored, Mixed, seed: 1).Spec.Order);
     }
 
-    private static string Real(string text) =>
-        string.Concat(text.Select(character => StandIns.IndexOf(character) is >= 0 and int at ? Meant[at] : character));
+    private static string Real(string text) => string.Concat(text.Select(RealCharacter));
+
+    private static char RealCharacter(char character)
+    {
+        int standIn = StandIns.IndexOf(character);
+        return standIn >= 0 ? Meant[standIn] : character;
+    }
 
     private static int[] Classes(string text) => Mixed.Alphabet.Encode(Real(text));
 
