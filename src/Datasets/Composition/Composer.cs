@@ -10,12 +10,15 @@ namespace FedOcr.Datasets.Composition;
 /// <summary>Makes stickers by setting pictures of single characters side by side.</summary>
 internal sealed class Composer
 {
-    private readonly (string? Client, GlyphImage[] Glyphs)[] _pools;
+    private readonly Pool[] _pools;
     private readonly (int Least, int Most) _length;
     private readonly int _spacing;
     private readonly long _seed;
 
-    /// <summary>With <paramref name="clients"/>, writers are dealt to that many, and a client's stickers use only its own writers' glyphs.</summary>
+    /// <summary>
+    /// With <paramref name="clients"/>, writers are dealt to that many, and a client's stickers use only its own
+    /// writers' glyphs.
+    /// </summary>
     public Composer(
         IReadOnlyList<GlyphImage> glyphs,
         (int Least, int Most) length,
@@ -24,71 +27,77 @@ internal sealed class Composer
         long seed
     )
     {
-        (_length, _spacing, _seed) = (length, spacing, seed);
-        if (clients is not int count)
-        {
-            _pools = [(null, [.. glyphs])];
-            return;
-        }
-
-        var writers = SeededRandom.For(seed, "writers").Shuffled(glyphs.GroupBy(glyph => glyph.Writer));
-        _pools =
-            writers.Length >= count && writers.All(writer => writer.Key is not null)
-                ?
-                [
-                    .. writers
-                        .Index()
-                        .GroupBy(writer => writer.Index % count)
-                        .Select(client =>
-                            (
-                                (string?)Site.Numbered("client", client.Key, count),
-                                client.SelectMany(writer => writer.Item).ToArray()
-                            )
-                        ),
-                ]
-                : throw new InputException(
-                    $"{count} clients need a writer for every glyph, and at least as many writers; there are {writers.Count(writer => writer.Key is not null)}. Give --writers, or fewer clients."
-                );
+        _length = length;
+        _spacing = spacing;
+        _seed = seed;
+        _pools = clients is int count ? Deal(glyphs, count, seed) : [new Pool(Client: null, [.. glyphs])];
     }
 
     public MadeSticker Make(int index)
     {
         var random = SeededRandom.For(_seed, "composed", index);
         var (client, pool) = _pools[index % _pools.Length];
-        GlyphImage[] chosen =
-        [
-            .. Enumerable.Range(0, random.Between(_length.Least, _length.Most)).Select(_ => random.Pick(pool)),
-        ];
-        int height = pool[0].Image.Height;
+        int length = random.Between(_length.Least, _length.Most);
+        GlyphImage[] chosen = [.. Enumerable.Range(0, length).Select(_ => random.Pick(pool))];
 
-        List<(GrayImage Image, int Left, int Gap)> placed = [];
+        List<PlacedGlyph> placed = [];
+        int height = pool[0].Image.Height;
         int width = 0;
         foreach (GlyphImage glyph in chosen)
         {
-            GrayImage image = Resampler.Resize(
-                glyph.Image,
-                Math.Max(1, glyph.Image.Width * height / glyph.Image.Height),
-                height
-            );
-            placed.Add((image, width, random.Between(0, _spacing)));
-            width += image.Width + placed[^1].Gap;
+            GrayImage image = ScaledTo(height, glyph.Image);
+            int gap = random.Between(0, _spacing);
+            placed.Add(new PlacedGlyph(image, Left: width, gap));
+            width += image.Width + gap;
         }
 
+        string text = string.Concat(chosen.Select(glyph => glyph.Character.ToString()));
+        SKRect[] boxes = [.. placed.Select(glyph => SKRect.Create(glyph.Left, 0, glyph.Image.Width, height))];
+        return new MadeSticker(Paste(placed, width, height), text, boxes, client);
+    }
+
+    private static Pool[] Deal(IReadOnlyList<GlyphImage> glyphs, int clients, long seed)
+    {
+        var writers = SeededRandom.For(seed, "writers").Shuffled(glyphs.GroupBy(glyph => glyph.Writer));
+        int named = writers.Count(writer => writer.Key is not null);
+        if (named < writers.Length || named < clients)
+        {
+            throw new InputException(
+                $"{clients} clients need a writer for every glyph, and at least as many writers; there are {named}. "
+                    + "Give --writers, or fewer clients."
+            );
+        }
+
+        var hands = writers.Index().GroupBy(writer => writer.Index % clients, writer => writer.Item);
+        return
+        [
+            .. from hand in hands
+            let name = Site.Numbered("client", hand.Key, clients)
+            select new Pool(name, [.. hand.SelectMany(writer => writer)]),
+        ];
+    }
+
+    private static GrayImage ScaledTo(int height, GrayImage image) =>
+        Resampler.Resize(image, Math.Max(1, image.Width * height / image.Height), height);
+
+    // A gap takes the shade of its glyph's corner, which is the paper.
+    private static GrayImage Paste(List<PlacedGlyph> placed, int width, int height)
+    {
         byte[] pixels = new byte[width * height];
         foreach (var (image, left, gap) in placed)
         {
             for (int y = 0; y < height; y++)
             {
-                image.Pixels.AsSpan(y * image.Width, image.Width).CopyTo(pixels.AsSpan((y * width) + left));
-                pixels.AsSpan((y * width) + left + image.Width, gap).Fill(image.Pixels[0]);
+                Span<byte> row = pixels.AsSpan((y * width) + left);
+                image.Pixels.AsSpan(y * image.Width, image.Width).CopyTo(row);
+                row.Slice(image.Width, gap).Fill(image.Pixels[0]);
             }
         }
 
-        return new MadeSticker(
-            new GrayImage(width, height, pixels),
-            string.Concat(chosen.Select(glyph => glyph.Character.ToString())),
-            [.. placed.Select(glyph => SKRect.Create(glyph.Left, 0, glyph.Image.Width, height))],
-            client
-        );
+        return new GrayImage(width, height, pixels);
     }
+
+    private sealed record Pool(string? Client, GlyphImage[] Glyphs);
+
+    private readonly record struct PlacedGlyph(GrayImage Image, int Left, int Gap);
 }

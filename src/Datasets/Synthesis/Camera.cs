@@ -8,42 +8,29 @@ namespace FedOcr.Datasets.Synthesis;
 /// <summary>Projects a typeset line onto pixels, as a mask of how much ink covers each.</summary>
 internal static class Camera
 {
+    private const int LeastWidth = 8;
+
     public static (GrayImage Ink, SKRect[] Boxes) Shoot(TypesetLine line, SynthOptions options, Dice dice)
     {
         SeededRandom random = dice.Random;
-        SKMatrix view = SKMatrix.CreateTranslation(-line.Frame.MidX, -line.Frame.MidY);
+        SKRect frame = line.Frame;
+        SKMatrix view = SKMatrix.CreateTranslation(-frame.MidX, -frame.MidY);
         if (dice.Strikes(Effects.Perspective, 0.6))
         {
-            float slant = random.Chance(0.3) ? random.Uniform(-0.25f, 0.1f) : random.Within(0.06f);
-            view = view.PostConcat(
-                new SKMatrix(
-                    1,
-                    slant,
-                    0,
-                    random.Within(25) / Math.Max(300, line.Frame.Width),
-                    1,
-                    0,
-                    random.Within(0.2f) / line.Frame.Width,
-                    0,
-                    1
-                )
-            );
+            view = view.PostConcat(Perspective(frame.Width, random));
         }
 
-        SKRect seen = line
-            .Boxes.Select(view.MapRect)
-            .Aggregate(
-                SKRect.Create(-line.Frame.Width / 2, -line.Frame.Height / 2, line.Frame.Width, line.Frame.Height),
-                SKRect.Union
-            );
-        int width = options.Width ?? Math.Max(8, (int)MathF.Round(seen.Width * options.Height / seen.Height));
-        view = view.PostConcat(SKMatrix.CreateTranslation(-seen.Left, -seen.Top))
-            .PostConcat(SKMatrix.CreateScale(width / seen.Width, options.Height / seen.Height));
+        var centredFrame = SKRect.Create(-frame.Width / 2, -frame.Height / 2, frame.Width, frame.Height);
+        SKRect seen = line.Boxes.Select(view.MapRect).Aggregate(centredFrame, SKRect.Union);
+        int width = options.Width ?? Math.Max(LeastWidth, (int)MathF.Round(seen.Width * options.Height / seen.Height));
+        view = view.PostConcat(SKMatrix.CreateTranslation(-seen.Left, -seen.Top));
+        view = view.PostConcat(SKMatrix.CreateScale(width / seen.Width, options.Height / seen.Height));
 
         using var mask = new SKBitmap(new SKImageInfo(width, options.Height, SKColorType.Alpha8));
         using var canvas = new SKCanvas(mask);
         canvas.Clear();
         canvas.SetMatrix(view);
+
         float extraWeight = dice.Strikes(Effects.Weight, 0.3) ? random.Uniform(0.5f, 7) : 0;
         using var paint = new SKPaint
         {
@@ -60,10 +47,18 @@ internal static class Camera
 
         if (dice.Strikes(Effects.Background, 0.3))
         {
-            DrawClutter(canvas, line.Frame, random);
+            DrawClutter(canvas, frame, random);
         }
 
         return (new GrayImage(width, options.Height, mask.Bytes), [.. line.Boxes.Select(view.MapRect)]);
+    }
+
+    private static SKMatrix Perspective(float width, SeededRandom random)
+    {
+        float slant = random.Chance(0.3) ? random.Uniform(-0.25f, 0.1f) : random.Within(0.06f);
+        float tilt = random.Within(25) / Math.Max(300, width);
+        float foreshortening = random.Within(0.2f) / width;
+        return SKMatrix.Identity with { SkewX = slant, SkewY = tilt, Persp0 = foreshortening };
     }
 
     // What a crop catches by accident: rules and bezels, scraps of neighbouring lines, scratches.
@@ -86,27 +81,29 @@ internal static class Camera
                     canvas.DrawRect(SKRect.Inflate(frame, random.Uniform(2, 10), random.Uniform(0, 8)), paint);
                     break;
                 case 2:
-                    for (
-                        float x = random.Uniform(frame.Left, frame.Right);
-                        x < frame.Right;
-                        x += random.Uniform(25, 80)
-                    )
-                    {
-                        canvas.DrawLine(x, edge, x + random.Uniform(5, 35), edge + random.Within(6), paint);
-                    }
-
+                    DrawScraps(canvas, frame, edge, paint, random);
                     break;
                 default:
-                    paint.StrokeWidth = random.Uniform(1, 3);
-                    canvas.DrawLine(
-                        random.Uniform(frame.Left, frame.Right),
-                        frame.Top,
-                        random.Uniform(frame.Left, frame.Right),
-                        frame.Bottom,
-                        paint
-                    );
+                    DrawScratch(canvas, frame, paint, random);
                     break;
             }
         }
+    }
+
+    private static void DrawScraps(SKCanvas canvas, SKRect frame, float edge, SKPaint paint, SeededRandom random)
+    {
+        float start = random.Uniform(frame.Left, frame.Right);
+        for (float x = start; x < frame.Right; x += random.Uniform(25, 80))
+        {
+            canvas.DrawLine(x, edge, x + random.Uniform(5, 35), edge + random.Within(6), paint);
+        }
+    }
+
+    private static void DrawScratch(SKCanvas canvas, SKRect frame, SKPaint paint, SeededRandom random)
+    {
+        paint.StrokeWidth = random.Uniform(1, 3);
+        float topX = random.Uniform(frame.Left, frame.Right);
+        float bottomX = random.Uniform(frame.Left, frame.Right);
+        canvas.DrawLine(topX, frame.Top, bottomX, frame.Bottom, paint);
     }
 }

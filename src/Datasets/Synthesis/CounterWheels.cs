@@ -13,33 +13,21 @@ internal static class CounterWheels
         float stretch = random.Uniform(0.7f, 1.2f);
         float pitch = stretch * random.Uniform(105, 175);
         float drumStep = Glyph.CapHeight * random.Uniform(1.15f, 1.5f);
-        float Margin() => random.Uniform(8, 45);
-        var window = new SKRect(
-            -random.Uniform(0, 20),
-            -Margin(),
-            (pitch * digits.Length) + random.Uniform(0, 20),
-            Glyph.CapHeight + Margin()
-        );
+        SKRect window = Window(pitch * digits.Length, random);
 
         List<(SKPath, float)> marks = [];
         List<SKRect> boxes = [];
         foreach (var (index, digit) in digits.Index())
         {
             // The label is the digit nearest to the middle of the window.
-            float roll =
-                drumStep * random.Within(random.Chance(index == digits.Length - 1 ? 0.7 : 0.12) ? 0.45f : 0.07f);
+            float roll = drumStep * Roll(isLastWheel: index == digits.Length - 1, random);
+            float middle = (index + 0.5f) * pitch;
             for (int turn = -1; turn <= 1; turn++)
             {
-                using Glyph glyph = face.Draw(new Rune('0' + ((digit.Value - '0' + turn + 10) % 10)));
-                SKPath ink = Typesetter.Placed(
-                    glyph.Ink,
-                    SKMatrix.CreateScaleTranslation(
-                        stretch,
-                        1,
-                        ((index + 0.5f) * pitch) - (glyph.Ink.Bounds.MidX * stretch),
-                        roll + (turn * drumStep)
-                    )
-                );
+                using Glyph glyph = face.Draw(Turned(digit, turn));
+                float left = middle - (glyph.Ink.Bounds.MidX * stretch);
+                var place = SKMatrix.CreateScaleTranslation(stretch, 1, left, roll + (turn * drumStep));
+                SKPath ink = Typesetter.Placed(glyph.Ink, place);
                 marks.Add((ink, 1));
                 if (turn == 0)
                 {
@@ -53,14 +41,29 @@ internal static class CounterWheels
         if (random.Chance(0.4))
         {
             frame.Inflate(random.Uniform(4, 35), random.Uniform(4, 22));
-            using var housing = new SKPathBuilder { FillType = SKPathFillType.EvenOdd };
-            housing.AddRect(SKRect.Inflate(window, 200, 200));
-            housing.AddRoundRect(window, 12, 12);
-            marks.Add((housing.Detach(), random.Uniform(0.6f, 1)));
+            marks.Add((Typesetter.Surround(window, cornerRadius: 12), random.Uniform(0.6f, 1)));
         }
 
         return new TypesetLine(marks, boxes, frame);
     }
+
+    private static SKRect Window(float width, SeededRandom random)
+    {
+        float left = -random.Uniform(0, 20);
+        float top = -random.Uniform(8, 45);
+        float right = width + random.Uniform(0, 20);
+        float bottom = Glyph.CapHeight + random.Uniform(8, 45);
+        return new SKRect(left, top, right, bottom);
+    }
+
+    // How far a drum stands from its digit, as a share of a step. The last drum is seldom at rest.
+    private static float Roll(bool isLastWheel, SeededRandom random)
+    {
+        bool isTurning = random.Chance(isLastWheel ? 0.7 : 0.12);
+        return random.Within(isTurning ? 0.45f : 0.07f);
+    }
+
+    private static Rune Turned(Rune digit, int steps) => new('0' + ((digit.Value - '0' + steps + 10) % 10));
 
     // The dark slits between drums, and the teeth by which one drum turns the next.
     private static SKPath Rims(int wheels, float pitch, SKRect window, SeededRandom random)
@@ -69,12 +72,15 @@ internal static class CounterWheels
         float tooth = random.Chance(0.5) ? pitch * random.Uniform(0.03f, 0.1f) : 0;
         float toothPitch = random.Uniform(30, 70);
         float inset = (slit / 2) + tooth + random.Uniform(0, 8);
+
         using var rims = new SKPathBuilder();
         for (int wheel = 0; wheel <= wheels; wheel++)
         {
             float width = slit * random.Uniform(0.5f, 1.3f);
             rims.AddRect(SKRect.Create((wheel * pitch) - (width / 2), window.Top - 50, width, window.Height + 100));
-            for (float y = window.Top - random.Uniform(0, toothPitch); tooth > 0 && y < window.Bottom; y += toothPitch)
+
+            float firstTooth = window.Top - random.Uniform(0, toothPitch);
+            for (float y = firstTooth; tooth > 0 && y < window.Bottom; y += toothPitch)
             {
                 rims.AddRect(SKRect.Create((wheel * pitch) - inset, y, tooth, toothPitch / 2));
             }

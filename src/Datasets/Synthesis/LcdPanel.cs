@@ -5,7 +5,9 @@ using SkiaSharp;
 
 namespace FedOcr.Datasets.Synthesis;
 
-/// <summary>An instrument's liquid-crystal display: a reading that is fainter than the bezel and legends around it.</summary>
+/// <summary>
+/// An instrument's liquid-crystal display: a reading that is fainter than the bezel and legends around it.
+/// </summary>
 internal static class LcdPanel
 {
     /// <summary>A number, often with leading zeros, and with at most one decimal point.</summary>
@@ -13,20 +15,21 @@ internal static class LcdPanel
     {
         Rune[] digits = [.. available.Where(Rune.IsDigit)];
         int zeros = random.Chance(0.35) ? random.Between(1, 3) : 0;
-        int point =
-            length > 3 && available.Contains(new Rune('.')) && random.Chance(0.45)
-                ? length - 1 - random.Pick([1, 1, 2, 2, 3])
-                : -1;
-        return
-        [
-            .. Enumerable
-                .Range(0, length)
-                .Select(i =>
-                    i == point && i > 0 ? new Rune('.')
-                    : i < zeros ? digits[0]
-                    : random.Pick(digits)
-                ),
-        ];
+        bool hasPoint = length > 3 && available.Contains(new Rune('.')) && random.Chance(0.45);
+        int decimals = hasPoint ? random.Pick([1, 1, 2, 2, 3]) : 0;
+        int point = length - 1 - decimals;
+
+        Rune CharacterAt(int place)
+        {
+            if (hasPoint && place == point && place > 0)
+            {
+                return new Rune('.');
+            }
+
+            return place < zeros ? digits[0] : random.Pick(digits);
+        }
+
+        return [.. Enumerable.Range(0, length).Select(CharacterAt)];
     }
 
     public static TypesetLine Set(Rune[] text, Face face, Dice dice)
@@ -35,6 +38,7 @@ internal static class LcdPanel
         TypesetLine line = Typesetter.Set(text, face, dice, isDisplay: true);
         float ink = random.Uniform(0.3f, 0.9f);
         List<(SKPath, float)> marks = [.. line.Marks.Select(mark => (mark.Path, mark.Strength * ink))];
+
         SKRect glass = line.Frame;
         glass.Left -= random.Chance(0.3) ? random.Uniform(20, 160) : 0;
         glass.Right += random.Chance(0.3) ? random.Uniform(10, 100) : 0;
@@ -50,10 +54,7 @@ internal static class LcdPanel
             // A crop catches the bezel on some sides only.
             float Edge() => random.Chance(0.55) ? random.Uniform(3, 25) : 0;
             frame = new SKRect(glass.Left - Edge(), glass.Top - Edge(), glass.Right + Edge(), glass.Bottom + Edge());
-            using var bezel = new SKPathBuilder { FillType = SKPathFillType.EvenOdd };
-            bezel.AddRect(SKRect.Inflate(glass, 200, 200));
-            bezel.AddRoundRect(glass, 8, 8);
-            marks.Add((bezel.Detach(), random.Uniform(0.5f, 1)));
+            marks.Add((Typesetter.Surround(glass, cornerRadius: 8), random.Uniform(0.5f, 1)));
         }
 
         return new TypesetLine(marks, line.Boxes, frame);

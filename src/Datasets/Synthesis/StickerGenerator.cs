@@ -11,7 +11,9 @@ namespace FedOcr.Datasets.Synthesis;
 /// <summary>A generated image with its text and one box for each character.</summary>
 internal sealed record MadeSticker(GrayImage Image, string Text, IReadOnlyList<SKRect> Boxes, string? Client = null);
 
-/// <summary>Draws synthetic stickers. Each depends only on the options, the fonts and its index, so any number can be streamed.</summary>
+/// <summary>
+/// Draws synthetic stickers. Each depends only on the options, the fonts and its index, so any number can be streamed.
+/// </summary>
 internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
 {
     private const int Attempts = 200;
@@ -35,18 +37,7 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
             style == GlyphStyle.Lcd && characters.Any(Rune.IsDigit)
                 ? LcdPanel.Reading(characters, length, random)
                 : TextSampler.Sample(characters, length, random);
-        Rune[] printed =
-            options.AnyCase && random.Chance(0.35)
-                ?
-                [
-                    .. text.Select(
-                        (character, i) =>
-                            i > 0 && text[i - 1].Value != ' ' && face.Has(Rune.ToLowerInvariant(character))
-                                ? Rune.ToLowerInvariant(character)
-                                : character
-                    ),
-                ]
-                : text;
+        Rune[] printed = options.AnyCase && random.Chance(0.35) ? InTitleCase(text, face) : text;
 
         using TypesetLine line = style switch
         {
@@ -65,24 +56,37 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
         return _alphabet.Except(Enumerable.Range(0, Attempts).SelectMany(_ => ChooseLook(random).Characters));
     }
 
+    private static Rune[] InTitleCase(Rune[] text, Face face)
+    {
+        Rune Printed(Rune character, int index)
+        {
+            bool startsWord = index == 0 || text[index - 1].Value == ' ';
+            Rune lower = Rune.ToLowerInvariant(character);
+            return !startsWord && face.Has(lower) ? lower : character;
+        }
+
+        return [.. text.Select(Printed)];
+    }
+
+    private static bool Suits(GlyphStyle style, Rune character) =>
+        style != GlyphStyle.Wheel || character.Value is >= '0' and <= '9';
+
+    private Face ChooseFace(GlyphStyle style, SeededRandom random) =>
+        style switch
+        {
+            GlyphStyle.Segment or GlyphStyle.Lcd => SegmentFace.Create(random),
+            GlyphStyle.Dots => SkeletonFaces.Dots(random),
+            GlyphStyle.Pen => SkeletonFaces.Pen(random, tremor: random.Uniform(0.2f, 1)),
+            _ => fonts.Pick(random) ?? SkeletonFaces.Pen(random, tremor: 0),
+        };
+
     private (GlyphStyle Style, Face Face, Rune[] Characters) ChooseLook(SeededRandom random)
     {
         for (int attempt = 0; attempt < Attempts; attempt++)
         {
             GlyphStyle style = random.Pick(options.Styles);
-            Face face = style switch
-            {
-                GlyphStyle.Segment or GlyphStyle.Lcd => SegmentFace.Create(random),
-                GlyphStyle.Dots => SkeletonFaces.Dots(random),
-                GlyphStyle.Pen => SkeletonFaces.Pen(random, tremor: random.Uniform(0.2f, 1)),
-                _ => fonts.Pick(random) ?? SkeletonFaces.Pen(random, tremor: 0),
-            };
-            Rune[] characters =
-            [
-                .. _alphabet.Where(character =>
-                    face.Has(character) && (style != GlyphStyle.Wheel || character.Value is >= '0' and <= '9')
-                ),
-            ];
+            Face face = ChooseFace(style, random);
+            Rune[] characters = [.. _alphabet.Where(character => face.Has(character) && Suits(style, character))];
             if (characters.Any(character => !Rune.IsWhiteSpace(character)))
             {
                 return (style, face, characters);
@@ -90,7 +94,8 @@ internal sealed class StickerGenerator(SynthOptions options, FontLibrary fonts)
         }
 
         throw new InputException(
-            $"none of the chosen styles can draw '{options.Alphabet}'. Use the print style, with --fonts that have these characters."
+            $"none of the chosen styles can draw '{options.Alphabet}'. "
+                + "Use the print style, with --fonts that have these characters."
         );
     }
 }

@@ -13,7 +13,9 @@ internal enum GlyphStyle
     Lcd,
 }
 
-/// <summary>What may vary from sticker to sticker. An effect that is on strikes some stickers, at a random strength.</summary>
+/// <summary>
+/// What may vary from sticker to sticker. An effect that is on strikes some stickers, at a random strength.
+/// </summary>
 [Flags]
 internal enum Effects
 {
@@ -65,6 +67,8 @@ internal sealed record SynthOptions
     /// <summary>The width to stretch every sticker to, or null to let it follow the text.</summary>
     public int? Width { get; init; }
 
-    /// <summary>Prints some capitals in lower case and keeps the label upper case, for a model that ignores case.</summary>
+    /// <summary>
+    /// Prints some capitals in lower case and keeps the label upper case, for a model that ignores case.
+    /// </summary>
     public bool AnyCase { get; init; }
 }

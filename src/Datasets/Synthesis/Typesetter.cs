@@ -21,19 +21,16 @@ internal static class Typesetter
     public static TypesetLine Set(Rune[] text, Face face, Dice dice, bool isDisplay)
     {
         SeededRandom random = dice.Random;
-        float stretch = dice.Strikes(Effects.Widths, 0.8)
-            ? MathF.Exp(random.Uniform(isDisplay ? -0.2f : -0.45f, 0.3f))
-            : 1;
+        float leastLogStretch = isDisplay ? -0.2f : -0.45f;
+        float stretch = dice.Strikes(Effects.Widths, 0.8) ? MathF.Exp(random.Uniform(leastLogStretch, 0.3f)) : 1;
         float unevenWidth = dice.Strikes(Effects.Widths, 0.3) ? 0.25f : 0;
         float tracking = dice.Strikes(Effects.Spacing, 0.6) ? -4 + (45 * random.Next() * random.Next()) : 0;
         float unevenSpace = dice.Strikes(Effects.Spacing, 0.3) ? 25 : 0;
         float ghost = isDisplay && dice.Strikes(Effects.Background, 0.3) ? random.Uniform(0.03f, 0.2f) : 0;
 
         // Meters often show the digits after the point smaller.
-        int smallFrom =
-            isDisplay && text.Length > 3 && dice.Strikes(Effects.Widths, 0.25)
-                ? text.Length - random.Between(1, 2)
-                : text.Length;
+        bool endsSmall = isDisplay && text.Length > 3 && dice.Strikes(Effects.Widths, 0.25);
+        int smallFrom = endsSmall ? text.Length - random.Between(1, 2) : text.Length;
         float smallSize = random.Uniform(0.55f, 0.85f);
 
         List<(SKPath, float)> marks = [];
@@ -60,19 +57,7 @@ internal static class Typesetter
             x += advance + tracking + random.Uniform(0, unevenSpace);
         }
 
-        SKRect inked = boxes.Aggregate(new SKRect(boxes[0].Left, 0, boxes[0].Right, Glyph.CapHeight), SKRect.Union);
-        float loose = random.Pick([20, 35, isDisplay ? 70 : 50]);
-        float Margin(float most) => dice.Allows(Effects.Margins) ? random.Uniform(0, most) : 18;
-        return new TypesetLine(
-            marks,
-            boxes,
-            new SKRect(
-                inked.Left - Margin(1.5f * loose),
-                inked.Top - Margin(loose),
-                inked.Right + Margin(1.5f * loose),
-                inked.Bottom + Margin(loose)
-            )
-        );
+        return new TypesetLine(marks, boxes, FrameAround(boxes, dice, isDisplay));
     }
 
     public static SKPath Placed(SKPath path, SKMatrix place)
@@ -80,5 +65,31 @@ internal static class Typesetter
         using var builder = new SKPathBuilder { FillType = path.FillType };
         builder.AddPath(path, in place);
         return builder.Detach();
+    }
+
+    /// <summary>The housing or bezel around a window, reaching further than any frame shows.</summary>
+    public static SKPath Surround(SKRect window, float cornerRadius)
+    {
+        const float reach = 200;
+        using var surround = new SKPathBuilder { FillType = SKPathFillType.EvenOdd };
+        surround.AddRect(SKRect.Inflate(window, reach, reach));
+        surround.AddRoundRect(window, cornerRadius, cornerRadius);
+        return surround.Detach();
+    }
+
+    private static SKRect FrameAround(List<SKRect> boxes, Dice dice, bool isDisplay)
+    {
+        const float plainMargin = 18;
+        float Margin(float most) => dice.Allows(Effects.Margins) ? dice.Random.Uniform(0, most) : plainMargin;
+
+        var firstCell = new SKRect(boxes[0].Left, 0, boxes[0].Right, Glyph.CapHeight);
+        SKRect inked = boxes.Aggregate(firstCell, SKRect.Union);
+        float loose = dice.Random.Pick([20, 35, isDisplay ? 70 : 50]);
+        return new SKRect(
+            inked.Left - Margin(1.5f * loose),
+            inked.Top - Margin(loose),
+            inked.Right + Margin(1.5f * loose),
+            inked.Bottom + Margin(loose)
+        );
     }
 }

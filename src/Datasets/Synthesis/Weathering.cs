@@ -3,7 +3,9 @@ using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Datasets.Synthesis;
 
-/// <summary>Turns a clean ink mask into a photograph: worn print, paper, light, lens and sensor, in that order.</summary>
+/// <summary>
+/// Turns a clean ink mask into a photograph: worn print, paper, light, lens and sensor, in that order.
+/// </summary>
 internal sealed class Weathering(GrayImage mask, Dice dice)
 {
     private readonly SeededRandom _random = dice.Random;
@@ -28,19 +30,7 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
     {
         if (dice.Strikes(Effects.Wear, 0.2))
         {
-            // A coarse print head: a few dots to a character, each on or off.
-            float scale = _random.Uniform(0.55f, 1);
-            GrayImage coarse = Resampler.Resize(
-                mask,
-                Math.Max(2, (int)(mask.Width * scale)),
-                Math.Max(2, (int)(mask.Height * scale))
-            );
-            float threshold = coarse.Pixels.Max() * _random.Uniform(0.25f, 0.5f);
-            byte[] dots =
-            [
-                .. coarse.Pixels.Select(level => (byte)(level > threshold * (1 + _random.Within(0.25f)) ? 255 : 0)),
-            ];
-            _levels = Resampler.Resize(coarse with { Pixels = dots }, mask.Width, mask.Height).ToLevels();
+            Coarsen();
         }
 
         if (dice.Strikes(Effects.Wear, 0.3))
@@ -51,6 +41,21 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
         }
     }
 
+    // A coarse print head: a few dots to a character, each on or off.
+    private void Coarsen()
+    {
+        float scale = _random.Uniform(0.55f, 1);
+        int columns = Math.Max(2, (int)(mask.Width * scale));
+        int rows = Math.Max(2, (int)(mask.Height * scale));
+        GrayImage coarse = Resampler.Resize(mask, columns, rows);
+
+        float threshold = coarse.Pixels.Max() * _random.Uniform(0.25f, 0.5f);
+        byte Dot(byte level) => level > threshold * (1 + _random.Within(0.25f)) ? byte.MaxValue : byte.MinValue;
+        GrayImage dots = coarse with { Pixels = [.. coarse.Pixels.Select(Dot)] };
+        _levels = Resampler.Resize(dots, mask.Width, mask.Height).ToLevels();
+    }
+
+    /// <summary>Puts the ink on paper, and returns the contrast between them.</summary>
     private float Print()
     {
         float contrast = dice.Strikes(Effects.Contrast, 0.9) ? _random.Uniform(25, 220) : 255;
@@ -66,46 +71,61 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
 
         if (dice.Strikes(Effects.Background, 0.08))
         {
-            var (across, down, depth) = (
-                _random.Within(1.5f),
-                _random.Within(1.5f),
-                contrast * _random.Uniform(0.04f, 0.15f)
-            );
-            Map((level, i) => level + (depth * MathF.Sin((across * (i % mask.Width)) + (down * (i / mask.Width)))));
+            Stripe(contrast);
         }
 
         return contrast;
+    }
+
+    private void Stripe(float contrast)
+    {
+        float across = _random.Within(1.5f);
+        float down = _random.Within(1.5f);
+        float depth = contrast * _random.Uniform(0.04f, 0.15f);
+        Map((level, i) => level + (depth * MathF.Sin((across * Column(i)) + (down * Row(i)))));
     }
 
     private void Light(float contrast)
     {
         if (dice.Strikes(Effects.Shadow, 0.35))
         {
-            float[] shade = Clouds(_random.Uniform(30, 120), _random.Uniform(16, 60));
-            var (depth, hardness) = (_random.Uniform(0.15f, 0.6f), _random.Pick([1, 1, 3, 12]));
-            Map((level, i) => level * (1 - (depth * Math.Clamp(((shade[i] - 0.5f) * hardness) + 0.5f, 0, 1))));
+            Shade();
         }
 
         if (dice.Strikes(Effects.Glare, 0.15))
         {
-            var (x, y) = (_random.Uniform(0, mask.Width), _random.Uniform(0, mask.Height));
-            var (radius, peak) = (
-                mask.Height * _random.Uniform(0.15f, 1.2f),
-                _random.Uniform(0.3f, 0.8f) * Math.Min(1, contrast / 80)
-            );
-            Map(
-                (level, i) =>
-                    float.Lerp(
-                        level,
-                        255,
-                        peak
-                            * MathF.Exp(
-                                -(MathF.Pow((i % mask.Width) - x, 2) + MathF.Pow((i / mask.Width) - y, 2))
-                                    / (radius * radius)
-                            )
-                    )
-            );
+            Glare(contrast);
         }
+    }
+
+    private void Shade()
+    {
+        float[] clouds = Clouds(_random.Uniform(30, 120), _random.Uniform(16, 60));
+        float depth = _random.Uniform(0.15f, 0.6f);
+        int hardness = _random.Pick([1, 1, 3, 12]);
+        Map(
+            (level, i) =>
+            {
+                float shadow = Math.Clamp(((clouds[i] - 0.5f) * hardness) + 0.5f, 0, 1);
+                return level * (1 - (depth * shadow));
+            }
+        );
+    }
+
+    private void Glare(float contrast)
+    {
+        float x = _random.Uniform(0, mask.Width);
+        float y = _random.Uniform(0, mask.Height);
+        float radius = mask.Height * _random.Uniform(0.15f, 1.2f);
+        float peak = _random.Uniform(0.3f, 0.8f) * Math.Min(1, contrast / 80);
+        Map(
+            (level, i) =>
+            {
+                float squaredDistance = MathF.Pow(Column(i) - x, 2) + MathF.Pow(Row(i) - y, 2);
+                float glare = peak * MathF.Exp(-squaredDistance / (radius * radius));
+                return float.Lerp(level, 255, glare);
+            }
+        );
     }
 
     private void Lens()
@@ -130,29 +150,23 @@ internal sealed class Weathering(GrayImage mask, Dice dice)
         _levels = new float[_levels.Length];
         foreach (float along in (ReadOnlySpan<float>)[-1, -0.5f, 0, 0.5f, 1])
         {
-            Map(
-                (sum, i) =>
-                    sum + (source.At((i % mask.Width) + (along * reachX), (i / mask.Width) + (along * reachY)) / 5)
-            );
+            Map((sum, i) => sum + (source.At(Column(i) + (along * reachX), Row(i) + (along * reachY)) / 5));
         }
     }
 
     // Smooth noise from 0 to 1, with features of the given size.
     private float[] Clouds(float sizeX, float sizeY)
     {
-        var (columns, rows) = ((int)(mask.Width / sizeX) + 2, (int)(mask.Height / sizeY) + 2);
-        var knots = new LevelGrid<float>(
-            [.. Enumerable.Range(0, columns * rows).Select(_ => _random.Next())],
-            columns,
-            rows
-        );
-        return
-        [
-            .. Enumerable
-                .Range(0, _levels.Length)
-                .Select(i => knots.At(i % mask.Width / sizeX, i / mask.Width / sizeY)),
-        ];
+        int columns = (int)(mask.Width / sizeX) + 2;
+        int rows = (int)(mask.Height / sizeY) + 2;
+        float[] noise = [.. Enumerable.Range(0, columns * rows).Select(_ => _random.Next())];
+        var knots = new LevelGrid<float>(noise, columns, rows);
+        return [.. Enumerable.Range(0, _levels.Length).Select(i => knots.At(Column(i) / sizeX, Row(i) / sizeY))];
     }
+
+    private int Column(int pixel) => pixel % mask.Width;
+
+    private int Row(int pixel) => pixel / mask.Width;
 
     private void Map(Func<float, int, float> change)
     {

@@ -34,28 +34,20 @@ internal sealed partial class FontLibrary : IDisposable
             Path.Combine(home, ".local/share/fonts"),
             Environment.GetFolderPath(Environment.SpecialFolder.Fonts),
         ];
-        return new(
-            folders
-                .Where(Directory.Exists)
-                .SelectMany(FilesIn)
-                .Distinct()
-                .Where(file => !SymbolFont().IsMatch(Path.GetFileName(file)))
-        );
+        IEnumerable<string> files = folders.Where(Directory.Exists).SelectMany(FilesIn).Distinct();
+        return new(files.Where(file => !SymbolFont().IsMatch(Path.GetFileName(file))));
     }
 
     /// <summary>Takes font files, and folders to search for them.</summary>
     public static FontLibrary From(IReadOnlyList<string> paths)
     {
-        var library = new FontLibrary(
-            paths.SelectMany(path =>
-                Directory.Exists(path) ? FilesIn(path)
-                : File.Exists(path) ? [path]
-                : throw new InputException($"{path}: no such font file or folder. Check the path.")
-            )
-        );
-        return library._families.Length > 0
-            ? library
-            : throw new InputException($"{string.Join(", ", paths)}: no usable font. Give .ttf or .otf files.");
+        var library = new FontLibrary(paths.SelectMany(FilesAt));
+        if (library._families.Length == 0)
+        {
+            throw new InputException($"{string.Join(", ", paths)}: no usable font. Give .ttf or .otf files.");
+        }
+
+        return library;
     }
 
     public Face? Pick(SeededRandom random)
@@ -67,7 +59,12 @@ internal sealed partial class FontLibrary : IDisposable
 
         // Upright type is far commoner than italic, so an italic is drawn again once.
         SKFont[] family = random.Pick(_families);
-        SKFont font = random.Pick(family) is { Typeface.IsItalic: false } upright ? upright : random.Pick(family);
+        SKFont font = random.Pick(family);
+        if (font.Typeface is not { IsItalic: false })
+        {
+            font = random.Pick(family);
+        }
+
         return new Face(character => font.ContainsGlyph(character.Value), character => Outline(font, character));
     }
 
@@ -79,11 +76,12 @@ internal sealed partial class FontLibrary : IDisposable
         }
     }
 
-    private static Glyph Outline(SKFont font, Rune character) =>
-        new(
-            font.GetTextPath(character.ToString(), new SKPoint(0, Glyph.CapHeight)),
-            font.MeasureText(character.ToString())
-        );
+    private static Glyph Outline(SKFont font, Rune character)
+    {
+        string text = character.ToString();
+        var baseline = new SKPoint(0, Glyph.CapHeight);
+        return new Glyph(font.GetTextPath(text, baseline), font.MeasureText(text));
+    }
 
     private static SKFont Sized(SKTypeface typeface)
     {
@@ -91,6 +89,21 @@ internal sealed partial class FontLibrary : IDisposable
         font.MeasureText("8", out SKRect digit);
         font.Size *= digit.Height > 0 ? Glyph.CapHeight / digit.Height : 1.4f;
         return font;
+    }
+
+    private static IEnumerable<string> FilesAt(string path)
+    {
+        if (Directory.Exists(path))
+        {
+            return FilesIn(path);
+        }
+
+        if (!File.Exists(path))
+        {
+            throw new InputException($"{path}: no such font file or folder. Check the path.");
+        }
+
+        return [path];
     }
 
     private static IEnumerable<string> FilesIn(string folder) =>

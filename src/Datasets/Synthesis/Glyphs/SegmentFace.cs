@@ -1,11 +1,14 @@
+using System.Text;
 using FedOcr.Common;
 using SkiaSharp;
 
 namespace FedOcr.Datasets.Synthesis.Glyphs;
 
 /// <summary>Seven-segment displays.</summary>
-internal static class SegmentFace
+internal sealed class SegmentFace
 {
+    private const string AllSegments = "abcdefg";
+
     // Segments go clockwise from the top, a to f, with g in the middle. Makers differ on the tails of 6, 7 and 9.
     private static readonly Dictionary<int, string[]> Lit = new()
     {
@@ -22,79 +25,97 @@ internal static class SegmentFace
         ['-'] = ["g"],
     };
 
-    public static Face Create(SeededRandom random)
+    private readonly float _thickness;
+    private readonly float _advance;
+    private readonly float _joint;
+    private readonly int _maker;
+    private readonly float _pointAdvance;
+    private readonly (SKPoint From, SKPoint To)[] _bars;
+
+    private SegmentFace(SeededRandom random)
     {
-        float thickness = random.Uniform(7, 19);
+        _thickness = random.Uniform(7, 19);
         float width = random.Uniform(42, 90);
         float space = random.Uniform(14, 45);
-        float joint = random.Uniform(0, 3.5f);
-        float half = thickness / 2;
-        int maker = random.Below(12);
-        var (left, right, top, middle, bottom) = (
-            half + (space / 2),
-            width - half + (space / 2),
-            half,
-            Glyph.CapHeight / 2,
-            Glyph.CapHeight - half
-        );
-        (SKPoint From, SKPoint To)[] bars =
+        _advance = width + space;
+        _joint = random.Uniform(0, 3.5f);
+        _maker = random.Below(12);
+        _pointAdvance = random.Uniform(0, 16);
+
+        float left = HalfThickness + (space / 2);
+        float right = width - HalfThickness + (space / 2);
+        float top = HalfThickness;
+        float middle = Glyph.CapHeight / 2;
+        _bars =
         [
             (new(left, top), new(right, top)),
             (new(right, top), new(right, middle)),
-            (new(right, middle), new(right, bottom)),
-            (new(left, bottom), new(right, bottom)),
-            (new(left, middle), new(left, bottom)),
+            (new(right, middle), new(right, Bottom)),
+            (new(left, Bottom), new(right, Bottom)),
+            (new(left, middle), new(left, Bottom)),
             (new(left, top), new(left, middle)),
             (new(left, middle), new(right, middle)),
         ];
+    }
 
-        SKPath Segments(string names)
+    private float HalfThickness => _thickness / 2;
+
+    private float Bottom => Glyph.CapHeight - HalfThickness;
+
+    public static Face Create(SeededRandom random) => new(Has, new SegmentFace(random).Draw);
+
+    private static bool Has(Rune character) => Lit.ContainsKey(character.Value) || character.Value is '.' or ':';
+
+    // A decimal point sits in the space between digits; a colon takes some room of its own.
+    private Glyph Draw(Rune character) =>
+        character.Value switch
         {
-            using var path = new SKPathBuilder();
-            foreach (var (from, to) in names.Select(name => bars[name - 'a']))
-            {
-                SKPoint along = SKPoint.Normalize(to - from);
-                SKPoint At(SKPoint end, float forward, float sideways) =>
-                    end
-                    + new SKPoint(
-                        (along.X * forward) - (along.Y * sideways),
-                        (along.Y * forward) + (along.X * sideways)
-                    );
-                path.AddPoly([
-                    At(from, joint, 0),
-                    At(from, joint + half, half),
-                    At(to, -joint - half, half),
-                    At(to, -joint, 0),
-                    At(to, -joint - half, -half),
-                    At(from, joint + half, -half),
-                ]);
-            }
+            '.' => Points(_pointAdvance, heights: [Bottom]),
+            ':' => Points(2 * _thickness, heights: [30, 70]),
+            int other => Figure(Lit[other]),
+        };
 
-            return path.Detach();
+    private Glyph Figure(string[] forms) =>
+        new(Segments(forms[_maker % forms.Length]), _advance, Ghost: Segments(AllSegments));
+
+    private Glyph Points(float advance, float[] heights)
+    {
+        using var path = new SKPathBuilder();
+        foreach (float y in heights)
+        {
+            path.AddCircle(advance / 2, y, HalfThickness + 2);
         }
 
-        // A decimal point sits in the space between digits; a colon takes some room of its own.
-        Glyph Points(float advance, params float[] heights)
+        return new Glyph(path.Detach(), advance);
+    }
+
+    private SKPath Segments(string names)
+    {
+        using var path = new SKPathBuilder();
+        foreach (char name in names)
         {
-            using var path = new SKPathBuilder();
-            Array.ForEach(heights, y => path.AddCircle(advance / 2, y, half + 2));
-            return new Glyph(path.Detach(), advance);
+            var (from, to) = _bars[name - 'a'];
+            path.AddPoly(PointedBar(from, to));
         }
 
-        float pointAdvance = random.Uniform(0, 16);
-        return new Face(
-            character => Lit.ContainsKey(character.Value) || character.Value is '.' or ':',
-            character =>
-                character.Value switch
-                {
-                    '.' => Points(pointAdvance, bottom),
-                    ':' => Points(2 * thickness, 30, 70),
-                    int other => new Glyph(
-                        Segments(Lit[other][maker % Lit[other].Length]),
-                        width + space,
-                        Segments("abcdefg")
-                    ),
-                }
-        );
+        return path.Detach();
+    }
+
+    private SKPoint[] PointedBar(SKPoint from, SKPoint to)
+    {
+        SKPoint along = SKPoint.Normalize(to - from);
+        SKPoint Offset(float forward, float sideways) =>
+            new((along.X * forward) - (along.Y * sideways), (along.Y * forward) + (along.X * sideways));
+
+        float shoulder = _joint + HalfThickness;
+        return
+        [
+            from + Offset(_joint, 0),
+            from + Offset(shoulder, HalfThickness),
+            to + Offset(-shoulder, HalfThickness),
+            to + Offset(-_joint, 0),
+            to + Offset(-shoulder, -HalfThickness),
+            from + Offset(shoulder, -HalfThickness),
+        ];
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using FedOcr.Common;
 using SkiaSharp;
 
@@ -8,83 +9,109 @@ internal static class SkeletonFaces
 {
     private const float RowPitch = Glyph.CapHeight / 7;
 
-    /// <summary>Rounded strokes. With no <paramref name="tremor"/> they look engraved; with some, handwritten.</summary>
+    /// <summary>
+    /// Rounded strokes. With no <paramref name="tremor"/> they look engraved; with some, handwritten.
+    /// </summary>
     public static Face Pen(SeededRandom random, float tremor)
     {
         float columnPitch = random.Uniform(9, 16);
         float thickness = random.Uniform(7, 16);
         float rounding = random.Uniform(8, 30);
-        return new Face(Skeletons.Has, character =>
+        float advance = (4.8f * columnPitch) + (1.4f * thickness);
+
+        Glyph Draw(Rune character)
         {
-            var (lean, bow, waist) = (random.Within(3 * tremor), random.Within(8 * tremor), random.Within(10 * tremor));
-            SKPoint Place(SKPoint point)
-            {
-                float middle = MathF.Sin(point.Y * MathF.PI / 6);
-                return new SKPoint(
-                    ((point.X + 1) * columnPitch) + (lean * (3 - point.Y)) + (bow * middle) + random.Within(4 * tremor),
-                    ((point.Y + 0.5f) * RowPitch) + (waist * middle) + random.Within(4 * tremor)
-                );
-            }
+            using SKPath centre = CentreLine(character, columnPitch, tremor, random);
+            return new Glyph(Inked(centre, thickness, rounding), advance);
+        }
 
-            using var line = new SKPathBuilder();
-            foreach (SKPoint[] stroke in Skeletons.Strokes(character, random))
-            {
-                // A lone point needs a second one to leave a mark.
-                line.AddPoly(
-                    [
-                        .. stroke
-                            .Append(stroke[^1] + new SKPoint(0, 0.05f))
-                            .Take(Math.Max(2, stroke.Length))
-                            .Select(Place),
-                    ],
-                    close: false
-                );
-            }
-
-            using var corners = SKPathEffect.CreateCorner(rounding);
-            using var pen = new SKPaint
-            {
-                IsStroke = true,
-                StrokeWidth = thickness,
-                StrokeCap = SKStrokeCap.Round,
-                StrokeJoin = SKStrokeJoin.Round,
-                PathEffect = corners,
-            };
-            using SKPath centre = line.Detach();
-            return new Glyph(pen.GetFillPath(centre) ?? new SKPath(), (4.8f * columnPitch) + (1.4f * thickness));
-        });
+        return new Face(Skeletons.Has, Draw);
     }
 
     public static Face Dots(SeededRandom random)
     {
         float columnPitch = random.Uniform(9, 15);
         float radius = random.Uniform(5, 8.5f);
-        bool square = random.Chance(0.4);
-        int rowSteps = random.Between(1, 2);
-        return new Face(Skeletons.Has, character =>
+        bool isSquare = random.Chance(0.4);
+        int dotsPerRow = random.Between(1, 2);
+        float rounding = isSquare ? 0 : radius;
+        float advance = (5.4f * columnPitch) + (1.6f * radius);
+
+        Glyph Draw(Rune character)
         {
             using var dots = new SKPathBuilder();
-            foreach (SKPoint[] stroke in Skeletons.Strokes(character, random))
+            SKPoint[][] strokes = Skeletons.Strokes(character, random);
+            foreach (SKPoint dot in strokes.SelectMany(stroke => DotsAlong(stroke, dotsPerRow)))
             {
-                foreach (var (from, to) in stroke.Zip(stroke.Skip(1).Append(stroke[^1])))
-                {
-                    float steps = Math.Max(1, Math.Max(Math.Abs(to.X - from.X), rowSteps * Math.Abs(to.Y - from.Y)));
-                    for (int step = 0; step < steps; step++)
-                    {
-                        float x = (MathF.Round(float.Lerp(from.X, to.X, step / steps)) + 1) * columnPitch;
-                        float y =
-                            ((MathF.Round(rowSteps * float.Lerp(from.Y, to.Y, step / steps)) / rowSteps) + 0.5f)
-                            * RowPitch;
-                        dots.AddRoundRect(
-                            SKRect.Create(x - radius, y - radius, 2 * radius, 2 * radius),
-                            square ? 0 : radius,
-                            square ? 0 : radius
-                        );
-                    }
-                }
+                SKPoint centre = InGlyphUnits(dot, columnPitch);
+                var box = SKRect.Create(centre.X - radius, centre.Y - radius, 2 * radius, 2 * radius);
+                dots.AddRoundRect(box, rounding, rounding);
             }
 
-            return new Glyph(dots.Detach(), (5.4f * columnPitch) + (1.6f * radius));
-        });
+            return new Glyph(dots.Detach(), advance);
+        }
+
+        return new Face(Skeletons.Has, Draw);
+    }
+
+    private static SKPoint InGlyphUnits(SKPoint onGrid, float columnPitch) =>
+        new((onGrid.X + 1) * columnPitch, (onGrid.Y + 0.5f) * RowPitch);
+
+    private static SKPath CentreLine(Rune character, float columnPitch, float tremor, SeededRandom random)
+    {
+        float lean = random.Within(3 * tremor);
+        float bow = random.Within(8 * tremor);
+        float waist = random.Within(10 * tremor);
+
+        SKPoint Place(SKPoint point)
+        {
+            SKPoint steady = InGlyphUnits(point, columnPitch);
+            float bulge = MathF.Sin(point.Y * MathF.PI / 6);
+            float x = steady.X + (lean * (3 - point.Y)) + (bow * bulge) + random.Within(4 * tremor);
+            float y = steady.Y + (waist * bulge) + random.Within(4 * tremor);
+            return new SKPoint(x, y);
+        }
+
+        using var line = new SKPathBuilder();
+        foreach (SKPoint[] stroke in Skeletons.Strokes(character, random))
+        {
+            // A lone point needs a second one to leave a mark.
+            SKPoint[] points = stroke is [var lone] ? [lone, lone + new SKPoint(0, 0.05f)] : stroke;
+            line.AddPoly([.. points.Select(Place)], close: false);
+        }
+
+        return line.Detach();
+    }
+
+    private static SKPath Inked(SKPath centre, float thickness, float rounding)
+    {
+        using var corners = SKPathEffect.CreateCorner(rounding);
+        using var pen = new SKPaint
+        {
+            IsStroke = true,
+            StrokeWidth = thickness,
+            StrokeCap = SKStrokeCap.Round,
+            StrokeJoin = SKStrokeJoin.Round,
+            PathEffect = corners,
+        };
+        return pen.GetFillPath(centre) ?? new SKPath();
+    }
+
+    // The places of a dot matrix that a stroke passes through, in columns and rows.
+    private static IEnumerable<SKPoint> DotsAlong(SKPoint[] stroke, int dotsPerRow)
+    {
+        foreach (var (index, from) in stroke.Index())
+        {
+            SKPoint to = stroke[Math.Min(index + 1, stroke.Length - 1)];
+            float across = Math.Abs(to.X - from.X);
+            float down = dotsPerRow * Math.Abs(to.Y - from.Y);
+            float steps = Math.Max(1, Math.Max(across, down));
+            for (int step = 0; step < steps; step++)
+            {
+                float column = MathF.Round(float.Lerp(from.X, to.X, step / steps));
+                float row = MathF.Round(dotsPerRow * float.Lerp(from.Y, to.Y, step / steps)) / dotsPerRow;
+                yield return new SKPoint(column, row);
+            }
+        }
     }
 }

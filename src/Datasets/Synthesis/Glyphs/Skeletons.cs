@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace FedOcr.Datasets.Synthesis.Glyphs;
 
-/// <summary>Our own characters as centre lines on a grid of 5 by 7 points, for pens and dot matrices to follow.</summary>
+/// <summary>
+/// Our own characters as centre lines on a grid of 5 by 7 points, for pens and dot matrices to follow.
+/// </summary>
 internal static class Skeletons
 {
     private const string Ring = "10 30 41 45 36 16 05 01 10";
@@ -67,13 +69,12 @@ internal static class Skeletons
 
     public static bool Has(Rune character) => character.IsBmp && Forms.ContainsKey((char)character.Value);
 
-    public static SKPoint[][] Strokes(Rune character, SeededRandom random) =>
-        [
-            .. random
-                .Pick(Forms[(char)character.Value].Split('|'))
-                .Split(',', StringSplitOptions.RemoveEmptyEntries)
-                .Select(stroke =>
-                    stroke.Split(' ').Select(point => new SKPoint(point[0] - '0', point[1] - '0')).ToArray()
-                ),
-        ];
+    public static SKPoint[][] Strokes(Rune character, SeededRandom random)
+    {
+        string form = random.Pick(Forms[(char)character.Value].Split('|'));
+        return [.. form.Split(',', StringSplitOptions.RemoveEmptyEntries).Select(Points)];
+    }
+
+    private static SKPoint[] Points(string stroke) =>
+        [.. stroke.Split(' ').Select(point => new SKPoint(point[0] - '0', point[1] - '0'))];
 }

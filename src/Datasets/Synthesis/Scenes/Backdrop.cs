@@ -19,7 +19,8 @@ internal static class Backdrop
             DrawTexture(canvas, frame, random.Between(2, 6), random);
         }
 
-        for (int count = dice.Strikes(Effects.Background, 0.85) ? random.Between(3, 22) : 0; count > 0; count--)
+        int things = dice.Strikes(Effects.Background, 0.85) ? random.Between(3, 22) : 0;
+        for (int thing = 0; thing < things; thing++)
         {
             using var restore = new SKAutoCanvasRestore(canvas);
             canvas.Translate(random.Uniform(0, frame.Width), random.Uniform(0, frame.Height));
@@ -47,20 +48,10 @@ internal static class Backdrop
                 canvas.DrawRect(box, paint);
                 break;
             case 2:
-                canvas.DrawCircle(0, 0, size, paint);
-                for (int tick = 0, ticks = random.Between(0, 24); tick < ticks; tick++)
-                {
-                    canvas.RotateDegrees(360f / ticks);
-                    canvas.DrawLine(0.8f * size, 0, size, 0, paint);
-                }
-
+                DrawDial(canvas, size, ticks: random.Between(0, 24), paint);
                 break;
             case 3:
-                for (float x = 0, step = random.Uniform(5, 20); x < box.Width; x += step)
-                {
-                    canvas.DrawLine(x, 0, x, box.Height, paint);
-                }
-
+                DrawGrille(canvas, box, pitch: random.Uniform(5, 20), paint);
                 break;
             case 4:
                 DrawTexture(canvas, SKRect.Create(2 * size, 2 * size), random.Between(4, 60), random);
@@ -71,13 +62,28 @@ internal static class Backdrop
         }
     }
 
+    private static void DrawDial(SKCanvas canvas, float radius, int ticks, SKPaint paint)
+    {
+        canvas.DrawCircle(0, 0, radius, paint);
+        for (int tick = 0; tick < ticks; tick++)
+        {
+            canvas.RotateDegrees(360f / ticks);
+            canvas.DrawLine(0.8f * radius, 0, radius, 0, paint);
+        }
+    }
+
+    private static void DrawGrille(SKCanvas canvas, SKRect box, float pitch, SKPaint paint)
+    {
+        for (float x = 0; x < box.Width; x += pitch)
+        {
+            canvas.DrawLine(x, 0, x, box.Height, paint);
+        }
+    }
+
     private static void DrawTexture(SKCanvas canvas, SKRect area, int knots, SeededRandom random)
     {
-        using SKImage noise = new GrayImage(
-            knots,
-            knots,
-            [.. Enumerable.Range(0, knots * knots).Select(_ => (byte)random.Below(256))]
-        ).ToSkia();
+        byte[] levels = [.. Enumerable.Range(0, knots * knots).Select(_ => (byte)random.Below(256))];
+        using SKImage noise = new GrayImage(knots, knots, levels).ToSkia();
         using var paint = new SKPaint { Color = Grey(0, random.Uniform(0.1f, 0.6f)) };
         canvas.DrawImage(noise, area, new SKSamplingOptions(SKFilterMode.Linear), paint);
     }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text;
 using System.Text.Json;
 using FedOcr.Common.Files;
@@ -16,35 +17,38 @@ internal static class SceneWriter
         Func<int, MadeScene> make,
         Action<int> progress,
         CancellationToken cancellation
-    ) => UserFile.Write(Path.Combine(folder, LabelSet.SceneFileName), list =>
+    )
+    {
+        IEnumerable<string> rows = ParallelEnumerable
+            .Range(0, count)
+            .AsOrdered()
+            .WithCancellation(cancellation)
+            .Select(index => Save(folder, index, make(index)));
+
+        UserFile.Write(Path.Combine(folder, LabelSet.SceneFileName), list =>
         {
-            foreach (
-                var (index, row) in ParallelEnumerable
-                    .Range(0, count)
-                    .AsOrdered()
-                    .WithCancellation(cancellation)
-                    .Select(index => Save(folder, index, make(index)))
-                    .AsEnumerable()
-                    .Index()
-            )
+            foreach (var (index, row) in rows.Index())
             {
                 list.Write(Encoding.UTF8.GetBytes(row));
                 progress(index + 1);
             }
         });
+    }
 
+    /// <summary>Writes the image, and returns its row of the list.</summary>
     private static string Save(string folder, int index, MadeScene scene)
     {
         string name = StickerWriter.ImageName(index);
         UserFile.Write(Path.Combine(folder, name), file => file.Write(scene.Image.ToPng()), flush: false);
+
         var lines = scene.Regions.Select(region => new
         {
             transcription = region.Text,
-            points = region.Outline.Corners.Select(corner =>
-                new[] { Math.Round(corner.X, 1), Math.Round(corner.Y, 1) }
-            ),
+            points = region.Outline.Corners.Select(Rounded),
             also = region.Also,
         });
         return $"{name}\t{JsonSerializer.Serialize(lines)}\n";
     }
+
+    private static double[] Rounded(Vector2 corner) => [Math.Round(corner.X, 1), Math.Round(corner.Y, 1)];
 }
