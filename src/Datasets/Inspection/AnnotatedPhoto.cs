@@ -9,6 +9,9 @@ namespace FedOcr.Datasets.Inspection;
 internal static class AnnotatedPhoto
 {
     private const float LongestSide = 2048;
+    private const int JpegQuality = 90;
+
+    private static readonly SKColor Highlight = new(0x5F, 0xF0, 0x9E, 0xD0);
 
     /// <summary>Takes an image file that has been read already, and so is known to be sound.</summary>
     public static byte[] Draw(string path, IEnumerable<FoundLine> lines, SKEncodedImageFormat format)
@@ -24,38 +27,38 @@ internal static class AnnotatedPhoto
         using var captions = new Captions();
         using var paint = new SKPaint
         {
-            Color = new SKColor(0x5F, 0xF0, 0x9E, 0xD0),
+            Color = Highlight,
             StrokeWidth = textHeight / 5,
             IsAntialias = true,
         };
         foreach (var (reading, outline, _) in lines)
         {
-            SKPoint[] corners =
-            [
-                .. outline?.Corners.Select(corner => new SKPoint(corner.X * scale, corner.Y * scale))
-                    ?? [SKPoint.Empty],
-            ];
+            SKPoint[] corners = Corners(outline, scale);
             surface.Canvas.DrawPoints(SKPointMode.Polygon, [.. corners, corners[0]], paint);
+
             float width = (reading.Text.Length + 0.6f) * textHeight * 0.9f;
-            var tag = SKRect.Create(
-                Math.Max(0, Math.Min(corners.Min(corner => corner.X), frame.Width - width)),
-                Math.Max(0, corners.Min(corner => corner.Y) - (1.6f * textHeight)),
-                width,
-                1.5f * textHeight
-            );
-            surface.Canvas.DrawRect(tag, paint);
-            captions.Draw(
-                surface.Canvas,
-                reading.Text,
-                tag.Left + (textHeight / 4),
-                tag.Top + (textHeight / 4),
-                textHeight,
-                width - (textHeight / 2)
-            );
+            float left = Math.Max(0, Math.Min(corners.Min(corner => corner.X), frame.Width - width));
+            float top = Math.Max(0, corners.Min(corner => corner.Y) - (1.6f * textHeight));
+            surface.Canvas.DrawRect(SKRect.Create(left, top, width, 1.5f * textHeight), paint);
+
+            float padding = textHeight / 4;
+            float room = width - (2 * padding);
+            captions.Draw(surface.Canvas, reading.Text, left + padding, top + padding, textHeight, room);
         }
 
         using SKImage picture = surface.Snapshot();
-        using SKData file = picture.Encode(format, 90);
+        using SKData file = picture.Encode(format, JpegQuality);
         return file.ToArray();
+    }
+
+    // A line without an outline is the whole image, and has its reading in the top left corner.
+    private static SKPoint[] Corners(Quad? outline, float scale)
+    {
+        if (outline is not { } quad)
+        {
+            return [SKPoint.Empty];
+        }
+
+        return [.. quad.Corners.Select(corner => new SKPoint(corner.X * scale, corner.Y * scale))];
     }
 }

@@ -7,15 +7,24 @@ internal static class Duplicates
 {
     public static IEnumerable<string> Within(IEnumerable<Sticker> stickers) =>
         from copies in stickers.GroupBy(sticker => sticker.Fingerprint)
-        let first = copies.First()
         from copy in copies.Skip(1)
-        select copy.Text == first.Text
-            ? $"{copy.Label.Place}: a duplicate of {first.Label.Place}. Delete one."
-            : $"{copy.Label.Place}: a duplicate of {first.Label.Place}, but labelled '{copy.Text}' and not '{first.Text}'. Keep the right one.";
+        select Duplicate(copy, copies.First());
 
     public static IEnumerable<string> Between(IEnumerable<Sticker> training, IEnumerable<Sticker> test) =>
         from tested in test
         join trained in training.DistinctBy(sticker => sticker.Fingerprint)
             on tested.Fingerprint equals trained.Fingerprint
-        select $"{tested.Label.Place}: overlap with the training set at {trained.Label.Place}, which flatters the score. Keep it in one of them.";
+        select Overlap(tested, trained);
+
+    private static string Duplicate(Sticker copy, Sticker first)
+    {
+        string finding = $"{copy.Label.Place}: a duplicate of {first.Label.Place}";
+        return copy.Text == first.Text
+            ? $"{finding}. Delete one."
+            : $"{finding}, but labelled '{copy.Text}' and not '{first.Text}'. Keep the right one.";
+    }
+
+    private static string Overlap(Sticker tested, Sticker trained) =>
+        $"{tested.Label.Place}: overlap with the training set at {trained.Label.Place}, which flatters the score. "
+        + "Keep it in one of them.";
 }

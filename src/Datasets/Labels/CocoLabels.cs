@@ -3,9 +3,15 @@ using FedOcr.Inference;
 
 namespace FedOcr.Datasets.Labels;
 
-/// <summary>COCO files in which each annotation is one character's box, and its category's name is the character.</summary>
+/// <summary>
+/// COCO files in which each annotation is one character's box, and its category's name is the character.
+/// </summary>
 internal static class CocoLabels
 {
+    private const string SharedId = "several images have this id. Give each its own.";
+    private const string NoSuchImage =
+        "annotations have this image_id, and no image has. Add the image, or delete them.";
+
     public static List<LabelRow> Read(LabelSource source, JsonElement root)
     {
         JsonElement[] images = ListOf(root, "images", "id", "file_name");
@@ -24,24 +30,14 @@ internal static class CocoLabels
             {
                 Client = image.Field("client").Text(),
             };
-            rows.Add(
-                uses[id] > 1
-                    ? row with
-                    {
-                        Fault = "several images have this id. Give each its own.",
-                    }
-                    : Labelled(row, [.. boxes[id]], names)
-            );
+            rows.Add(uses[id] > 1 ? row with { Fault = SharedId } : Labelled(row, [.. boxes[id]], names));
         }
 
-        rows.AddRange(
-            boxes
-                .Where(group => !uses.ContainsKey(group.Key))
-                .Select(group => new LabelRow($"{source.Path} image {group.Key}", "", "")
-                {
-                    Fault = "annotations have this image_id, and no image has. Add the image, or delete them.",
-                })
-        );
+        foreach (string id in boxes.Select(group => group.Key).Where(id => !uses.ContainsKey(id)))
+        {
+            rows.Add(new LabelRow($"{source.Path} image {id}", "", "") { Fault = NoSuchImage });
+        }
+
         return ImageLocator.Located(source, rows);
     }
 
@@ -103,7 +99,11 @@ internal static class CocoLabels
             }
         }
 
-        line = line is [.., { Name: " " }] ? line[..^1] : line;
+        if (line is [.., { Name: " " }])
+        {
+            line.RemoveAt(line.Count - 1);
+        }
+
         return row with
         {
             Text = string.Concat(line.Select(character => character.Name)),

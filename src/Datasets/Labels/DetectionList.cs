@@ -4,7 +4,9 @@ using FedOcr.Inference;
 
 namespace FedOcr.Datasets.Labels;
 
-/// <summary>PaddleOCR detection lists, as PPOCRLabel writes them: a photo and the JSON of its lines in each row.</summary>
+/// <summary>
+/// PaddleOCR detection lists, as PPOCRLabel writes them: a photo and the JSON of its lines in each row.
+/// </summary>
 internal static partial class DetectionList
 {
     private const int SampleLines = 40;

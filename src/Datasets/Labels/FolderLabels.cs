@@ -5,7 +5,9 @@ using FedOcr.Inference.Imaging;
 
 namespace FedOcr.Datasets.Labels;
 
-/// <summary>Folders that carry their labels: tesstrain's <c>.gt.txt</c> pairs, or names like <c>LABEL_anything.jpg</c>.</summary>
+/// <summary>
+/// Folders that carry their labels: tesstrain's <c>.gt.txt</c> pairs, or names like <c>LABEL_anything.jpg</c>.
+/// </summary>
 internal static class FolderLabels
 {
     public const string PairSuffix = ".gt.txt";
@@ -68,30 +70,37 @@ internal static class FolderLabels
         if (unread is not null)
         {
             folder.Warn(
-                $"{unread} is not a list of images and their texts, so the labels are taken from the images' "
-                    + $"names. To use it, save it as such a table, or name a file with one image's text NAME{PairSuffix}."
+                $"{unread} is not a list of images and their texts, so the labels are taken from the images' names. "
+                    + "To use it, save it as such a table, "
+                    + $"or name a file with one image's text NAME{PairSuffix}."
             );
         }
     }
 
     private static List<LabelRow> FromNames(string folder, string[] images)
     {
-        List<LabelRow> rows =
-        [
-            .. images.Select(image =>
-                Path.GetFileName(image).Split('_') is [var label, _, ..]
-                    ? new LabelRow(image, image, LabelRow.Clean(label))
-                    : new LabelRow(image, image, "")
-                    {
-                        Fault =
-                            "the name holds no label. Name it LABEL_anything.jpg, or give a label file instead of the folder.",
-                    }
-            ),
-        ];
-        return rows.Count > 1 && rows[0].Text.Any(char.IsLetter) && rows.TrueForAll(row => row.Text == rows[0].Text)
-            ? throw new InputException(
-                $"{folder}: every name starts with '{rows[0].Text}_', which does not look like a label. Name images LABEL_anything.jpg, or give a label file."
-            )
-            : rows;
+        List<LabelRow> rows = [.. images.Select(FromName)];
+        bool allAreAlike = rows.Count > 1 && rows.TrueForAll(row => row.Text == rows[0].Text);
+        if (allAreAlike && rows[0].Text.Any(char.IsLetter))
+        {
+            throw new InputException(
+                $"{folder}: every name starts with '{rows[0].Text}_', which does not look like a label. "
+                    + "Name images LABEL_anything.jpg, or give a label file."
+            );
+        }
+
+        return rows;
+    }
+
+    private static LabelRow FromName(string image)
+    {
+        if (Path.GetFileName(image).Split('_') is [var label, _, ..])
+        {
+            return new LabelRow(image, image, LabelRow.Clean(label));
+        }
+
+        const string NoLabel =
+            "the name holds no label. Name it LABEL_anything.jpg, or give a label file instead of the folder.";
+        return new LabelRow(image, image, "") { Fault = NoLabel };
     }
 }

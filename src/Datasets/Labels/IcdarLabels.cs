@@ -140,7 +140,11 @@ internal static partial class IcdarLabels
         int count = Math.Max(CornerCells, Math.Min(numbers.Length, cells.Length - 1)) / 2;
         Vector2[] points = [.. numbers.Chunk(2).Take(count).Select(pair => new Vector2(pair))];
         bool mayBePolygon = MayBePolygon(points);
-        points = mayBePolygon && !Thousands().IsMatch(string.Join(',', cells[CornerCells..])) ? points : points[..4];
+        if (!mayBePolygon || Thousands().IsMatch(string.Join(',', cells[CornerCells..])))
+        {
+            points = points[..4];
+        }
+
         return new Line(place, points, cells[(2 * points.Length)..], IsGuess: mayBePolygon);
     }
 

@@ -5,7 +5,9 @@ using FedOcr.Inference;
 
 namespace FedOcr.Datasets.Labels;
 
-/// <summary>Reads JSON as scripts write it, where a number may be 1, 1.0 or "1". What is absent reads as empty.</summary>
+/// <summary>
+/// Reads JSON as scripts write it, where a number may be 1, 1.0 or "1". What is absent reads as empty.
+/// </summary>
 internal static class JsonValues
 {
     public static readonly JsonDocumentOptions Lenient = new()

@@ -37,19 +37,24 @@ internal sealed record LabelRow(string Place, string ImagePath, string Text)
     public string? Fault { get; init; }
 
     /// <summary>The row itself, or a row for each readable line of a photo.</summary>
-    public IEnumerable<LabelRow> Lines() =>
-        Regions
-            ?.Where(region => !region.IsIgnored)
-            .Select(region =>
-                this with
-                {
-                    Text = region.Text,
-                    Also = region.Also,
-                    Outline = region.Outline,
-                    Regions = null,
-                }
-            )
-        ?? [this];
+    public IEnumerable<LabelRow> Lines()
+    {
+        if (Regions is null)
+        {
+            return [this];
+        }
+
+        LabelRow LineIn(Region region) =>
+            this with
+            {
+                Text = region.Text,
+                Also = region.Also,
+                Outline = region.Outline,
+                Regions = null,
+            };
+
+        return Regions.Where(region => !region.IsIgnored).Select(LineIn);
+    }
 
     /// <summary>Composes accents, drops invisible marks, and makes each run of white space one space.</summary>
     public static string Clean(string text)

@@ -92,5 +92,7 @@ internal sealed record LabelSet(string Source, IReadOnlyList<LabelRow> Rows)
     }
 }
 
-/// <summary>The label file or folder being read, the images' folder if one was given, and who hears of guesses.</summary>
+/// <summary>
+/// The label file or folder being read, the images' folder if one was given, and who hears of guesses.
+/// </summary>
 internal sealed record LabelSource(string Path, string? ImageFolder, Action<string> Warn);

@@ -36,10 +36,12 @@ internal static partial class LabelStudioImages
     {
         // Two uploads of one name may be different images, which only their prefixes tell apart.
         var uses = rows.Select(row => row.ImagePath).Distinct().CountBy(Original).ToDictionary();
-        string[] OtherSpellings(string name) =>
-            Original(name) is var original && original != name && uses[original] == 1
-                ? [original, original.Replace('_', ' ')]
-                : [];
+        string[] OtherSpellings(string name)
+        {
+            string original = Original(name);
+            return original != name && uses[original] == 1 ? [original, original.Replace('_', ' ')] : [];
+        }
+
         return ImageLocator.Located(source, rows, OtherSpellings);
     }
 

@@ -19,12 +19,11 @@ internal static class LabelStudioLabels
         List<LabelRow> rows = [];
         foreach (var (index, task) in tasks.Index())
         {
-            string place = $"{source.Path} task {(task.Field("id").Exists() ? task.Field("id").Id() : index + 1)}";
-            rows.Add(
-                LabelRow.OrFault(place, () =>
-                    task.Field("data").IsObject() ? FromFull(place, task, source.Warn) : FromMinimal(place, task)
-                )
-            );
+            string id = task.Field("id").Exists() ? task.Field("id").Id() : $"{index + 1}";
+            string place = $"{source.Path} task {id}";
+            bool isFull = task.Field("data").IsObject();
+            LabelRow ReadTask() => isFull ? FromFull(place, task, source.Warn) : FromMinimal(place, task);
+            rows.Add(LabelRow.OrFault(place, ReadTask));
         }
 
         // Among photos, one with nothing marked is a photo without text.
@@ -131,7 +130,8 @@ internal static class LabelStudioLabels
     // The field has whatever name the project gave to its text area.
     private static JsonElement TextField(JsonElement task)
     {
-        if (task.Field("transcription", "text") is var usual && usual.Exists())
+        JsonElement usual = task.Field("transcription", "text");
+        if (usual.Exists())
         {
             return usual;
         }

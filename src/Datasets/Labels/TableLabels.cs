@@ -17,16 +17,16 @@ internal static class TableLabels
         var layout = TableLayout.Detect(source.Path, text);
         List<TextRow> rows = [.. DelimitedText.Rows(text, layout.Delimiter).Where(row => IsData(row, layout))];
         WarnOfWidths(source, rows, layout);
-        return ImageLocator.Located(
-            source,
-            rows.ConvertAll(row => new LabelRow($"{source.Path} line {row.Line}", row[layout.File], TextOf(row, layout))
-            {
-                Client = row[layout.Client],
-                Also = row[layout.Also].Split('|'),
-                Fault = FaultOf(row, layout),
-            })
-        );
+        return ImageLocator.Located(source, rows.ConvertAll(row => ToLabel(source, row, layout)));
     }
+
+    private static LabelRow ToLabel(LabelSource source, TextRow row, TableLayout layout) =>
+        new($"{source.Path} line {row.Line}", row[layout.File], TextOf(row, layout))
+        {
+            Client = row[layout.Client],
+            Also = row[layout.Also].Split('|'),
+            Fault = FaultOf(row, layout),
+        };
 
     private static bool IsData(TextRow row, TableLayout layout)
     {
@@ -59,7 +59,8 @@ internal static class TableLabels
         {
             source.Warn(
                 $"{source.Path} line {wide.Line}: there is no header, so column {layout.Text + 1} is taken as "
-                    + "the text and further columns are ignored. To use them, add a header such as: file, text, client, also."
+                    + "the text and further columns are ignored. "
+                    + "To use them, add a header such as: file, text, client, also."
             );
         }
 
@@ -70,7 +71,8 @@ internal static class TableLabels
         {
             source.Warn(
                 $"{source.Path} line {joined.Line}: the row has fewer cells than the header, and its text is "
-                    + $"taken to be '{joined[layout.Text]}'. If that is two cells, separate them with {layout.SeparatorName}."
+                    + $"taken to be '{joined[layout.Text]}'. "
+                    + $"If that is two cells, separate them with {layout.SeparatorName}."
             );
         }
     }

@@ -62,61 +62,48 @@ internal sealed record TableLayout(
     public static TableLayout Detect(string path, string text)
     {
         string start = text[..Math.Min(text.Length, SampleCharacters)];
-        var samples = Delimiters
-            .Select(delimiter =>
-                (Delimiter: delimiter, Rows: DelimitedText.Rows(start, delimiter).Take(SampleRows).ToArray())
-            )
-            .ToArray();
+        Sample Split(string delimiter) => new(delimiter, [.. DelimitedText.Rows(start, delimiter).Take(SampleRows)]);
+
+        Sample[] samples = Array.ConvertAll(Delimiters, Split);
         foreach (var (delimiter, rows) in samples.Where(sample => sample.Delimiter != " "))
         {
-            if (
-                rows.TakeWhile(row => ImageColumn(row) < 0)
-                    .LastOrDefault(row => Column(row, FileNames) >= 0 && Column(row, TextNames) >= 0) is
-                { } header
-            )
+            if (rows.TakeWhile(row => ImageColumn(row) < 0).LastOrDefault(IsKnownHeader) is { } header)
             {
-                return new(
-                    delimiter,
-                    header.Line + 1,
-                    Column(header, FileNames),
-                    Column(header, TextNames),
-                    Column(header, ClientNames),
-                    Column(header, ["also"]),
-                    header
-                );
+                return Under(header, delimiter, firstLine: header.Line + 1, Column(header, FileNames));
             }
         }
 
-        var best = samples.MaxBy(sample => sample.Rows.Count(row => row.Width > 1 && ImageColumn(row) >= 0));
-        TextRow first = best.Rows.FirstOrDefault(row => row.Width > 1 && ImageColumn(row) >= 0)
-            ?? throw new InputException(
-                $"{path}: no row has both an image file and its text. Write one image a row, with a tab or a comma as the separator: img/1.jpg<TAB>00141"
+        return Guess(path, samples.MaxBy(sample => sample.Rows.Count(HasImageAndMore))!);
+    }
+
+    private static TableLayout Guess(string path, Sample best)
+    {
+        TextRow? first = best.Rows.FirstOrDefault(HasImageAndMore);
+        if (first is null)
+        {
+            throw new InputException(
+                $"{path}: no row has both an image file and its text. "
+                    + "Write one image a row, with a tab or a comma as the separator: img/1.jpg<TAB>00141"
             );
+        }
+
         int file = ImageColumn(first);
         int firstLine = best.Rows.First(row => ImageColumn(row) >= 0).Line;
         TextRow? above = best.Rows.LastOrDefault(row => row.Line < firstLine && !row.MentionsImage);
 
         // A header in words we do not know: with two columns there is no doubt, with more there is.
-        if (
-            above is { Width: > 2 } unknown
-            && first.Width > 2
-            && best.Delimiter != " "
-            && !IsIndexedPair(unknown, file)
-        )
+        bool isWide = first.Width > 2 && best.Delimiter != " ";
+        if (isWide && above is { Width: > 2 } && !IsIndexedPair(above, file))
         {
-            return Column(unknown, TextNames) >= 0
-                ? new(
-                    best.Delimiter,
-                    firstLine,
-                    file,
-                    Column(unknown, TextNames),
-                    Column(unknown, ClientNames),
-                    Column(unknown, ["also"]),
-                    unknown
-                )
-                : throw new InputException(
-                    $"{path} line {unknown.Line}: none of the columns ({string.Join(", ", unknown.Cells)}) is called 'text'. Give that name to the column with the labels."
+            if (Column(above, TextNames) < 0)
+            {
+                throw new InputException(
+                    $"{path} line {above.Line}: none of the columns ({string.Join(", ", above.Cells)}) "
+                        + "is called 'text'. Give that name to the column with the labels."
                 );
+            }
+
+            return Under(above, best.Delimiter, firstLine, file);
         }
 
         TextRow[] data = Array.FindAll(best.Rows, row => row.Line >= firstLine);
@@ -129,18 +116,36 @@ internal sealed record TableLayout(
         return new(best.Delimiter, firstLine, file, label) { TextRunsOn = best.Delimiter == " " && label == 1 };
     }
 
+    private static TableLayout Under(TextRow header, string delimiter, int firstLine, int file) =>
+        new(
+            delimiter,
+            firstLine,
+            file,
+            Text: Column(header, TextNames),
+            Client: Column(header, ClientNames),
+            Also: Column(header, ["also"]),
+            header
+        );
+
+    private static bool IsKnownHeader(TextRow row) => Column(row, FileNames) >= 0 && Column(row, TextNames) >= 0;
+
+    private static bool HasImageAndMore(TextRow row) => row.Width > 1 && ImageColumn(row) >= 0;
+
     // pandas writes its row numbers first, in a column with no name.
     private static bool IsIndexedPair(TextRow header, int file) =>
         file > 0 && header.Width == 3 && header[0] is "" or "Unnamed: 0";
 
     private static int ImageColumn(TextRow row) => Array.FindIndex(row.Cells, ImageFormats.HasImageExtension);
 
-    private static int Column(TextRow header, string[] names) =>
-        names
-            .Select(name =>
-                Array.FindIndex(header.Cells, cell =>
-                    string.Concat(cell.Where(char.IsLetterOrDigit)).Equals(name, StringComparison.OrdinalIgnoreCase)
-                )
-            )
-            .FirstOrDefault(index => index >= 0, -1);
+    private static int Column(TextRow header, string[] names)
+    {
+        string[] titles = Array.ConvertAll(header.Cells, cell => string.Concat(cell.Where(char.IsLetterOrDigit)));
+        int IndexOf(string name) =>
+            Array.FindIndex(titles, title => title.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+        return names.Select(IndexOf).FirstOrDefault(index => index >= 0, -1);
+    }
+
+    /// <summary>The first rows of a table, as one delimiter splits them.</summary>
+    private sealed record Sample(string Delimiter, TextRow[] Rows);
 }

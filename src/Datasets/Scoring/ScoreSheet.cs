@@ -33,26 +33,34 @@ internal sealed class ScoreSheet
             sheet.Add(detection.Figures());
         }
 
-        sheet.Fields["photos"] = photos.Photos;
-        sheet.Fields["bestLineAccuracy"] = photos.BestLineAccuracy;
-        sheet.Tables.Add(
-            new(
-                ["Photos", "Most confident line right"],
-                [
-                    [$"{photos.Photos}", Percent(photos.BestLineAccuracy)],
-                ]
-            )
-        );
+        sheet.AddPhotos(photos);
         sheet.AddLines(photos.Lines, minConfidence);
         return sheet;
     }
 
     public void Add(Figure[] figures)
     {
-        Array.ForEach(figures, figure => Fields[figure.Field] = figure.Share);
+        AddFields(figures);
         string[] titles = [.. figures.Select(figure => figure.Title)];
         string[] shares = [.. figures.Select(figure => Percent(figure.Share))];
         Tables.Add(new(titles, [shares]));
+    }
+
+    private void AddFields(Figure[] figures)
+    {
+        foreach (Figure figure in figures)
+        {
+            Fields[figure.Field] = figure.Share;
+        }
+    }
+
+    private void AddPhotos(PhotoScores photos)
+    {
+        Fields["photos"] = photos.Photos;
+        Fields["bestLineAccuracy"] = photos.BestLineAccuracy;
+
+        string[] row = [$"{photos.Photos}", Percent(photos.BestLineAccuracy)];
+        Tables.Add(new(["Photos", "Most confident line right"], [row]));
     }
 
     private void AddLines(Scorecard card, double minConfidence)
@@ -71,7 +79,7 @@ internal sealed class ScoreSheet
             new("mAP", "mAP", card.MeanAveragePrecision),
             new("mDP", "mDP", card.MeanPrecision),
         ];
-        Array.ForEach(figures, figure => Fields[figure.Field] = figure.Share);
+        AddFields(figures);
         Fields["lines"] = card.Lines.Count;
 
         string[] row = [$"{card.Lines.Count}", .. figures.Select(figure => $"{100 * figure.Share:F2}%")];

@@ -19,18 +19,15 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
 
     public double CharAccuracy => Share(CharactersRight, Characters);
 
-    /// <summary>mDP: the share of a character's readings that are right, averaged over the characters in the labels.</summary>
+    /// <summary>
+    /// mDP: the share of a character's readings that are right, averaged over the characters in the labels.
+    /// </summary>
     public double MeanPrecision => MeanOverCharacters((hits, _) => Share(hits.Count(hit => hit), hits.Length));
 
-    /// <summary>mAP: the area under a character's precision-recall curve, ranked by the line's confidence, averaged likewise.</summary>
-    public double MeanAveragePrecision =>
-        MeanOverCharacters(
-            (hits, inLabels) =>
-            {
-                int found = 0;
-                return hits.Select((hit, rank) => hit ? Share(++found, rank + 1) : 0).Sum() / inLabels;
-            }
-        );
+    /// <summary>
+    /// mAP: the area under a character's precision-recall curve, ranked by the line's confidence, averaged likewise.
+    /// </summary>
+    public double MeanAveragePrecision => MeanOverCharacters(AveragePrecision);
 
     public static Scorecard Of(
         Model model,
@@ -46,11 +43,8 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
     public CoveragePoint At(double minConfidence)
     {
         var kept = new Scorecard([.. Lines.Where(line => line.Reading.Confidence >= minConfidence)]);
-        return new CoveragePoint(
-            minConfidence,
-            Share(kept.Lines.Count, Lines.Count),
-            kept.Lines.Count > 0 ? kept.LineAccuracy : null
-        );
+        double? accuracy = kept.Lines.Count > 0 ? kept.LineAccuracy : null;
+        return new CoveragePoint(minConfidence, Share(kept.Lines.Count, Lines.Count), accuracy);
     }
 
     public IEnumerable<Confusion> Confusions() =>
@@ -63,20 +57,32 @@ internal sealed record Scorecard(IReadOnlyList<ScoredLine> Lines)
 
     private static double Share(int part, int whole) => whole == 0 ? 0 : (double)part / whole;
 
+    private static double AveragePrecision(bool[] hits, int inLabels)
+    {
+        int found = 0;
+        double sum = 0;
+        foreach (var (rank, isHit) in hits.Index())
+        {
+            if (isHit)
+            {
+                found++;
+                sum += Share(found, rank + 1);
+            }
+        }
+
+        return sum / inLabels;
+    }
+
+    /// <summary>
+    /// The measure gets whether each reading of a character was right, surest first, and how often the labels have it.
+    /// </summary>
     private double MeanOverCharacters(Func<bool[], int, double> measure)
     {
-        CharacterPair[] ranked =
-        [
-            .. Lines.OrderByDescending(line => line.Reading.Confidence).SelectMany(line => line.Pairs),
-        ];
+        IEnumerable<ScoredLine> surestFirst = Lines.OrderByDescending(line => line.Reading.Confidence);
+        CharacterPair[] ranked = [.. surestFirst.SelectMany(line => line.Pairs)];
         var hits = ranked.ToLookup(pair => pair.Read, pair => pair.IsRight);
-        return ranked
-            .Select(pair => pair.Expected)
-            .OfType<string>()
-            .CountBy(character => character)
-            .Select(entry => measure([.. hits[entry.Key]], entry.Value))
-            .DefaultIfEmpty()
-            .Average();
+        var inLabels = ranked.Select(pair => pair.Expected).OfType<string>().CountBy(character => character);
+        return inLabels.Select(entry => measure([.. hits[entry.Key]], entry.Value)).DefaultIfEmpty().Average();
     }
 }
 

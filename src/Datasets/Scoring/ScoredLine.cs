@@ -14,17 +14,14 @@ internal sealed record ScoredLine(LabelRow Label, Reading Reading, IReadOnlyList
 
     public bool IsRight => Edits == 0;
 
-    /// <summary>A label made from character boxes runs from left to right, whereas a reading may be in typed order.</summary>
+    /// <summary>
+    /// A label made from character boxes runs from left to right, whereas a reading may be in typed order.
+    /// </summary>
     public static ScoredLine Of(ModelSpec spec, LabelRow label, Reading reading, bool countSpaces = false)
     {
         if (spec.Order is not null && label is { Extents: not null, Text.Length: > 0 })
         {
-            // A label that is only scored may hold characters that the model lacks.
-            var alphabet = new Alphabet(label.Text + spec.Alphabet);
-            label = label with
-            {
-                Text = alphabet.Decode(new TextOrder(alphabet).Typed(alphabet.Encode(Alphabet.Composed(label.Text)))),
-            };
+            label = label with { Text = InTypedOrder(label.Text, spec) };
         }
 
         return Of(label, reading, countSpaces);
@@ -34,13 +31,17 @@ internal sealed record ScoredLine(LabelRow Label, Reading Reading, IReadOnlyList
     public static ScoredLine Of(LabelRow label, Reading reading, bool countSpaces = false)
     {
         string Scored(string text) => countSpaces ? text : text.Replace(" ", null);
-        return label
-            .Also.Prepend(label.Text)
-            .Select(accepted => new ScoredLine(
-                label,
-                reading,
-                EditScript.Align(Scored(accepted), Scored(reading.Text))
-            ))
-            .MinBy(line => line.Edits)!;
+        ScoredLine Against(string accepted) =>
+            new(label, reading, EditScript.Align(Scored(accepted), Scored(reading.Text)));
+
+        return label.Also.Prepend(label.Text).Select(Against).MinBy(line => line.Edits)!;
+    }
+
+    private static string InTypedOrder(string text, ModelSpec spec)
+    {
+        // A label that is only scored may hold characters that the model lacks.
+        var alphabet = new Alphabet(text + spec.Alphabet);
+        var leftToRight = alphabet.Encode(Alphabet.Composed(text));
+        return alphabet.Decode(new TextOrder(alphabet).Typed(leftToRight));
     }
 }

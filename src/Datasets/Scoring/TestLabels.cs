@@ -11,7 +11,8 @@ internal static class TestLabels
         if (!labels.Rows.Any(row => row.Fault is not null || row.Lines().Any()))
         {
             throw new InputException(
-                $"{labels.Source}: no photo in it has a labelled line, so there is nothing to score. Label some; lines marked ### or difficult do not count."
+                $"{labels.Source}: no photo in it has a labelled line, so there is nothing to score. "
+                    + "Label some; lines marked ### or difficult do not count."
             );
         }
 

@@ -7,13 +7,19 @@ namespace FedOcr.Datasets.Stickers;
 internal sealed record Site(string Name, IReadOnlyList<Sticker> Stickers)
 {
     /// <summary>Padded, so that names sort as their numbers do.</summary>
-    public static string Numbered(string prefix, int index, int count) =>
-        $"{prefix}-" + $"{index + 1}".PadLeft($"{count}".Length, '0');
+    public static string Numbered(string prefix, int index, int count)
+    {
+        int digits = $"{count}".Length;
+        string number = $"{index + 1}".PadLeft(digits, '0');
+        return $"{prefix}-{number}";
+    }
 }
 
 /// <summary>Ways to divide stickers: between sites, and between training and validation.</summary>
 internal static class Partitions
 {
+    private const int HoldOutBuckets = 10_000;
+
     /// <summary>Rows that name no client form one more site.</summary>
     public static IReadOnlyList<Site> ByClient(IEnumerable<Sticker> stickers) =>
         [
@@ -23,18 +29,16 @@ internal static class Partitions
                 .Select(site => new Site(site.Key, [.. site])),
         ];
 
-    public static IReadOnlyList<Site> Even(IReadOnlyList<Sticker> stickers, int sites, long seed) =>
-        Named(
-            sites,
-            SeededRandom
-                .For(seed, "partition")
-                .Shuffled(InFixedOrder(stickers))
-                .Select((sticker, index) => (index % sites, sticker))
-        );
+    public static IReadOnlyList<Site> Even(IReadOnlyList<Sticker> stickers, int sites, long seed)
+    {
+        Sticker[] shuffled = SeededRandom.For(seed, "partition").Shuffled(InFixedOrder(stickers));
+        return Named(sites, shuffled.Select((sticker, index) => (index % sites, sticker)));
+    }
 
     /// <summary>
     /// Label skew (Hsu et al. 2019): lines that start with the same character are spread over the sites in shares drawn
-    /// from a Dirichlet distribution. The smaller <paramref name="alpha"/>, the more the sites differ in content and size.
+    /// from a Dirichlet distribution. The smaller <paramref name="alpha"/>, the more the sites differ in content and
+    /// size.
     /// </summary>
     public static IReadOnlyList<Site> Dirichlet(IReadOnlyList<Sticker> stickers, int sites, double alpha, long seed)
     {
@@ -45,12 +49,12 @@ internal static class Partitions
         List<(int, Sticker)> dealt = [.. shuffled.Take(sites).Index()];
         foreach (var kind in shuffled.Skip(sites).GroupBy(sticker => sticker.Text.FirstOrDefault()))
         {
-            double total = 0;
-            double[] bounds = [.. Enumerable.Range(0, sites).Select(_ => total += Gamma(random, alpha))];
+            double[] bounds = RunningShares(sites, alpha, random);
             foreach (Sticker sticker in kind)
             {
-                int found = Array.BinarySearch(bounds, random.Next() * total);
-                dealt.Add((Math.Min(sites - 1, found < 0 ? ~found : found), sticker));
+                int found = Array.BinarySearch(bounds, random.Next() * bounds[^1]);
+                int site = found < 0 ? ~found : found;
+                dealt.Add((Math.Min(sites - 1, site), sticker));
             }
         }
 
@@ -60,9 +64,15 @@ internal static class Partitions
     /// <summary>A sticker's pixels decide its side, so it stays there when the site adds data.</summary>
     public static (Sticker[] Training, Sticker[] Validation) HoldOut(IEnumerable<Sticker> stickers, double share)
     {
-        var sides = InFixedOrder(stickers)
-            .ToLookup(sticker => !sticker.Label.TrainOnly && sticker.Fingerprint % 10_000 < share * 10_000);
-        return sides[false].Any() ? ([.. sides[false]], [.. sides[true]]) : ([.. sides[true]], []);
+        bool IsHeldOut(Sticker sticker) =>
+            !sticker.Label.TrainOnly && sticker.Fingerprint % HoldOutBuckets < share * HoldOutBuckets;
+
+        var sides = InFixedOrder(stickers).ToLookup(IsHeldOut);
+        Sticker[] training = [.. sides[false]];
+        Sticker[] validation = [.. sides[true]];
+
+        // A site with nothing else trains on what it has.
+        return training.Length > 0 ? (training, validation) : (validation, []);
     }
 
     private static IEnumerable<Sticker> InFixedOrder(IEnumerable<Sticker> stickers) =>
@@ -71,16 +81,27 @@ internal static class Partitions
     private static Site[] Named(int sites, IEnumerable<(int Site, Sticker Sticker)> dealt)
     {
         var hands = dealt.ToLookup(card => card.Site, card => card.Sticker);
-        return hands.Count == sites
-            ?
-            [
-                .. Enumerable
-                    .Range(0, sites)
-                    .Select(site => new Site(Site.Numbered("site", site, sites), [.. hands[site]])),
-            ]
-            : throw new InputException(
-                $"{hands.Count} stickers are too few for {sites} clients. Ask for fewer clients."
-            );
+        if (hands.Count != sites)
+        {
+            throw new InputException($"{hands.Count} stickers are too few for {sites} clients. Ask for fewer clients.");
+        }
+
+        Site SiteAt(int index) => new(Site.Numbered("site", index, sites), [.. hands[index]]);
+        return [.. Enumerable.Range(0, sites).Select(SiteAt)];
+    }
+
+    // Gamma draws are Dirichlet shares of their own total, which is the last of these running sums.
+    private static double[] RunningShares(int sites, double alpha, SeededRandom random)
+    {
+        double[] bounds = new double[sites];
+        double total = 0;
+        for (int site = 0; site < sites; site++)
+        {
+            total += Gamma(random, alpha);
+            bounds[site] = total;
+        }
+
+        return bounds;
     }
 
     // Marsaglia and Tsang 2000.

@@ -31,7 +31,8 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
             { Regions: not null } => null,
             { Text.Length: 0 } => "the label is empty. Add the text, or delete the row.",
             { Text.Length: > LabelRow.MaxTextLength and var length } =>
-                $"the label has {length} characters, past the limit of {LabelRow.MaxTextLength}. Cut the line into pieces.",
+                $"the label has {length} characters, past the limit of {LabelRow.MaxTextLength}. "
+                    + "Cut the line into pieces.",
             _ => null,
         };
 
@@ -52,8 +53,15 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
     }
 
     /// <summary>For test sets, where leaving rows out would change the score.</summary>
-    public IReadOnlyList<Sticker> Complete() =>
-        Problems.Count == 0 ? Stickers : throw new InputException(Summary("cannot be scored"));
+    public IReadOnlyList<Sticker> Complete()
+    {
+        if (Problems.Count > 0)
+        {
+            throw new InputException(Summary("cannot be scored"));
+        }
+
+        return Stickers;
+    }
 
     private static StickerSet Load(LabelSet labels, ModelSpec spec, bool forTraining, CancellationToken cancellation)
     {

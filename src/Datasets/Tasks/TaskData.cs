@@ -9,7 +9,9 @@ using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Datasets.Tasks;
 
-/// <summary>The settings that can be read off labelled data. Null stands for one that is not known, or does not apply.</summary>
+/// <summary>
+/// The settings that can be read off labelled data. Null stands for one that is not known, or does not apply.
+/// </summary>
 internal sealed record DataShape(string? Alphabet, int? MaxLength, int? PhotoSide);
 
 /// <summary>A task's labels and scores. The defaults suit one that takes cropped lines and gives text.</summary>
@@ -30,7 +32,9 @@ internal abstract class TaskData
     /// <summary>What a row lacks for this task, or null.</summary>
     public virtual string? FaultOf(LabelRow row) => null;
 
-    /// <summary>A row for each example in a row. A photo gives its lines, so that one labelling serves every task.</summary>
+    /// <summary>
+    /// A row for each example in a row. A photo gives its lines, so that one labelling serves every task.
+    /// </summary>
     public virtual IEnumerable<LabelRow> ExamplesIn(LabelRow row) => row.Lines();
 
     /// <summary>Why an example can be scored and yet not be trained on, or null.</summary>

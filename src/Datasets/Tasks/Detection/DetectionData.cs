@@ -9,14 +9,17 @@ using FedOcr.Inference.Tasks;
 
 namespace FedOcr.Datasets.Tasks;
 
-/// <summary>An example is a whole photo. In its scorecard a photo takes the place of a line, and a line that of a character.</summary>
+/// <summary>
+/// An example is a whole photo. In its scorecard a photo takes the place of a line, and a line that of a character.
+/// </summary>
 internal sealed class DetectionData : TaskData
 {
     private const int PhotosMeasured = 40;
     private const int LeastSide = 192;
     private const int GreatestSide = 1280;
     private const string NoOutlines =
-        "the label does not say where the text stands, which a detector needs. Give labels with outlines, such as a PaddleOCR detection list or ICDAR gt_*.txt files.";
+        "the label does not say where the text stands, which a detector needs. "
+        + "Give labels with outlines, such as a PaddleOCR detection list or ICDAR gt_*.txt files.";
 
     public override string Unit => "photos";
 

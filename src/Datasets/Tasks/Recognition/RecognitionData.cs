@@ -19,7 +19,8 @@ internal sealed class RecognitionData : TaskData
         if (unknown >= 0)
         {
             Rune stranger = sticker.Text.EnumerateRunes().ElementAt(unknown);
-            return $"'{stranger}' (U+{stranger.Value:X4}) in '{sticker.Text}' is not in the alphabet. Correct the label, or add the character to the alphabet.";
+            return $"'{stranger}' (U+{stranger.Value:X4}) in '{sticker.Text}' is not in the alphabet. "
+                + "Correct the label, or add the character to the alphabet.";
         }
 
         if (spec.Decoder == Decoder.Dp && sticker.Label.Extents is null)
@@ -29,13 +30,15 @@ internal sealed class RecognitionData : TaskData
 
         if (classes.Length > spec.Slots)
         {
-            return $"'{sticker.Text}' is too long for the model, which reads {spec.Slots} characters. Raise maxLength, or use fcn.";
+            return $"'{sticker.Text}' is too long for the model, which reads {spec.Slots} characters. "
+                + "Raise maxLength, or use fcn.";
         }
 
         int columns = (sticker.Image.Width + (2 * spec.Preparation.Margin)) / spec.Architecture.ColumnWidth;
         if (spec.Slots is null && Alignments.ColumnsNeeded(classes) > columns)
         {
-            return $"'{sticker.Text}' is too long for so narrow an image. Check the label, and that the image is one upright line.";
+            return $"'{sticker.Text}' is too long for so narrow an image. "
+                + "Check the label, and that the image is one upright line.";
         }
 
         return null;
