@@ -44,36 +44,44 @@ internal sealed class CheckCommand : Command
 
     private int Run(ParseResult given, CancellationToken cancellation)
     {
-        var labels = LabelSet.Read(given.GetRequiredValue(_labels), _terminal.Warn, given.GetValue(_images));
+        LabelSet ReadLabels(string source) => LabelSet.Read(source, _terminal.Warn, given.GetValue(_images));
+
+        LabelSet labels = ReadLabels(given.GetRequiredValue(_labels));
         ModelSpec spec = _job.Read(given, _terminal, job => job.WithShapeOf(labels)).Spec();
         var training = StickerSet.Load(labels, spec, cancellation);
         StickerSet test = given.GetValue(_test) is { } path
-            ? StickerSet.Load(LabelSet.Read(path, _terminal.Warn, given.GetValue(_images)), spec, cancellation)
+            ? StickerSet.Load(ReadLabels(path), spec, cancellation)
             : new StickerSet("", [], []);
-        var report = new
-        {
-            Rows = training.Stickers.Count + training.Problems.Count,
-            Usable = training.Stickers.Count,
-            Clients = training.Stickers.Select(sticker => sticker.Label.Client).OfType<string>().Distinct().Count(),
-            Alphabet = spec.Classes?.ToString() ?? "",
-            Problems = (string[])[.. training.Problems, .. test.Problems],
-            Warnings = (string[])
-                [
-                    .. Duplicates.Within(training.Stickers),
-                    .. Duplicates.Within(test.Stickers),
-                    .. Duplicates.Between(training.Stickers, test.Stickers),
-                ],
-            Sheet = TryDrawSheet(_sheet.PathIn(given)!, training.Stickers),
-        };
-        _terminal.PrintResult(given.GetValue(_json), report, () =>
-        {
-            Array.ForEach([.. report.Problems, .. report.Warnings], _terminal.Print);
-            _terminal.Print(
-                $"{report.Usable} of {report.Rows} rows are usable, from {report.Clients} named clients. Problems: {report.Problems.Length}. Warnings: {report.Warnings.Length}. Alphabet: {report.Alphabet}"
-            );
-        });
 
-        return report.Problems.Length == 0 ? FedOcrCommand.Success : FedOcrCommand.UsersMistake;
+        var findings = new Findings(
+            Rows: training.Stickers.Count + training.Problems.Count,
+            Usable: training.Stickers.Count,
+            Clients: training.Stickers.Select(sticker => sticker.Label.Client).OfType<string>().Distinct().Count(),
+            Alphabet: spec.Classes?.ToString() ?? "",
+            Problems: [.. training.Problems, .. test.Problems],
+            Warnings: DuplicatesIn(training.Stickers, test.Stickers),
+            Sheet: TryDrawSheet(_sheet.PathIn(given)!, training.Stickers)
+        );
+        _terminal.PrintResult(given.GetValue(_json), findings, () => Print(findings));
+
+        return findings.Problems.Length == 0 ? FedOcrCommand.Success : FedOcrCommand.UsersMistake;
+    }
+
+    private static string[] DuplicatesIn(IReadOnlyList<Sticker> training, IReadOnlyList<Sticker> test) =>
+        [.. Duplicates.Within(training), .. Duplicates.Within(test), .. Duplicates.Between(training, test)];
+
+    private void Print(Findings findings)
+    {
+        foreach (string message in findings.Problems.Concat(findings.Warnings))
+        {
+            _terminal.Print(message);
+        }
+
+        _terminal.Print(
+            $"{findings.Usable} of {findings.Rows} rows are usable, from {findings.Clients} named clients. "
+                + $"Problems: {findings.Problems.Length}. Warnings: {findings.Warnings.Length}. "
+                + $"Alphabet: {findings.Alphabet}"
+        );
     }
 
     // The check is about the labels, so a sheet that cannot be written does not fail it.
@@ -91,4 +99,14 @@ internal sealed class CheckCommand : Command
             return null;
         }
     }
+
+    private sealed record Findings(
+        int Rows,
+        int Usable,
+        int Clients,
+        string Alphabet,
+        string[] Problems,
+        string[] Warnings,
+        string? Sheet
+    );
 }

@@ -42,29 +42,40 @@ internal sealed class ComposeCommand : Command
     public ComposeCommand(Terminal terminal)
         : base("compose", "Make stickers from pictures of single characters.")
     {
-        (_terminal, _output) = (terminal, new StickerOutput(terminal));
+        _terminal = terminal;
+        _output = new StickerOutput(terminal);
         Add(_glyphs);
         this.Declare([.. _output.Options, _labels, _alphabet, _writers, _clients, _length, _spacing]);
         SetAction(RunAsync);
     }
 
-    private static string LabelsBeside(string images) =>
-        images.Contains("images-idx3", StringComparison.Ordinal)
-            ? images.Replace("images-idx3", "labels-idx1", StringComparison.Ordinal)
-            : throw new InputException(
+    private static string LabelsBeside(string images)
+    {
+        if (!images.Contains("images-idx3", StringComparison.Ordinal))
+        {
+            throw new InputException(
                 $"{images}: this is not a folder, so it is taken for IDX images. Give their labels with --labels."
             );
+        }
+
+        return images.Replace("images-idx3", "labels-idx1", StringComparison.Ordinal);
+    }
+
+    private List<GlyphImage> ReadGlyphs(ParseResult given)
+    {
+        string source = given.GetRequiredValue(_glyphs);
+        if (Directory.Exists(source))
+        {
+            return GlyphSet.FromFolders(source);
+        }
+
+        string labels = given.GetValue(_labels) ?? LabelsBeside(source);
+        return GlyphSet.FromIdx(source, labels, given.GetValue(_alphabet) ?? SynthOptions.Digits);
+    }
 
     private Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        string source = given.GetRequiredValue(_glyphs);
-        List<GlyphImage> glyphs = Directory.Exists(source)
-            ? GlyphSet.FromFolders(source)
-            : GlyphSet.FromIdx(
-                source,
-                given.GetValue(_labels) ?? LabelsBeside(source),
-                given.GetValue(_alphabet) ?? SynthOptions.Digits
-            );
+        List<GlyphImage> glyphs = ReadGlyphs(given);
         int? clients = given.GetValue(_clients);
         if (given.GetValue(_writers) is { } table)
         {
@@ -72,13 +83,9 @@ internal sealed class ComposeCommand : Command
             clients ??= glyphs.DistinctBy(glyph => glyph.Writer).Count();
         }
 
-        var composer = new Composer(
-            glyphs,
-            given.GetValue(_length) ?? (8, 8),
-            given.GetValue(_spacing) ?? 0,
-            clients,
-            _output.Seed(given)
-        );
+        (int, int) length = given.GetValue(_length) ?? (8, 8);
+        int spacing = given.GetValue(_spacing) ?? 0;
+        var composer = new Composer(glyphs, length, spacing, clients, _output.Seed(given));
         return _output.WriteStickersAsync(given, composer.Make, hasClients: clients is not null, cancellation);
     }
 }

@@ -10,6 +10,8 @@ namespace FedOcr.Cli.Data;
 
 internal sealed class SynthCommand : Command
 {
+    private const int SceneLineHeight = 32;
+
     private readonly Option<string?> _alphabet = Flags.Optional(
         "--alphabet",
         "The characters to draw. Default: digits, A-Z, space and common punctuation."
@@ -36,16 +38,8 @@ internal sealed class SynthCommand : Command
         "--size",
         "Each image's WIDTHxHEIGHT. Default: 32 high and as wide as its text, or 384x384 for a scene.",
         "a size such as 224x28, from 8x8 to 4096x4096",
-        text =>
-            text.Split('x') is [var w, var h]
-            && int.TryParse(w, out int width)
-            && int.TryParse(h, out int height)
-            && width is >= 8 and <= 4096
-            && height is >= 8 and <= 4096
-                ? (width, height)
-                : null
+        ParseSize
     );
-
     private readonly Option<bool> _scenes = new("--scenes")
     {
         Description = "Draw whole photos with several lines each, for a detector.",
@@ -66,52 +60,76 @@ internal sealed class SynthCommand : Command
             name,
             $"{description} Any of: {Flags.Choices<T>()}.",
             $"a comma-separated list of: {Flags.Choices<T>()}",
-            text =>
-                text.Split(',', StringSplitOptions.TrimEntries).Select(Flags.ParseChoice<T>).ToArray() is var items
-                && !items.Contains(null)
-                    ? [.. items.OfType<T>()]
-                    : null
+            ParseList<T>
         );
+
+    private static ImmutableArray<T>? ParseList<T>(string text)
+        where T : struct, Enum
+    {
+        T?[] items = [.. text.Split(',', StringSplitOptions.TrimEntries).Select(Flags.ParseChoice<T>)];
+        return items.Contains(null) ? null : [.. items.OfType<T>()];
+    }
+
+    private static (int, int)? ParseSize(string text)
+    {
+        int?[] sides = [.. text.Split('x').Select(ParseSide)];
+        return sides is [int width, int height] ? (width, height) : null;
+    }
+
+    private static int? ParseSide(string text) =>
+        int.TryParse(text, out int side) && side is >= 8 and <= 4096 ? side : null;
+
+    private static void EnsureDrawable(StickerGenerator generator)
+    {
+        string missing = string.Concat(generator.Undrawable());
+        if (missing.Length > 0)
+        {
+            throw new InputException(
+                $"none of the chosen styles and fonts can draw '{missing}'. "
+                    + "Use the print style with --fonts that have them, or take them out of --alphabet."
+            );
+        }
+    }
 
     private async Task RunAsync(ParseResult given, CancellationToken cancellation)
     {
-        var options = new SynthOptions
+        SynthOptions options = ReadOptions(given);
+        using FontLibrary fonts = OpenFonts(given);
+        var stickers = new StickerGenerator(options, fonts);
+        if (given.GetValue(_alphabet) is not null)
+        {
+            EnsureDrawable(stickers);
+        }
+
+        if (!given.GetValue(_scenes))
+        {
+            await _output.WriteStickersAsync(given, index => stickers.Make(index), hasClients: false, cancellation);
+            return;
+        }
+
+        // Here --size is the scene's, and not its lines'.
+        var (width, height) = given.GetValue(_size) ?? (SceneGenerator.DefaultSide, SceneGenerator.DefaultSide);
+        var lines = new StickerGenerator(options with { Width = null, Height = SceneLineHeight }, fonts);
+        var scenes = new SceneGenerator(options, lines, width, height);
+        await _output.WriteScenesAsync(given, index => scenes.Make(index), cancellation);
+    }
+
+    private SynthOptions ReadOptions(ParseResult given)
+    {
+        var defaults = new SynthOptions();
+        return new SynthOptions
         {
             Seed = _output.Seed(given),
             AnyCase = given.GetValue(_anyCase),
+            Alphabet = InvisibleText.Removed(given.GetValue(_alphabet) ?? defaults.Alphabet),
+            Length = given.GetValue(_length) ?? defaults.Length,
             Width = given.GetValue(_size)?.Width,
+            Height = given.GetValue(_size)?.Height ?? defaults.Height,
+            Styles = given.GetValue(_styles) ?? defaults.Styles,
+            Effects = given.GetValue(_effects)?.Aggregate((all, effect) => all | effect) ?? defaults.Effects,
         };
-        options = options with
-        {
-            Alphabet = InvisibleText.Removed(given.GetValue(_alphabet) ?? options.Alphabet),
-            Length = given.GetValue(_length) ?? options.Length,
-            Height = given.GetValue(_size)?.Height ?? options.Height,
-            Styles = given.GetValue(_styles) ?? options.Styles,
-            Effects = given.GetValue(_effects)?.Aggregate((all, effect) => all | effect) ?? options.Effects,
-        };
-
-        using FontLibrary fonts = given.GetValue(_fonts) is { Length: > 0 } paths
-            ? FontLibrary.From(paths)
-            : FontLibrary.FromSystem();
-        var generator = new StickerGenerator(options, fonts);
-        if (given.GetValue(_alphabet) is not null && string.Concat(generator.Undrawable()) is { Length: > 0 } missing)
-        {
-            throw new InputException(
-                $"none of the chosen styles and fonts can draw '{missing}'. Use the print style with --fonts that have them, or take them out of --alphabet."
-            );
-        }
-
-        var (width, height) = given.GetValue(_size) ?? (SceneGenerator.DefaultSide, SceneGenerator.DefaultSide);
-        var scenes = new SceneGenerator(
-            options,
-            new StickerGenerator(options with { Width = null, Height = 32 }, fonts),
-            width,
-            height
-        );
-        await (
-            given.GetValue(_scenes)
-                ? _output.WriteScenesAsync(given, index => scenes.Make(index), cancellation)
-                : _output.WriteStickersAsync(given, index => generator.Make(index), hasClients: false, cancellation)
-        );
     }
+
+    private FontLibrary OpenFonts(ParseResult given) =>
+        given.GetValue(_fonts) is { Length: > 0 } paths ? FontLibrary.From(paths) : FontLibrary.FromSystem();
 }

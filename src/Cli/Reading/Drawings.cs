@@ -6,48 +6,52 @@ using SkiaSharp;
 
 namespace FedOcr.Cli.Reading;
 
-/// <summary>Where <c>read --draw</c> puts each annotated photo. None takes the place of another, or of an image that is being read.</summary>
+/// <summary>
+/// Where <c>read --draw</c> puts each annotated photo. None takes the place of another, or of an image that is being
+/// read.
+/// </summary>
 internal sealed class Drawings
 {
     private readonly Dictionary<string, string> _targets = [];
 
     public Drawings(string target, string[] images)
     {
-        bool isFile =
-            !Directory.Exists(target) && Path.GetExtension(target).ToLowerInvariant() is ".png" or ".jpg" or ".jpeg";
+        bool hasImageName = Path.GetExtension(target).ToLowerInvariant() is ".png" or ".jpg" or ".jpeg";
+        bool isFile = hasImageName && !Directory.Exists(target);
         HashSet<string> taken = new(images.Select(RealPath.Of), StringComparer.OrdinalIgnoreCase);
-        if (isFile && (images.Length > 1 || taken.Contains(RealPath.Of(target))))
+        if (isFile && images.Length > 1)
         {
-            throw new InputException(
-                $"--draw is {target}, which {(images.Length > 1 ? "cannot hold several photos. Give a folder" : "is the photo itself. Give another name")}."
-            );
+            throw new InputException($"--draw is {target}, which cannot hold several photos. Give a folder.");
+        }
+
+        if (isFile && taken.Contains(RealPath.Of(target)))
+        {
+            throw new InputException($"--draw is {target}, which is the photo itself. Give another name.");
         }
 
         foreach (string image in images)
         {
-            _targets[image] = isFile
-                ? target
-                : Enumerable
-                    .InfiniteSequence(1, 1)
-                    .Select(number =>
-                        Path.Combine(
-                            target,
-                            $"{Path.GetFileNameWithoutExtension(image)}{(number == 1 ? "" : $"-{number}")}.png"
-                        )
-                    )
-                    .First(path => taken.Add(RealPath.Of(path)));
+            _targets[image] = isFile ? target : TakeFreeName(target, image, taken);
         }
     }
 
-    public void Write(string image, FoundLine[] lines) =>
-        UserFile.Write(
-            _targets[image],
-            AnnotatedPhoto.Draw(
-                image,
-                lines,
-                _targets[image].EndsWith(".png", StringComparison.OrdinalIgnoreCase)
-                    ? SKEncodedImageFormat.Png
-                    : SKEncodedImageFormat.Jpeg
-            )
-        );
+    public void Write(string image, FoundLine[] lines)
+    {
+        string target = _targets[image];
+        bool isPng = target.EndsWith(".png", StringComparison.OrdinalIgnoreCase);
+        SKEncodedImageFormat format = isPng ? SKEncodedImageFormat.Png : SKEncodedImageFormat.Jpeg;
+        UserFile.Write(target, AnnotatedPhoto.Draw(image, lines, format));
+    }
+
+    private static string TakeFreeName(string folder, string image, HashSet<string> taken)
+    {
+        string name = Path.GetFileNameWithoutExtension(image);
+        string path = Path.Combine(folder, $"{name}.png");
+        for (int number = 2; !taken.Add(RealPath.Of(path)); number++)
+        {
+            path = Path.Combine(folder, $"{name}-{number}.png");
+        }
+
+        return path;
+    }
 }

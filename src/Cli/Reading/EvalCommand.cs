@@ -63,9 +63,15 @@ internal sealed class EvalCommand : Command
         ScoreSheet sheet = _flags.Photo.AreGiven(given)
             ? ScorePhotos(given, cancellation)
             : await ScoreModelAsync(given, cancellation);
-        _terminal.PrintResult(given.GetValue(_flags.Json), sheet.Fields, () =>
-            sheet.Tables.ForEach(table => _terminal.PrintTable(table.Header, table.Rows))
-        );
+        _terminal.PrintResult(given.GetValue(_flags.Json), sheet.Fields, () => PrintTables(sheet));
+    }
+
+    private void PrintTables(ScoreSheet sheet)
+    {
+        foreach (ScoreTable table in sheet.Tables)
+        {
+            _terminal.PrintTable(table.Header, table.Rows);
+        }
     }
 
     /// <summary>Scores one model on the examples of its own task.</summary>
@@ -103,7 +109,8 @@ internal sealed class EvalCommand : Command
         if (photos.Lines.Lines.Count == 0)
         {
             throw new InputException(
-                $"{labels.Source}: no row with a labelled line could be loaded, so there is nothing to score. Correct the rows above."
+                $"{labels.Source}: no row with a labelled line could be loaded, so there is nothing to score. "
+                    + "Correct the rows above."
             );
         }
 

@@ -12,7 +12,8 @@ internal static class ModelCommands
 {
     public static Command Info(Terminal terminal)
     {
-        var (file, json) = (Flags.ModelFile(), Flags.Json());
+        Argument<string> file = Flags.ModelFile();
+        Option<bool> json = Flags.Json();
         var command = new Command("info", "Describe a model file.") { file, json };
         command.SetAction(given =>
         {
@@ -29,29 +30,32 @@ internal static class ModelCommands
                 Preparation = spec.Preparation.Description,
                 ModelFile.FormatVersion,
             };
-            terminal.PrintResult(given.GetValue(json), info, () => terminal.Print(
-                    $"""
-                    Architecture  {info.Architecture}
-                    Weights       {info.Weights} ({info.ZeroWeights} are zero)
-                    Alphabet      {info.Alphabet}
-                    Length        {(info.Slots is null ? "any" : $"up to {info.Slots}")}
-                    Pattern       {info.Pattern ?? "none"}
-                    Decoder       {info.Decoder.ToString().ToLowerInvariant()}
-                    Preparation   {info.Preparation}
-                    Format        {info.FormatVersion}
-                    """
-                ));
+
+            string length = info.Slots is null ? "any" : $"up to {info.Slots}";
+            string pattern = info.Pattern ?? "none";
+            string text = $"""
+                Architecture  {info.Architecture}
+                Weights       {info.Weights} ({info.ZeroWeights} are zero)
+                Alphabet      {info.Alphabet}
+                Length        {length}
+                Pattern       {pattern}
+                Decoder       {info.Decoder.ToString().ToLowerInvariant()}
+                Preparation   {info.Preparation}
+                Format        {info.FormatVersion}
+                """;
+            terminal.PrintResult(given.GetValue(json), info, () => terminal.Print(text));
         });
         return command;
     }
 
     public static Command Explain(Terminal terminal)
     {
-        var (file, image, output) = (
-            Flags.ModelFile(),
-            new Argument<string>("IMAGE") { Description = "A cropped line." },
-            new OutputOption("--out", "The PNG file to write. Default: explain.png.") { Default = "explain.png" }
-        );
+        Argument<string> file = Flags.ModelFile();
+        var image = new Argument<string>("IMAGE") { Description = "A cropped line." };
+        var output = new OutputOption("--out", "The PNG file to write. Default: explain.png.")
+        {
+            Default = "explain.png",
+        };
         var command = new Command("explain", "Draw heat maps of what a model computes for an image.")
         {
             file,
@@ -73,10 +77,8 @@ internal static class ModelCommands
 
     public static Command Export(Terminal terminal)
     {
-        var (file, output) = (
-            Flags.ModelFile(),
-            new OutputOption("--out", "The .onnx file to write.", OutputKind.Onnx) { Required = true }
-        );
+        Argument<string> file = Flags.ModelFile();
+        var output = new OutputOption("--out", "The .onnx file to write.", OutputKind.Onnx) { Required = true };
         var int8 = new Option<bool>("--int8")
         {
             Description = "Store the weights as int8, which makes the file a third of the size.",
@@ -89,7 +91,8 @@ internal static class ModelCommands
         };
         command.SetAction(given =>
         {
-            byte[] onnx = OnnxExport.Write(ModelFile.LoadWeights(given.GetRequiredValue(file)), given.GetValue(int8));
+            Model model = ModelFile.LoadWeights(given.GetRequiredValue(file));
+            byte[] onnx = OnnxExport.Write(model, given.GetValue(int8));
             UserFile.Write(output.PathIn(given)!, onnx);
             terminal.Note($"Wrote {given.GetValue(output)}, {onnx.Length} bytes.");
         });
@@ -98,7 +101,8 @@ internal static class ModelCommands
 
     public static Command Prune(Terminal terminal)
     {
-        var (file, output) = (Flags.ModelFile(), OutputOption.ForModel());
+        Argument<string> file = Flags.ModelFile();
+        var output = OutputOption.ForModel();
         var sparsity = Flags.Number(
             "--sparsity",
             "The share of each hidden layer to set to zero. Default: 0.2.",
@@ -108,11 +112,12 @@ internal static class ModelCommands
         var command = new Command("prune", "Set a model's smallest weights to zero.") { file, output, sparsity };
         command.SetAction(given =>
         {
-            Model pruned = ModelFile.LoadWeights(given.GetRequiredValue(file)).Prune(given.GetValue(sparsity) ?? 0.2);
+            Model model = ModelFile.LoadWeights(given.GetRequiredValue(file));
+            Model pruned = model.Prune(given.GetValue(sparsity) ?? 0.2);
             terminal.SaveModel(pruned, output.PathIn(given)!);
-            terminal.Note(
-                $"Wrote {given.GetValue(output)}: {pruned.Weights.Count(weight => weight == 0)} of {pruned.Weights.Length} weights are zero."
-            );
+
+            int zeros = pruned.Weights.Count(weight => weight == 0);
+            terminal.Note($"Wrote {given.GetValue(output)}: {zeros} of {pruned.Weights.Length} weights are zero.");
         });
         return command;
     }

@@ -25,7 +25,8 @@ internal sealed class PhotoFlags
     );
     private readonly Option<ImmutableArray<PointF>?> _region = Flags.Parsed(
         "--region",
-        "For a fixed camera: read only this box, as X,Y,WIDTH,HEIGHT, or these four corners, clockwise from where the text starts at the top.",
+        "For a fixed camera: read only this box, as X,Y,WIDTH,HEIGHT, or these four corners, "
+            + "clockwise from where the text starts at the top.",
         "a box such as 40,80,200,50, or four corners such as 40,80,240,90,238,140,38,130",
         ParseRegion
     );
@@ -44,14 +45,20 @@ internal sealed class PhotoFlags
             Region = given.GetValue(_region),
         };
 
-    private static ImmutableArray<PointF>? ParseRegion(string text) =>
-        Array.ConvertAll(text.Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries), part =>
-            float.TryParse(part, out float number) ? number : float.NaN
-        ) switch
+    private static ImmutableArray<PointF>? ParseRegion(string text)
+    {
+        string[] parts = text.Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries);
+        float[] numbers = Array.ConvertAll(parts, part => float.TryParse(part, out float number) ? number : float.NaN);
+        if (!numbers.All(float.IsFinite))
         {
-            var numbers when !numbers.All(float.IsFinite) => null,
+            return null;
+        }
+
+        return numbers switch
+        {
             [var x, var y, > 0 and var width, > 0 and var height] => [new(x, y), new(x + width, y + height)],
-            { Length: 8 } corners => [.. corners.Chunk(2).Select(corner => new PointF(corner[0], corner[1]))],
+            { Length: 8 } => [.. numbers.Chunk(2).Select(corner => new PointF(corner[0], corner[1]))],
             _ => null,
         };
+    }
 }

@@ -5,13 +5,14 @@ namespace FedOcr.Cli.Reading;
 
 internal static class WarmUp
 {
-    /// <summary>Loads the native libraries on another core, while this one parses the command and opens the model.</summary>
+    /// <summary>
+    /// Loads the native libraries on another core, while this one parses the command and opens the model.
+    /// </summary>
     public static Task ForReadingAsync() =>
         Task.Run(() =>
         {
             OnnxRuntime.Load();
-            new Preparation(Height: 32, Width: null).Prepare(
-                ImageDecoder.Decode(new GrayImage(16, 16, new byte[16 * 16]).ToPng())
-            );
+            byte[] blank = new GrayImage(16, 16, new byte[16 * 16]).ToPng();
+            new Preparation(Height: 32, Width: null).Prepare(ImageDecoder.Decode(blank));
         });
 }

@@ -11,7 +11,10 @@ using static FedOcr.Simulation.Reports.Html;
 
 namespace FedOcr.Simulation.Reports;
 
-/// <summary>One page on a simulation, which loads nothing and runs no script. <paramref name="Scores"/> has a line for each of <paramref name="Test"/>, in order.</summary>
+/// <summary>
+/// One page on a simulation, which loads nothing and runs no script. <paramref name="Scores"/> has a line for each of
+/// <paramref name="Test"/>, in order.
+/// </summary>
 internal sealed record Report(
     JobSettings Job,
     IReadOnlyList<Site> Sites,
@@ -24,6 +27,8 @@ internal sealed record Report(
 {
     private const int MisreadsShown = 24;
     private const int ConfusionsShown = 12;
+
+    private const string LoadNothing = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
     private const string Style = """
         .misreads { display: grid; grid-template-columns: repeat(auto-fill, minmax(14rem, 1fr)); gap: 1rem; }
@@ -43,7 +48,7 @@ internal sealed record Report(
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <meta http-equiv="Content-Security-Policy" content="{LoadNothing}">
             <title>FedOcr simulation</title>
             <style>{EmbeddedPages.Theme()}{Style}</style>
             </head>
@@ -55,150 +60,109 @@ internal sealed record Report(
 
     private static string Percent(double share) => $"{100 * share:F1}%";
 
-    private static XElement Tile(string title, string value, string note) =>
-        El("div.card", El("span.quiet.small", title), El("strong", value), El("span.quiet.small", note));
+    private static XElement Aside(string text) => El("span.quiet.small", text);
 
-    private XElement Body() =>
-        El(
-            "main.stack",
-            El(
-                "div",
-                El("h1", "FedOcr simulation"),
-                El(
-                    "p.quiet",
-                    $"{Job.Model} with {Job.Strategy.ToString().ToLowerInvariant()}: {Result.Status.Round} rounds at {Sites.Count} sites, scored on {Test.Count} {ScoredOn} {Unit}."
-                )
-            ),
-            El(
-                "div.tiles",
-                Tile("Federated", Percent(Scores.LineAccuracy), $"of {Unit} right"),
-                Tile("Pooled", Percent(Baselines.Pooled.LineAccuracy), "all data in one place"),
-                Tile(
-                    "A site alone",
-                    Percent(Baselines.Alone.Average(site => site.Scores.LineAccuracy)),
-                    "the mean over the sites"
-                ),
-                Tile(
-                    "Moved",
-                    $"{(Result.BytesUp + Result.BytesDown) / 1e6:F1} MB",
-                    $"{Result.BytesUp / 1e6:F1} up, {Result.BytesDown / 1e6:F1} down"
-                )
-            ),
-            El(
-                "div.columns",
-                Card(
-                    "Accuracy by round",
-                    $"The sites' validation {Unit}",
-                    Curve.Draw(
-                        "accent",
-                        Result.History.Select(version => (version.Version, version.Scores?.LineAccuracy)),
-                        Result.Status.Round,
-                        1,
-                        share => $"{100 * share:F0}%"
-                    )
-                ),
-                Card(
-                    "Loss by round",
-                    "The mean training loss",
-                    Curve.Draw(
-                        "warn",
-                        Result.History.Select(version => (version.Version, version.Loss)),
-                        Result.Status.Round,
-                        null,
-                        loss => $"{loss:G3}"
-                    )
-                )
-            ),
-            Card(
-                "Federated, pooled and alone",
-                "All start from the same weights. A site alone trains on as many stickers as it did in the federation.",
-                BySite()
-            ),
-            Confusions(),
-            Misreads()
+    private static XElement Tile(string title, string value, string note) =>
+        El("div.card", Aside(title), El("strong", value), Aside(note));
+
+    private static XElement None() => El("p.quiet", "None.");
+
+    private static XElement Misread(ScoredLine line, Sticker sticker)
+    {
+        string source = "data:image/png;base64," + Convert.ToBase64String(sticker.Image.ToPng());
+        string label = line.Label.Regions is { } regions ? $"{regions.Count} marked" : line.Label.Text;
+        string sureness = $" {Percent(line.Reading.Confidence)} sure";
+        return El(
+            "figure",
+            El("img", ("src", source), ("alt", "")),
+            El("div", Aside("Label "), El("code", label)),
+            El("div", Aside("Read "), El("code.bad", line.Reading.Text), Aside(sureness))
         );
+    }
+
+    private XElement Body()
+    {
+        XElement curves = El("div.columns", AccuracyByRound(), LossByRound());
+        return El("main.stack", Heading(), Tiles(), curves, BySite(), Confusions(), Misreads());
+    }
+
+    private XElement Heading()
+    {
+        string strategy = Job.Strategy.ToString().ToLowerInvariant();
+        string summary =
+            $"{Job.Model} with {strategy}: {Result.Status.Round} rounds at {Sites.Count} sites, "
+            + $"scored on {Test.Count} {ScoredOn} {Unit}.";
+        return El("div", El("h1", "FedOcr simulation"), El("p.quiet", summary));
+    }
+
+    private XElement Tiles()
+    {
+        static string Megabytes(long bytes) => $"{bytes / 1e6:F1}";
+
+        double alone = Baselines.Alone.Average(site => site.Scores.LineAccuracy);
+        string moved = $"{Megabytes(Result.BytesUp + Result.BytesDown)} MB";
+        return El(
+            "div.tiles",
+            Tile("Federated", Percent(Scores.LineAccuracy), $"of {Unit} right"),
+            Tile("Pooled", Percent(Baselines.Pooled.LineAccuracy), "all data in one place"),
+            Tile("A site alone", Percent(alone), "the mean over the sites"),
+            Tile("Moved", moved, $"{Megabytes(Result.BytesUp)} up, {Megabytes(Result.BytesDown)} down")
+        );
+    }
+
+    private XElement AccuracyByRound()
+    {
+        var accuracies = Result.History.Select(version => (version.Version, version.Scores?.LineAccuracy));
+        XElement curve = Curve.Draw("accent", accuracies, Result.Status.Round, top: 1, share => $"{100 * share:F0}%");
+        return Card("Accuracy by round", $"The sites' validation {Unit}", curve);
+    }
+
+    private XElement LossByRound()
+    {
+        var losses = Result.History.Select(version => (version.Version, version.Loss));
+        XElement curve = Curve.Draw("warn", losses, Result.Status.Round, top: null, loss => $"{loss:G3}");
+        return Card("Loss by round", "The mean training loss", curve);
+    }
 
     private XElement BySite()
     {
         static object[] Row(object name, int stickers, Scorecard card) =>
             [name, $"{stickers}", Percent(card.LineAccuracy), El("progress", ("value", card.LineAccuracy))];
+
         int all = Sites.Sum(site => site.Stickers.Count);
-        return Table(
-            ["Training", "Stickers", "Right", ""],
-            [
-                Row(El("b", "Federated"), all, Scores),
-                Row(El("b", "Pooled"), all, Baselines.Pooled),
-                .. Sites.Zip(Baselines.Alone, (site, alone) =>
-                    Row($"{site.Name} alone", site.Stickers.Count, alone.Scores)
-                ),
-            ]
+        List<object[]> rows = [Row(El("b", "Federated"), all, Scores), Row(El("b", "Pooled"), all, Baselines.Pooled)];
+        foreach (var (site, alone) in Sites.Zip(Baselines.Alone))
+        {
+            rows.Add(Row($"{site.Name} alone", site.Stickers.Count, alone.Scores));
+        }
+
+        return Card(
+            "Federated, pooled and alone",
+            "All start from the same weights. A site alone trains on as many stickers as it did in the federation.",
+            Table(["Training", "Stickers", "Right", ""], rows)
         );
     }
 
-    private XElement Confusions() =>
-        Card(
-            "Commonest confusions",
-            null,
-            Scores.Confusions().Any()
-                ? Table(
-                    ["Label has", "Read as", "Times"],
-                    Scores
-                        .Confusions()
-                        .Take(ConfusionsShown)
-                        .Select(confusion =>
-                            new object[]
-                            {
-                                El("code", Confusion.Shown(confusion.Expected)),
-                                El("code", Confusion.Shown(confusion.Read)),
-                                $"{confusion.Count}",
-                            }
-                        )
-                )
-                : El("p.quiet", "None.")
-        );
+    private XElement Confusions()
+    {
+        static XElement Side(string character) => El("code", Confusion.Shown(character));
+        static object[] Row(Confusion confusion) =>
+            [Side(confusion.Expected), Side(confusion.Read), $"{confusion.Count}"];
 
-    private XElement Misreads() =>
-        Card(
-            "Worst misreads",
-            "The most edits first, then the most confident.",
-            Scores.LinesRight == Test.Count
-                ? El("p.quiet", "None.")
-                : El(
-                    "div.misreads",
-                    Scores
-                        .Lines.Zip(Test)
-                        .Where(pair => !pair.First.IsRight)
-                        .OrderByDescending(pair => (pair.First.Edits, pair.First.Reading.Confidence))
-                        .Take(MisreadsShown)
-                        .Select(pair =>
-                            El(
-                                "figure",
-                                El(
-                                    "img",
-                                    (
-                                        "src",
-                                        $"data:image/png;base64,{Convert.ToBase64String(pair.Second.Image.ToPng())}"
-                                    ),
-                                    ("alt", "")
-                                ),
-                                El(
-                                    "div",
-                                    El("span.quiet.small", "Label "),
-                                    El(
-                                        "code",
-                                        pair.First.Label.Regions is { } regions
-                                            ? $"{regions.Count} marked"
-                                            : pair.First.Label.Text
-                                    )
-                                ),
-                                El(
-                                    "div",
-                                    El("span.quiet.small", "Read "),
-                                    El("code.bad", pair.First.Reading.Text),
-                                    El("span.quiet.small", $" {Percent(pair.First.Reading.Confidence)} sure")
-                                )
-                            )
-                        )
-                )
-        );
+        List<object[]> rows = [.. Scores.Confusions().Take(ConfusionsShown).Select(Row)];
+        XElement content = rows.Count > 0 ? Table(["Label has", "Read as", "Times"], rows) : None();
+        return Card("Commonest confusions", note: null, content);
+    }
+
+    private XElement Misreads()
+    {
+        IEnumerable<XElement> worst = Scores
+            .Lines.Zip(Test, (line, sticker) => (Line: line, Sticker: sticker))
+            .Where(pair => !pair.Line.IsRight)
+            .OrderByDescending(pair => (pair.Line.Edits, pair.Line.Reading.Confidence))
+            .Take(MisreadsShown)
+            .Select(pair => Misread(pair.Line, pair.Sticker));
+        XElement content = Scores.LinesRight == Test.Count ? None() : El("div.misreads", worst);
+        return Card("Worst misreads", "The most edits first, then the most confident.", content);
+    }
 }
