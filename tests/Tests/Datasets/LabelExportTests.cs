@@ -104,12 +104,10 @@ public sealed class LabelExportTests : IDisposable
     [InlineData("""{"a b.png": {"polygons": [[[90, 40], [10, 20], [90, 20], [10, 40]]]}}""")]
     public void DamagedExport_NeverFailsButWithAMessage(string export) =>
         ForAll(Corruptions(Encoding.UTF8.GetBytes(export), within: 400), bytes =>
-            Assert.True(
-                Record.Exception(() => LabelSet.Read(_folder.Write("l.json", bytes), _ => { }))
-                    is null
-                        or InputException
-            )
-        );
+        {
+            Exception? failure = Record.Exception(() => LabelSet.Read(_folder.Write("l.json", bytes), _ => { }));
+            Assert.True(failure is null or InputException, failure?.ToString());
+        });
 
     public void Dispose() => _folder.Dispose();
 

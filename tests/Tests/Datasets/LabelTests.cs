@@ -39,28 +39,20 @@ public sealed class LabelTests : IDisposable
     public void Table_InAnyEncoding_GivesTheSameRows(string name, bool mark)
     {
         Encoding encoding = CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name);
-        AssertCleanRows(
-            _folder.Write(
-                "labels.tsv",
-                [
-                    .. mark ? encoding.GetPreamble() : [],
-                    .. encoding.GetBytes("file\ttext\nimg/a.png\t007\nimg/b.png\tÉ 1,5"),
-                ]
-            )
-        );
+        byte[] preamble = mark ? encoding.GetPreamble() : [];
+        byte[] table = encoding.GetBytes("file\ttext\nimg/a.png\t007\nimg/b.png\tÉ 1,5");
+
+        AssertCleanRows(_folder.Write("labels.tsv", [.. preamble, .. table]));
         Assert.Equal(name == "windows-1252", _warnings.Count > 0);
     }
 
     [Fact]
-    public void Table_InMixedEncodings_IsRefusedWithTheLine() =>
-        Assert.Contains(
-            "line 2",
-            Assert
-                .Throws<InputException>(() =>
-                    Read(_folder.Write("labels.tsv", [.. "img/a.png\tÉ\nimg/b.png\t"u8, 0xC9]))
-                )
-                .Message
-        );
+    public void Table_InMixedEncodings_IsRefusedWithTheLine()
+    {
+        string path = _folder.Write("labels.tsv", [.. "img/a.png\tÉ\nimg/b.png\t"u8, 0xC9]);
+
+        Assert.Contains("line 2", Assert.Throws<InputException>(() => Read(path)).Message);
+    }
 
     [Fact]
     public void TesstrainPairs_GiveTheSameRows()
@@ -81,16 +73,15 @@ public sealed class LabelTests : IDisposable
     [Fact]
     public void CocoBoxes_AreReadLeftToRight()
     {
-        LabelRow row = Read(
-                _folder.Write(
-                    "boxes.json",
-                    """
-                    {"images": [{"id": 7, "file_name": "img/a.png"}], "categories": [{"id": 1, "name": "A"}, {"id": 2, "name": "0"}],
-                     "annotations": [{"image_id": 7, "category_id": 1, "bbox": [20, 0, 8, 9]}, {"image_id": 7, "category_id": 2, "bbox": [2, 0, 8.5, 9]}]}
-                    """
-                )
-            )
-            .Single();
+        const string Coco = """
+            {"images": [{"id": 7, "file_name": "img/a.png"}],
+             "categories": [{"id": 1, "name": "A"}, {"id": 2, "name": "0"}],
+             "annotations": [{"image_id": 7, "category_id": 1, "bbox": [20, 0, 8, 9]},
+                             {"image_id": 7, "category_id": 2, "bbox": [2, 0, 8.5, 9]}]}
+            """;
+
+        LabelRow row = Read(_folder.Write("boxes.json", Coco)).Single();
+
         Assert.Equal("0A", row.Text);
         Assert.Equal([new Extent(2, 10.5f), new Extent(20, 28)], row.Extents);
     }
@@ -130,36 +121,31 @@ public sealed class LabelTests : IDisposable
     [InlineData("labels.csv", "file,text,also\nimg/a.png,\"0,7\",1|2\nimg/b.png,é,\n")]
     [InlineData(
         "coco.json",
-        """{"images":[{"id":1,"file_name":"a"}],"categories":[{"id":1,"name":"A"}],"annotations":[{"image_id":1,"category_id":1,"bbox":[1,2,3,4]}]}"""
+        """
+            {"images":[{"id":1,"file_name":"a"}],"categories":[{"id":1,"name":"A"}],
+            "annotations":[{"image_id":1,"category_id":1,"bbox":[1,2,3,4]}]}
+            """
     )]
-    public void Parser_CorruptFiles_NeverCrashes(string name, string text) =>
-        ForAll(
-            Corruptions(Encoding.UTF8.GetBytes(text), within: 200),
-            file =>
-                Assert.Null(
-                    Record.Exception(() => Read(_folder.Write(name, file))) is { } failure and not InputException
-                        ? failure
-                        : null
-                ),
-            count: 600
-        );
+    public void Parser_CorruptFiles_NeverCrashes(string name, string text)
+    {
+        void Check(byte[] file)
+        {
+            Exception? failure = Record.Exception(() => Read(_folder.Write(name, file)));
+            Assert.True(failure is null or InputException, failure?.ToString());
+        }
+
+        ForAll(Corruptions(Encoding.UTF8.GetBytes(text), within: 200), Check, count: 600);
+    }
 
     [Fact]
     public void QuotedCells_AnyLabel_ComesBack() =>
         ForAll(Gen.Select(Gen.String[Gen.Char["07aé,;\"|'\\-"], 1, 8], Gen.Char[",;\t"]), sample =>
         {
             var (label, delimiter) = sample;
-            Assert.Equal(
-                label,
-                Read(
-                        _folder.Write(
-                            "labels.csv",
-                            $"file{delimiter}text\nimg/a.png{delimiter}\"{label.Replace("\"", "\"\"")}\""
-                        )
-                    )
-                    .Single()
-                    .Text
-            );
+            string escaped = label.Replace("\"", "\"\"");
+            string path = _folder.Write("labels.csv", $"file{delimiter}text\nimg/a.png{delimiter}\"{escaped}\"");
+
+            Assert.Equal(label, Read(path).Single().Text);
         });
 
     public void Dispose() => _folder.Dispose();

@@ -25,7 +25,8 @@ public sealed class ScoringTests
     [Fact]
     public void Scorecard_AveragesPrecisionOverCharacters()
     {
-        // "a" is read three times, by falling confidence: right, wrong, right. "b" is read once, rightly, and missed once.
+        // "a" is read three times, by falling confidence: right, wrong, right. "b" is read once, rightly, and missed
+        // once.
         var card = new Scorecard([Line("a", "a", 0.9), Line("b", "a", 0.8), Line("a", "a", 0.7), Line("b", "b", 0.6)]);
 
         Assert.Equal(((2.0 / 3) + 1) / 2, card.MeanPrecision, 1e-12);
@@ -36,21 +37,26 @@ public sealed class ScoringTests
     public void EditScript_SpellsBothTextsWithTheFewestEdits() =>
         ForAll(Gen.String[Gen.Char["abc"], 0, 5].Array[2], texts =>
         {
-            static int Distance(string a, string b) =>
-                a.Length == 0 || b.Length == 0
-                    ? a.Length + b.Length
-                    : Math.Min(
-                        Distance(a[1..], b[1..]) + (a[0] == b[0] ? 0 : 1),
-                        1 + Math.Min(Distance(a[1..], b), Distance(a, b[1..]))
-                    );
-
             var pairs = EditScript.Align(texts[0], texts[1]);
-            Assert.Equal(
-                (texts[0], texts[1]),
-                (string.Concat(pairs.Select(pair => pair.Expected)), string.Concat(pairs.Select(pair => pair.Read)))
-            );
+
+            Assert.Equal(texts[0], string.Concat(pairs.Select(pair => pair.Expected)));
+            Assert.Equal(texts[1], string.Concat(pairs.Select(pair => pair.Read)));
             Assert.Equal(Distance(texts[0], texts[1]), pairs.Count(pair => !pair.IsRight));
         });
+
+    // Levenshtein's distance, by its definition.
+    private static int Distance(string a, string b)
+    {
+        if (a.Length == 0 || b.Length == 0)
+        {
+            return a.Length + b.Length;
+        }
+
+        int paired = Distance(a[1..], b[1..]) + (a[0] == b[0] ? 0 : 1);
+        int dropped = Distance(a[1..], b) + 1;
+        int added = Distance(a, b[1..]) + 1;
+        return Math.Min(paired, Math.Min(dropped, added));
+    }
 
     private static ScoredLine Line(string label, string read, double confidence, params string[] also) =>
         ScoredLine.Of(new LabelRow("", "", label) { Also = also }, new Reading(read, confidence));

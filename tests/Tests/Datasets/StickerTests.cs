@@ -13,26 +13,28 @@ public sealed class StickerTests
     private static readonly Sticker[] Sample = Stickers(200);
 
     [Fact]
-    public void Partitions_DealEveryStickerOnce_AndLeaveNoSiteEmpty() =>
+    public void Partitions_DealEveryStickerOnce_AndLeaveNoSiteEmpty()
+    {
+        static IEnumerable<ulong> Fingerprints(IEnumerable<Sticker> stickers) =>
+            stickers.Select(sticker => sticker.Fingerprint).Order();
+
+        static void AssertDealt(int count, IReadOnlyList<Site> sites)
+        {
+            Assert.Equal(count, sites.Count(site => site.Stickers.Count > 0));
+            Assert.Equal(Fingerprints(Sample), Fingerprints(sites.SelectMany(site => site.Stickers)));
+        }
+
         ForAll(
             Gen.Select(Gen.Int[1, 40], Gen.Int[1, 500]),
             sample =>
             {
-                var (count, alpha) = sample;
-                Assert.All(
-                    [Partitions.Even(Sample, count, alpha), Partitions.Dirichlet(Sample, count, alpha / 100.0, alpha)],
-                    sites =>
-                    {
-                        Assert.Equal(count, sites.Count(site => site.Stickers.Count > 0));
-                        Assert.Equal(
-                            Sample.Select(sticker => sticker.Fingerprint).Order(),
-                            sites.SelectMany(site => site.Stickers).Select(sticker => sticker.Fingerprint).Order()
-                        );
-                    }
-                );
+                var (count, seed) = sample;
+                AssertDealt(count, Partitions.Even(Sample, count, seed));
+                AssertDealt(count, Partitions.Dirichlet(Sample, count, alpha: seed / 100.0, seed));
             },
             count: 50
         );
+    }
 
     [Fact]
     public void Dirichlet_SmallAlpha_GivesEachSiteFewerKindsOfLine()
@@ -72,13 +74,10 @@ public sealed class StickerTests
         );
         Assert.All(Enumerable.Range(0, 100).Select(index => generator.Make(index)), made =>
         {
-            var ink = made
-                .Image.Pixels.Index()
-                .Where(pixel => pixel.Item < 128)
-                .Select(pixel =>
-                    (X: (pixel.Index % made.Image.Width) + 0.5f, Y: (pixel.Index / made.Image.Width) + 0.5f)
-                )
-                .ToArray();
+            int width = made.Image.Width;
+            var dark = made.Image.Pixels.Index().Where(pixel => pixel.Item < 128).Select(pixel => pixel.Index);
+            var ink = dark.Select(index => (X: (index % width) + 0.5f, Y: (index / width) + 0.5f)).ToArray();
+
             Assert.Equal(made.Text.Length, made.Boxes.Count);
             Assert.NotEmpty(ink);
             Assert.DoesNotContain(ink, point =>
@@ -120,31 +119,21 @@ public sealed class StickerTests
             "writers.csv",
             "index,Writer\n" + string.Concat(Enumerable.Range(0, 12).Select(i => $"{i},{i % 4}\n"))
         );
-        var composer = new Composer(
-            GlyphSet.FromIdx(images, labels, "xyz").WithWriters(writers, Assert.Fail),
-            (3, 3),
-            spacing: 0,
-            clients: 2,
-            seed: 1
-        );
+        List<GlyphImage> glyphs = GlyphSet.FromIdx(images, labels, "xyz").WithWriters(writers, Assert.Fail);
+        var composer = new Composer(glyphs, length: (3, 3), spacing: 0, clients: 2, seed: 1);
 
         MadeSticker[] made = [.. Enumerable.Range(0, 40).Select(composer.Make)];
 
-        Assert.All(made, sticker =>
-            Assert.Equal(
-                string.Concat(sticker.Boxes.Select(box => "xyz"[sticker.Image.Pixels[(int)box.Left] % 3])),
-                sticker.Text
-            )
+        static string Shown(MadeSticker sticker) =>
+            string.Concat(sticker.Boxes.Select(box => "xyz"[sticker.Image.Pixels[(int)box.Left] % 3]));
+        Assert.All(made, sticker => Assert.Equal(Shown(sticker), sticker.Text));
+
+        var pairings = made.SelectMany(sticker =>
+            sticker.Image.Pixels.Select(glyph => (Writer: glyph % 4, sticker.Client))
         );
-        Assert.Equal(
-            4,
-            made.SelectMany(sticker => sticker.Image.Pixels.Select(glyph => (Writer: glyph % 4, sticker.Client)))
-                .Distinct()
-                .Count()
-        );
-        Assert.Contains(
-            "swapped",
-            Assert.Throws<InputException>(() => GlyphSet.FromIdx(labels, images, "xyz")).Message
-        );
+        Assert.Equal(4, pairings.Distinct().Count());
+
+        var refusal = Assert.Throws<InputException>(() => GlyphSet.FromIdx(labels, images, "xyz"));
+        Assert.Contains("swapped", refusal.Message);
     }
 }

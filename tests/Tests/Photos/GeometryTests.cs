@@ -19,11 +19,13 @@ public sealed class GeometryTests
         Assert.Equal(1 / 3f, LineAt(0, 0, width: 100).Overlap(LineAt(50, 0, width: 100)), 1e-3);
 
     [Fact]
-    public void Quad_GivenAnticlockwise_IsTheSame() =>
-        Assert.Equal(
-            LineAt(9, 9, 30),
-            Quad.FromPoints([.. Enumerable.Range(0, 4).Select(corner => LineAt(9, 9, 30).Corners[(4 - corner) % 4])])
-        );
+    public void Quad_GivenAnticlockwise_IsTheSame()
+    {
+        Quad line = LineAt(9, 9, 30);
+        Vector2[] corners = line.Corners;
+
+        Assert.Equal(line, Quad.FromPoints([corners[0], corners[3], corners[2], corners[1]]));
+    }
 
     [Fact]
     public void Rectifier_OfALineInPerspective_TakesItsCentreFromWhereTheDiagonalsMeet()
@@ -40,18 +42,13 @@ public sealed class GeometryTests
     public void PerfectMap_OfALineAtAnyAngle_GivesTheLineAndItsDirectionBack() =>
         ForAll(Gen.Select(Gen.Int[0, 359], Gen.Int[12, 30], Gen.Int[50, 120]), shape =>
         {
-            Quad line = LineAt(80.3f, 77, shape.Item1, shape.Item3, shape.Item2);
+            var (degrees, height, width) = shape;
+            Quad line = LineAt(80.3f, 77, degrees, width, height);
             var targets = new DetectionTargets([new PhotoPatch(new InputPlane(0, 0, [], 1), [new Region(line, "1")])]);
-            float Logit(float share) => Math.Clamp(MathF.Log(share / (1 - share)), -9, 9) - TextMap.Prior;
-            float[] output =
-            [
-                .. targets
-                    .Kernel.Chunk(4)
-                    .Zip(targets.Heading.Chunk(2), (kernel, heading) =>
-                        (float[])[.. kernel.Select(Logit), 0, 0, 0, 0, .. heading]
-                    )
-                    .SelectMany(cell => cell),
-            ];
+            static float Logit(float share) => Math.Clamp(MathF.Log(share / (1 - share)), -9, 9) - TextMap.Prior;
+            static float[] Cell(float[] kernel, float[] heading) => [.. kernel.Select(Logit), 0, 0, 0, 0, .. heading];
+            IEnumerable<float[]> cells = targets.Kernel.Chunk(4).Zip(targets.Heading.Chunk(2), Cell);
+            float[] output = [.. cells.SelectMany(cell => cell)];
 
             Detection found = Assert.Single(new TextMap(output, PhotoPatch.Side).Lines());
 
@@ -86,12 +83,9 @@ public sealed class GeometryTests
     [InlineData(180)]
     public void ReadingOrder_FollowsRows_HoweverThePhotoIsTurned(float degrees)
     {
-        Quad[] lines =
-        [
-            .. new[] { LineAt(0, 5), LineAt(200, 0), LineAt(0, 50), LineAt(200, 45) }.Select(line =>
-                line.Moved(Matrix3x2.CreateRotation(float.DegreesToRadians(degrees)))
-            ),
-        ];
+        var turn = Matrix3x2.CreateRotation(float.DegreesToRadians(degrees));
+        Quad[] upright = [LineAt(0, 5), LineAt(200, 0), LineAt(0, 50), LineAt(200, 45)];
+        Quad[] lines = Array.ConvertAll(upright, line => line.Moved(turn));
 
         Assert.Equal(lines, ReadingOrder.Of(new SeededRandom(1).Shuffled(lines), line => line));
     }
@@ -100,22 +94,16 @@ public sealed class GeometryTests
     public void Retinex_OfALineInDeepShadow_GivesNearlyTheEvenlyLitInput()
     {
         GrayImage even = Generator(effects: Effects.None).Make(1).Image;
-        GrayImage shaded = even with
+        float Light(int pixel) => float.Lerp(0.1f, 1, (float)(pixel % even.Width) / even.Width);
+        GrayImage shaded = even with { Pixels = [.. even.Pixels.Select((level, i) => (byte)(level * Light(i)))] };
+
+        float Likeness(bool retinex)
         {
-            Pixels =
-            [
-                .. even.Pixels.Select(
-                    (level, i) => (byte)(level * float.Lerp(0.1f, 1, (float)(i % even.Width) / even.Width))
-                ),
-            ],
-        };
-        float Likeness(bool retinex) =>
-            Spec().Prepared(retinex, null).Preparation is var preparation
-                ? TensorPrimitives.CosineSimilarity(
-                    preparation.Prepare(even).Values,
-                    preparation.Prepare(shaded).Values
-                )
-                : 0;
+            Preparation preparation = Spec().Prepared(retinex, null).Preparation;
+            float[] fromEven = preparation.Prepare(even).Values;
+            float[] fromShaded = preparation.Prepare(shaded).Values;
+            return TensorPrimitives.CosineSimilarity(fromEven, fromShaded);
+        }
 
         Assert.InRange(Likeness(retinex: true), Math.Max(0.85, Likeness(retinex: false) + 0.1), 1);
     }

@@ -22,18 +22,9 @@ public sealed class PhotoTests : IDisposable
         var turn = Matrix3x2.CreateRotation(float.DegreesToRadians(degrees), new Vector2(200, 150));
         MadeScene photo = Photo(LineAt(200, 110).Moved(turn), LineAt(200, 190).Moved(turn));
 
-        JsonElement lines = (
-            await Fedocr.RunAsync(
-                "read",
-                "starter",
-                _folder.Write("a.png", photo.Image.ToPng()),
-                "--detector",
-                "starter",
-                "--draw",
-                _folder["drawn.png"],
-                "--json"
-            )
-        ).Json;
+        string path = _folder.Write("a.png", photo.Image.ToPng());
+
+        JsonElement lines = await FindLinesAsync(path, "--draw", _folder["drawn.png"]);
 
         Assert.Equal(
             photo.Regions.Select(region => region.Text),
@@ -57,25 +48,11 @@ public sealed class PhotoTests : IDisposable
     public async Task Photo_WithNoText_GivesNoLines(int width, int height)
     {
         var random = new SeededRandom(1);
-        string path = _folder.Write(
-            "a.png",
-            GrayImage
-                .FromLevels(
-                    width,
-                    height,
-                    [
-                        .. Enumerable
-                            .Range(0, width * height)
-                            .Select(i => 90 + (i % width * 80f / width) + (6 * random.Grain())),
-                    ]
-                )
-                .ToPng()
-        );
+        GrayImage grainyRamp = Painted(width, height, (x, _) => 90 + (x * 80f / width) + (6 * random.Grain()));
 
-        Assert.Equal(
-            0,
-            (await Fedocr.RunAsync("read", "starter", path, "--detector", "starter", "--json")).Json.GetArrayLength()
-        );
+        JsonElement lines = await FindLinesAsync(_folder.Write("a.png", grainyRamp.ToPng()));
+
+        Assert.Equal(0, lines.GetArrayLength());
     }
 
     [Fact]
@@ -86,13 +63,12 @@ public sealed class PhotoTests : IDisposable
         async Task<string> ReadAsync(string region) =>
             (await Fedocr.RunAsync("read", "starter", path, "--region", region)).Out.Split('\t')[1];
 
+        IEnumerable<string> corners = photo
+            .Regions[1]
+            .Outline.Corners.Select(corner => $"{(int)corner.X},{(int)corner.Y}");
+
         Assert.Equal(photo.Regions[0].Text, await ReadAsync("45,36,110,28"));
-        Assert.Equal(
-            photo.Regions[1].Text,
-            await ReadAsync(
-                string.Join(',', photo.Regions[1].Outline.Corners.Select(corner => $"{(int)corner.X},{(int)corner.Y}"))
-            )
-        );
+        Assert.Equal(photo.Regions[1].Text, await ReadAsync(string.Join(',', corners)));
         await Fedocr.AssertRefusedAsync(
             ["read", "starter", path, "--region", "500,0,50,20"],
             path,
@@ -107,32 +83,8 @@ public sealed class PhotoTests : IDisposable
     [Fact]
     public async Task Detector_Federated_LearnsToFindOnlyTheLabelledField()
     {
-        // Every photo has a large line and a small one, and only the large one is labelled.
-        void Write(string name, int count, ulong seed)
-        {
-            var random = new SeededRandom(seed);
-            MadeScene[] photos =
-            [
-                .. Enumerable
-                    .Range(0, count)
-                    .Select(_ =>
-                        Photo(
-                            LineAt(random.Uniform(150, 250), 110, random.Within(20), 150, 40),
-                            LineAt(random.Uniform(150, 250), 190, 0, 50, 13)
-                        )
-                    ),
-            ];
-            SceneWriter.Write(
-                _folder[name],
-                count,
-                index => photos[index] with { Regions = [photos[index].Regions[0]] },
-                _ => { },
-                Stop
-            );
-        }
-
-        Write("train", 8, seed: 1);
-        Write("test", 6, seed: 2);
+        WritePhotosOfAField("train", 8, seed: 1);
+        WritePhotosOfAField("test", 6, seed: 2);
         async Task<JsonElement> EvalAsync(string detector) =>
             (await Fedocr.RunAsync("eval", "starter", _folder["test"], "--detector", detector, "--json")).Json;
 
@@ -256,4 +208,23 @@ public sealed class PhotoTests : IDisposable
     }
 
     public void Dispose() => _folder.Dispose();
+
+    private static async Task<JsonElement> FindLinesAsync(string photo, params string[] flags) =>
+        (await Fedocr.RunAsync(["read", "starter", photo, "--detector", "starter", .. flags, "--json"])).Json;
+
+    // Every photo has a large line and a small one, and only the large one is labelled.
+    private void WritePhotosOfAField(string name, int count, ulong seed)
+    {
+        var random = new SeededRandom(seed);
+        var photos = new MadeScene[count];
+        for (int index = 0; index < count; index++)
+        {
+            var large = LineAt(random.Uniform(150, 250), 110, random.Within(20), width: 150, height: 40);
+            var small = LineAt(random.Uniform(150, 250), 190, width: 50, height: 13);
+            MadeScene photo = Photo(large, small);
+            photos[index] = photo with { Regions = [photo.Regions[0]] };
+        }
+
+        SceneWriter.Write(_folder[name], count, index => photos[index], _ => { }, Stop);
+    }
 }

@@ -8,7 +8,8 @@ namespace FedOcr.Tests.Photos;
 public sealed class SceneLabelTests : IDisposable
 {
     private const string Lines =
-        """[{"transcription": "007", "points": [[10, 20], [90, 20], [90, 40], [10, 40]], "also": ["008"]}, {"transcription": "###", "points": [[10, 50], [90, 50], [90, 70], [10, 70]]}]""";
+        """[{"transcription": "007", "points": [[10, 20], [90, 20], [90, 40], [10, 40]], "also": ["008"]}, """
+        + """{"transcription": "###", "points": [[10, 50], [90, 50], [90, 70], [10, 70]]}]""";
 
     private readonly TempFolder _folder = new();
 
@@ -20,14 +21,9 @@ public sealed class SceneLabelTests : IDisposable
     [InlineData("\"img/a b.png\",\"{1}\"\n")]
     public void DetectionList_AsPeopleSaveIt_GivesTheSameLines(string form)
     {
-        LabelRow photo = Assert.Single(
-            LabelSet
-                .Read(
-                    _folder.Write("l.txt", form.Replace("{0}", Lines).Replace("{1}", Lines.Replace("\"", "\"\""))),
-                    Assert.Fail
-                )
-                .Rows
-        );
+        string list = form.Replace("{0}", Lines).Replace("{1}", Lines.Replace("\"", "\"\""));
+
+        LabelRow photo = Assert.Single(LabelSet.Read(_folder.Write("l.txt", list), Assert.Fail).Rows);
 
         Assert.Equal([false, true], photo.Regions!.Select(region => region.IsIgnored));
         LabelRow line = Assert.Single(photo.Lines());
@@ -93,12 +89,10 @@ public sealed class SceneLabelTests : IDisposable
     [Fact]
     public void DamagedList_NeverFailsButWithAMessage() =>
         ForAll(Corruptions(Encoding.UTF8.GetBytes($"img/a b.png\t{Lines}"), 400), bytes =>
-            Assert.True(
-                Record.Exception(() => LabelSet.Read(_folder.Write("l.txt", bytes), _ => { }))
-                    is null
-                        or FedOcr.Inference.InputException
-            )
-        );
+        {
+            Exception? failure = Record.Exception(() => LabelSet.Read(_folder.Write("l.txt", bytes), _ => { }));
+            Assert.True(failure is null or FedOcr.Inference.InputException, failure?.ToString());
+        });
 
     public void Dispose() => _folder.Dispose();
 }

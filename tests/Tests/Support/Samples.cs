@@ -16,6 +16,8 @@ internal static class Samples
 {
     public const string Digits = SynthOptions.Digits;
 
+    private const float White = 255;
+
     public static CancellationToken Stop => TestContext.Current.CancellationToken;
 
     public static string RepositoryRoot { get; } = FindRoot(AppContext.BaseDirectory);
@@ -38,74 +40,51 @@ internal static class Samples
             FontLibrary.Empty
         );
 
-    public static Sticker[] Stickers(int count, ModelSpec? spec = null, long seed = 1) =>
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(index => Generator(seed).Make(index))
-                .Select(made =>
-                    Sticker.Fit(
-                        made.Image,
-                        new LabelRow("sample", "", made.Text),
-                        (spec ?? Spec()).Architecture.Preparation
-                    )
-                ),
-        ];
-
-    /// <summary>A grey photo of 400×300 with a sticker set into it at each of the outlines, which must be rectangles.</summary>
-    public static MadeScene Photo(params Quad[] places)
+    public static Sticker[] Stickers(int count, ModelSpec? spec = null, long seed = 1)
     {
-        MadeSticker[] lines =
-        [
-            .. places.Select(
-                (_, index) =>
-                    new StickerGenerator(
-                        new SynthOptions
-                        {
-                            Alphabet = "23457",
-                            Length = (5, 5),
-                            Styles = [GlyphStyle.Print],
-                            Effects = Effects.None,
-                        },
-                        FontLibrary.Empty
-                    ).Make(index)
-            ),
-        ];
-        float Level(Vector2 point) =>
-            places
-                .Zip(lines, (place, line) =>
-                {
-                    Vector2 offset = point - place.TopLeft;
-                    var (x, y) = (
-                        Vector2.Dot(offset, place.Heading) / place.Width,
-                        Vector2.Cross(place.Heading, offset) / place.Height
-                    );
-                    return x is < 0 or > 1 || y is < 0 or > 1
-                        ? 255
-                        : new LevelGrid<byte>(line.Image.Pixels, line.Image.Width, line.Image.Height).At(
-                            (x * line.Image.Width) - 0.5f,
-                            (y * line.Image.Height) - 0.5f
-                        );
-                })
-                .Append(255)
-                .Min() * 0.8f;
-        return new MadeScene(
-            GrayImage.FromLevels(
-                400,
-                300,
-                [.. Enumerable.Range(0, 400 * 300).Select(i => Level(new Vector2((i % 400) + 0.5f, (i / 400) + 0.5f)))]
-            ),
-            [.. places.Zip(lines, (place, line) => new Region(place, line.Text))]
-        );
+        StickerGenerator generator = Generator(seed);
+        Preparation preparation = (spec ?? Spec()).Architecture.Preparation;
+        Sticker Fitted(MadeSticker made) => Sticker.Fit(made.Image, new LabelRow("sample", "", made.Text), preparation);
+
+        return [.. Enumerable.Range(0, count).Select(index => Fitted(generator.Make(index)))];
     }
 
-    public static Quad LineAt(float x, float y, float degrees = 0, float width = 110, float height = 28) =>
-        Quad.Around(
-            new Vector2(x, y),
-            Vector2.Transform(Vector2.UnitX, Matrix3x2.CreateRotation(float.DegreesToRadians(degrees))),
-            width,
-            height
-        );
+    /// <summary>
+    /// A grey photo of 400×300 with a sticker set into it at each of the outlines, which must be rectangles.
+    /// </summary>
+    public static MadeScene Photo(params Quad[] places)
+    {
+        var options = new SynthOptions
+        {
+            Alphabet = "23457",
+            Length = (5, 5),
+            Styles = [GlyphStyle.Print],
+            Effects = Effects.None,
+        };
+        var generator = new StickerGenerator(options, FontLibrary.Empty);
+        MadeSticker[] lines = [.. places.Select((_, index) => generator.Make(index))];
+
+        GrayImage image = Painted(400, 300, (x, y) =>
+        {
+            var point = new Vector2(x + 0.5f, y + 0.5f);
+            IEnumerable<float> levels = places.Zip(lines, (place, line) => LevelAt(point, place, line.Image));
+            return levels.Append(White).Min() * 0.8f;
+        });
+        return new MadeScene(image, [.. places.Zip(lines, (place, line) => new Region(place, line.Text))]);
+    }
+
+    /// <summary>An image with the level that a function gives for each column and row.</summary>
+    public static GrayImage Painted(int width, int height, Func<int, int, float> level)
+    {
+        float[] levels = [.. Enumerable.Range(0, width * height).Select(i => level(i % width, i / width))];
+        return GrayImage.FromLevels(width, height, levels);
+    }
+
+    public static Quad LineAt(float x, float y, float degrees = 0, float width = 110, float height = 28)
+    {
+        var turn = Matrix3x2.CreateRotation(float.DegreesToRadians(degrees));
+        return Quad.Around(new Vector2(x, y), Vector2.Transform(Vector2.UnitX, turn), width, height);
+    }
 
     /// <summary>Checks a property on the same cases in every run.</summary>
     public static void ForAll<T>(Gen<T> cases, Action<T> check, int count = 200)
@@ -118,32 +97,38 @@ internal static class Samples
     }
 
     /// <summary>Copies of a file with a few of its first bytes changed, some of them also cut short.</summary>
-    public static Gen<byte[]> Corruptions(byte[] file, int within) =>
-        Gen.Select(
-            Gen.Select(Gen.Int[0, Math.Min(within, file.Length) - 1], Gen.Byte).Array[1, 3],
-            Gen.Int[0, 4 * file.Length],
-            (changes, length) =>
+    public static Gen<byte[]> Corruptions(byte[] file, int within)
+    {
+        byte[] Damaged((int Place, byte Value)[] changes, int length)
+        {
+            byte[] copy = [.. file];
+            foreach (var (place, value) in changes)
             {
-                byte[] copy = [.. file];
-                Array.ForEach(changes, change => copy[change.Item1] = change.Item2);
-                return copy[..Math.Min(length, copy.Length)];
+                copy[place] = value;
             }
-        );
 
-    /// <summary>Asks until the answer is the wanted one. For other processes and background workers, whose clocks a test cannot move.</summary>
+            return copy[..Math.Min(length, copy.Length)];
+        }
+
+        var change = Gen.Select(Gen.Int[0, Math.Min(within, file.Length) - 1], Gen.Byte);
+        return Gen.Select(change.Array[1, 3], Gen.Int[0, 4 * file.Length], Damaged);
+    }
+
+    /// <summary>
+    /// Asks until the answer is the wanted one. For other processes and background workers, whose clocks a test cannot
+    /// move.
+    /// </summary>
     public static async Task<T> Eventually<T>(Func<Task<T>> ask, Func<T, bool> wanted)
     {
         using var polls = new PeriodicTimer(TimeSpan.FromMilliseconds(50));
         object? last = null;
-        for (
-            DateTime end = DateTime.UtcNow.AddMinutes(3);
-            DateTime.UtcNow < end;
-            await polls.WaitForNextTickAsync(Stop)
-        )
+        DateTime end = DateTime.UtcNow.AddMinutes(3);
+        for (; DateTime.UtcNow < end; await polls.WaitForNextTickAsync(Stop))
         {
             try
             {
-                if (await ask() is var answer && wanted(answer))
+                T answer = await ask();
+                if (wanted(answer))
                 {
                     return answer;
                 }
@@ -164,6 +149,21 @@ internal static class Samples
         using var listener = new System.Net.Sockets.TcpListener(System.Net.IPAddress.Loopback, 0);
         listener.Start();
         return ((System.Net.IPEndPoint)listener.LocalEndpoint).Port;
+    }
+
+    // What a point of the photo shows of a line that is stretched over a rectangle.
+    private static float LevelAt(Vector2 point, Quad place, GrayImage line)
+    {
+        Vector2 offset = point - place.TopLeft;
+        float along = Vector2.Dot(offset, place.Heading) / place.Width;
+        float down = Vector2.Cross(place.Heading, offset) / place.Height;
+        if (along is < 0 or > 1 || down is < 0 or > 1)
+        {
+            return White;
+        }
+
+        var levels = new LevelGrid<byte>(line.Pixels, line.Width, line.Height);
+        return levels.At((along * line.Width) - 0.5f, (down * line.Height) - 0.5f);
     }
 
     private static string FindRoot(string folder) =>
