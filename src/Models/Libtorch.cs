@@ -2,13 +2,15 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using FedOcr.Common;
+using FedOcr.Training;
 using TorchSharp;
 
 namespace FedOcr.Models;
 
-/// <summary>Keeps libtorch away from the kernels that crash, miscalculate or complain on some processors.</summary>
-internal static class Libtorch
+/// <summary>Starts libtorch, away from the kernels that crash, miscalculate or complain on some processors.</summary>
+internal sealed class Libtorch : IOptionalTrainer
 {
+    private const string NativeName = "LibTorchSharp";
     private const string InstructionLimit = "ONEDNN_MAX_CPU_ISA";
     private const string OlderInstructionLimit = "DNNL_MAX_CPU_ISA";
 
@@ -16,16 +18,44 @@ internal static class Libtorch
     private const string GlobalContextSymbol = "_ZN2at13globalContextEv";
     private const string EnableNnpackSymbol = "_ZN2at7Context20setUserEnabledNNPACKEb";
 
+    private readonly Lock _creating = new();
+
     private delegate nint GlobalContext();
 
     private delegate void EnableNnpack(nint context, [MarshalAs(UnmanagedType.U1)] bool enabled);
 
-    /// <summary>Call it on each thread that trains, before any other TorchSharp work, and on one at a time.</summary>
-    public static void PrepareThread()
+    public bool CanRun()
     {
-        // libtorch keeps this setting for each thread.
-        torch.set_num_threads(1);
+        // TorchSharp would search the package cache for it, and copy what it finds.
+        if (
+            OperatingSystem.IsLinux()
+            && !NativeLibrary.TryLoad(NativeName, typeof(torch).Assembly, searchPath: null, out _)
+        )
+        {
+            return false;
+        }
+
+        try
+        {
+            torch.set_num_threads(1);
+        }
+        catch (Exception e) when (e is TypeInitializationException or DllNotFoundException or NotSupportedException)
+        {
+            return false;
+        }
+
         SwitchOffNnpack();
+        return true;
+    }
+
+    public ITrainer Create(Inference.Architectures.Architecture architecture)
+    {
+        lock (_creating)
+        {
+            // libtorch keeps this setting for each thread.
+            torch.set_num_threads(1);
+            return new TorchTrainer(architecture);
+        }
     }
 
     /// <summary>
@@ -48,7 +78,7 @@ internal static class Libtorch
     private static void SwitchOffNnpack()
     {
         if (
-            NativeLibrary.TryLoad("LibTorchSharp", typeof(torch).Assembly, searchPath: null, out nint library)
+            NativeLibrary.TryLoad(NativeName, typeof(torch).Assembly, searchPath: null, out nint library)
             && NativeLibrary.TryGetExport(library, GlobalContextSymbol, out nint globalContext)
             && NativeLibrary.TryGetExport(library, EnableNnpackSymbol, out nint enableNnpack)
         )

@@ -8,20 +8,9 @@ using Architecture = FedOcr.Inference.Architectures.Architecture;
 namespace FedOcr.Models;
 
 /// <summary>The trainer on TorchSharp. Each call frees every tensor that it makes.</summary>
-internal sealed class TorchTrainer : ITrainer
+internal sealed class TorchTrainer(Architecture architecture) : ITrainer
 {
-    private static readonly Lock Loading = new();
-
-    private readonly TorchNetwork _network;
-
-    public TorchTrainer(Architecture architecture)
-    {
-        lock (Loading)
-        {
-            Libtorch.PrepareThread();
-            _network = new TorchNetwork(architecture);
-        }
-    }
+    private readonly TorchNetwork _network = new(architecture);
 
     public float[] Output(float[] weights, Batch batch)
     {

@@ -2,9 +2,6 @@ using FedOcr.Training.Batches;
 
 namespace FedOcr.Training;
 
-/// <summary>What a batch should teach. A task makes it, and a trainer works it out from the network's output.</summary>
-internal abstract record Loss(Batch Batch);
-
 /// <summary>
 /// The one seam between training and the library that does its arithmetic: weights and a prepared batch in, loss and
 /// gradient out. An instance serves one architecture, on one thread. Weights and gradients are flat vectors.

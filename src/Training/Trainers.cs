@@ -1,17 +1,51 @@
+using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
+using FedOcr.Training.Onnx;
 
 namespace FedOcr.Training;
+
+/// <summary>A trainer that lives in a package of its own, which a program may lack.</summary>
+internal interface IOptionalTrainer
+{
+    /// <summary>Whether its native library is there, and loads on this machine.</summary>
+    bool CanRun();
+
+    ITrainer Create(Architecture architecture);
+}
 
 /// <summary>
 /// Finds the trainers. The one on TorchSharp is looked up by name, so that nothing here depends on libtorch.
 /// </summary>
 internal static class Trainers
 {
-    private const string TorchTrainerName = "FedOcr.Models.TorchTrainer, FedOcr.Models";
+    private const string TorchTypeName = "FedOcr.Models.Libtorch, FedOcr.Models";
 
-    public static ITrainer Create(Architecture architecture)
+    private static readonly Lazy<IOptionalTrainer?> Torch = new(FindTorch);
+
+    /// <summary>The wanted trainer or, if none is, TorchSharp where it is installed.</summary>
+    public static Trainer Choose(Trainer? wanted)
     {
-        Type trainer = Type.GetType(TorchTrainerName, throwOnError: true)!;
-        return (ITrainer)Activator.CreateInstance(trainer, architecture)!;
+        if (wanted == Trainer.Torch && Torch.Value is null)
+        {
+            throw new InputException(
+                "the torch trainer needs libtorch, which this build does not have, or which cannot run on this machine. Use --trainer onnx, or name no trainer."
+            );
+        }
+
+        return wanted ?? (Torch.Value is null ? Trainer.Onnx : Trainer.Torch);
+    }
+
+    public static ITrainer Create(Trainer chosen, Architecture architecture) =>
+        chosen == Trainer.Torch ? Torch.Value!.Create(architecture) : new OnnxTrainer(architecture);
+
+    private static IOptionalTrainer? FindTorch()
+    {
+        if (Type.GetType(TorchTypeName, throwOnError: false) is not { } type)
+        {
+            return null;
+        }
+
+        var torch = (IOptionalTrainer)Activator.CreateInstance(type)!;
+        return torch.CanRun() ? torch : null;
     }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using FedOcr.Common;
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.ModelFiles;
 
@@ -12,9 +13,15 @@ internal sealed class TrainingWorkers : IDisposable
 {
     private readonly BlockingCollection<Action<Func<ModelSpec, ITrainer>>> _queue = [];
     private readonly Thread[] _threads;
+    private readonly bool _givesWay;
 
-    public TrainingWorkers(int threads)
+    /// <param name="threads">How many pieces of work run at once.</param>
+    /// <param name="trainer">Null for the default.</param>
+    /// <param name="givesWay">Whether the threads have a low priority, as on a machine that has other work.</param>
+    public TrainingWorkers(int threads, Trainer? trainer = null, bool givesWay = false)
     {
+        Trainer = Trainers.Choose(trainer);
+        _givesWay = givesWay;
         _threads = new Thread[threads];
         for (int i = 0; i < threads; i++)
         {
@@ -22,6 +29,8 @@ internal sealed class TrainingWorkers : IDisposable
             _threads[i].Start();
         }
     }
+
+    public Trainer Trainer { get; }
 
     /// <summary>Runs the work with a trainer for that kind of model.</summary>
     public Task<T> RunAsync<T>(ModelSpec spec, Func<ITrainer, T> work, CancellationToken cancellation = default)
@@ -53,13 +62,18 @@ internal sealed class TrainingWorkers : IDisposable
 
     private void Serve()
     {
+        if (_givesWay)
+        {
+            LowPriority.ForThisThread();
+        }
+
         Dictionary<(ModelKind Kind, int Weights, int? Slots), ITrainer> trainers = [];
         ITrainer TrainerFor(ModelSpec spec)
         {
             var shape = (spec.Kind, spec.Architecture.WeightCount, spec.Slots);
             if (!trainers.TryGetValue(shape, out ITrainer? trainer))
             {
-                trainer = trainers[shape] = Trainers.Create(spec.Architecture);
+                trainer = trainers[shape] = Trainers.Create(Trainer, spec.Architecture);
             }
 
             return trainer;

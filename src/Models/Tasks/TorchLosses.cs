@@ -14,7 +14,7 @@ internal static class TorchLosses
             PinLoss pin => RecognitionLosses.ForPin(pin, output),
             DirectionLoss direction => DirectionLosses.ForLines(direction, output),
             DetectionLoss detection => DetectionLosses.ForPatches(detection, output),
-            _ => throw new NotSupportedException($"{loss.GetType().Name} has no TorchSharp form."),
+            _ => FromItsOwnDerivative(loss, output),
         };
 
     /// <summary>The cross-entropy of each row against its target, summed, for each example of the batch.</summary>
@@ -22,4 +22,14 @@ internal static class TorchLosses
         PerExample(nn.functional.nll_loss(logProbabilities, tensor(targets), reduction: nn.Reduction.Sum), loss);
 
     public static Tensor PerExample(Tensor sum, Loss loss) => sum.div(tensor((float)loss.Batch.Count));
+
+    // A linear function of the output that has the loss's value and slope there.
+    private static Tensor FromItsOwnDerivative(Loss loss, Tensor output)
+    {
+        float[] values = output.detach().to(float32).ToFloats();
+        float[] gradient = new float[values.Length];
+        double value = loss.Evaluate(values, (int)output.shape[1], gradient);
+        Tensor change = output.Plus(output.detach(), -1);
+        return change.mul(tensor(gradient).view(output.shape)).sum().Plus(tensor((float)value));
+    }
 }

@@ -4,6 +4,9 @@ namespace FedOcr.Inference.Architectures;
 internal abstract record Operation
 {
     public virtual IReadOnlyList<Weight> Weights => [];
+
+    /// <summary>The sides of its result, given those of its first input.</summary>
+    public virtual (int Height, int Width) OutputSize(int height, int width) => (height, width);
 }
 
 /// <summary>The prepared image.</summary>
@@ -16,12 +19,18 @@ internal sealed record Tanh : Operation;
 internal sealed record Sum : Operation;
 
 /// <summary>Repeats each value, to twice the height and width.</summary>
-internal sealed record Doubling : Operation;
+internal sealed record Doubling : Operation
+{
+    public override (int Height, int Width) OutputSize(int height, int width) => (2 * height, 2 * width);
+}
 
 /// <summary>
 /// [batch, 1, height, width] to [batch, height, 1, width]: each pixel column becomes one step of a sequence.
 /// </summary>
-internal sealed record RowsAsChannels : Operation;
+internal sealed record RowsAsChannels : Operation
+{
+    public override (int Height, int Width) OutputSize(int height, int width) => (1, width);
+}
 
 /// <summary>A convolution. It mixes all channels, or if <see cref="PerChannel"/>, filters each by itself.</summary>
 internal sealed record Conv(string Name, int In, int Out, (int Y, int X) Kernel) : Operation
@@ -52,7 +61,10 @@ internal sealed record Conv(string Name, int In, int Out, (int Y, int X) Kernel)
 
     public int OutputHeight(int height) => ((height + (2 * Padding.Y) - Kernel.Y) / Stride.Y) + 1;
 
-    public int OutputWidth(int width) => ((width + (2 * Padding.X) - (DilationX * (Kernel.X - 1)) - 1) / Stride.X) + 1;
+    public override (int Height, int Width) OutputSize(int height, int width) =>
+        (OutputHeight(height), OutputWidth(width));
+
+    private int OutputWidth(int width) => ((width + (2 * Padding.X) - (DilationX * (Kernel.X - 1)) - 1) / Stride.X) + 1;
 }
 
 /// <summary>
@@ -86,6 +98,8 @@ internal sealed record SlotProjection(string Name, int Columns, int Slots) : Ope
         new($"{Name}.weight", [Slots, Columns], (_, index) => Nearness(index / Columns, index % Columns));
 
     public override IReadOnlyList<Weight> Weights => [Attention];
+
+    public override (int Height, int Width) OutputSize(int height, int width) => (1, Slots);
 
     private float Nearness(int slot, int column)
     {

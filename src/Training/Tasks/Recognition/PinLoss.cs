@@ -26,9 +26,6 @@ internal sealed record PinLoss(
     SeededRandom Random
 ) : Loss(Batch)
 {
-    /// <summary>The target of a column that teaches nothing. It is the value that libtorch ignores.</summary>
-    public const long Untaught = -100;
-
     // How far outside the first and the last character their cuts lie, in pixels.
     private const float OuterGap = 2;
 
@@ -44,7 +41,7 @@ internal sealed record PinLoss(
     public long[] DrawTargets(int columns)
     {
         long[] targets = new long[columns];
-        Array.Fill(targets, Untaught);
+        Array.Fill(targets, CrossEntropy.Untaught);
         foreach (var (line, example) in Examples.Index())
         {
             foreach (float cut in Cuts(example.Extents!))
@@ -63,6 +60,9 @@ internal sealed record PinLoss(
 
         return targets;
     }
+
+    public override double Evaluate(ReadOnlySpan<float> output, int channels, Span<float> gradient) =>
+        CrossEntropy.Evaluate(output, channels, DrawTargets(output.Length / channels), 1.0 / Batch.Count, gradient);
 
     private static IEnumerable<float> Cuts(IReadOnlyList<Extent> extents)
     {

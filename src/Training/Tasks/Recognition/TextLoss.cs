@@ -26,6 +26,26 @@ internal sealed record TextLoss(Batch Batch, ModelSpec Spec, IReadOnlyList<Examp
         return targets;
     }
 
+    public override double Evaluate(ReadOnlySpan<float> output, int channels, Span<float> gradient)
+    {
+        float[] logits = [.. output];
+        int[][] texts = Texts(line => [.. Batch.Slice<float>(logits, line, channels)]);
+        double weight = 1.0 / Batch.Count;
+        if (Spec.Slots is int slots)
+        {
+            return CrossEntropy.Evaluate(output, channels, SlotTargets(texts, slots), weight, gradient);
+        }
+
+        double sum = 0;
+        for (int line = 0; line < texts.Length; line++)
+        {
+            Span<float> ofLine = Batch.Slice<float>(logits, line, channels);
+            sum += Ctc.Evaluate(ofLine, channels, texts[line], weight, Batch.Slice(gradient, line, channels));
+        }
+
+        return sum * weight;
+    }
+
     // Where several readings are right, insisting on the first would teach the labeller's coin tosses.
     private int[] TextFor(int line, Func<int, float[]> logitsOf)
     {

@@ -1,0 +1,94 @@
+using FedOcr.Inference.Architectures;
+using FedOcr.Inference.Onnx;
+using Onnx;
+
+namespace FedOcr.Training.Onnx;
+
+/// <summary>The forward and backward rule of each operation.</summary>
+internal static class Rules
+{
+    public static Rule? Apply(Site site) =>
+        site.Value.Operation switch
+        {
+            Conv conv => new Convolution(site, conv).Write(),
+            Lstm lstm => new Recurrence(site, lstm).Write(),
+            Relu => ForRelu(site),
+            Tanh => ForTanh(site),
+            Sum => new Rule(site.Plan.Node("Add", site.Inputs), gradient => [gradient, gradient]),
+            Doubling => ForDoubling(site),
+            RowsAsChannels => ForRowsAsChannels(site),
+            SlotProjection slots => ForSlotProjection(site, slots),
+            _ => null,
+        };
+
+    private static AttributeProto Real(string name, float value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeProto.Types.AttributeType.Float,
+            F = value,
+        };
+
+    private static Rule ForRelu(Site site)
+    {
+        Plan plan = site.Plan;
+        string y = plan.Node("Relu", site.X);
+        return new Rule(y, gradient =>
+        {
+            // So steep a ramp is 1 wherever y is positive, and unlike Sign or Where it has a vector kernel.
+            string passes = plan.Writer.Node("HardSigmoid", [y], Real("alpha", 1e30f), Real("beta", 0));
+            return [plan.Node("Mul", gradient, passes)];
+        });
+    }
+
+    private static Rule ForTanh(Site site)
+    {
+        Plan plan = site.Plan;
+        string y = plan.Node("Tanh", site.X);
+        return new Rule(y, gradient =>
+        {
+            string slope = plan.Node("Sub", plan.Writer.Floats([1], 1), plan.Node("Mul", y, y));
+            return [plan.Node("Mul", gradient, slope)];
+        });
+    }
+
+    private static Rule ForDoubling(Site site)
+    {
+        Plan plan = site.Plan;
+        int channels = site.Value.Channels;
+        var pair = new Window.Axis(Offsets: [0, 1], Stride: 2);
+        var square = new Window(pair, pair);
+        string table = plan.Feed<int>(
+            (pass, tensor) => square.FillBlockOfEachPoint(pass.GridOf(site.Value), tensor, ownPlace: false)
+        );
+        return new Rule(plan.Rows(site.X, channels, table), gradient =>
+        {
+            string squares = square.Unfold(plan, gradient, site.Value, pass => pass.GridOf(site.Source));
+            return [plan.SumOver(plan.Reshape(squares, -1, square.Taps, channels), axis: 1)];
+        });
+    }
+
+    // A column's points are adjacent already.
+    private static Rule ForRowsAsChannels(Site site) =>
+        new(site.Plan.Reshape(site.X, -1, site.Value.Channels), gradient => [site.Plan.Reshape(gradient, -1, 1)]);
+
+    private static Rule ForSlotProjection(Site site, SlotProjection slots)
+    {
+        Plan plan = site.Plan;
+        int channels = site.Value.Channels;
+        int[] places = plan.PlacesOf(slots.Attention);
+        string attention = plan.Weights(places, slots.Slots, slots.Columns);
+        string Columns() => plan.Reshape(site.X, -1, slots.Columns, channels);
+        string Transposed(string x, params long[] order) =>
+            plan.Writer.Node("Transpose", [x], GraphWriter.Integers("perm", order));
+
+        string y = plan.Node("MatMul", attention, Columns()); // [images, slots, channels]
+        return new Rule(plan.Reshape(y, -1, channels), gradient =>
+        {
+            string bySlot = plan.Reshape(gradient, -1, slots.Slots, channels);
+            string byImage = plan.Node("MatMul", bySlot, Transposed(Columns(), 0, 2, 1)); // [images, slots, columns]
+            plan.AddGradient(plan.SumOver(byImage, axis: 0), places);
+            return [plan.Reshape(plan.Node("MatMul", Transposed(attention, 1, 0), bySlot), -1, channels)];
+        });
+    }
+}
