@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
+using FedOcr.Training;
 
 namespace FedOcr.Cli;
 
@@ -18,6 +19,9 @@ internal static class Flags
     public static Option<string?> Optional(string name, string description) => new(name) { Description = description };
 
     public static Option<int?> Threads() => Number("--threads", "How many cores to use. Default: all.", 1, 1024);
+
+    public static Option<Trainer?> Trainer() =>
+        Choice<Trainer>("--trainer", "What trains. Default: torch where libtorch is installed, else onnx.");
 
     public static Option<int?> Count() => Number("--count", "How many of the newest to show. Default: 100.", 1, 10_000);
 

@@ -1,6 +1,5 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
-using System.Security.Cryptography;
 using System.Text;
 
 namespace FedOcr.Common;
@@ -16,7 +15,7 @@ internal sealed class SeededRandom(ulong state)
     public static SeededRandom For(long seed, string purpose, long index = 0)
     {
         byte[] key = Encoding.UTF8.GetBytes(FormattableString.Invariant($"{seed}/{index}/{purpose}"));
-        return new SeededRandom(BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(key)));
+        return new SeededRandom(BinaryPrimitives.ReadUInt64LittleEndian(Crypto.Sha256(key)));
     }
 
     public ulong NextBits()

@@ -1,6 +1,7 @@
 using FedOcr.Aggregation.Compression;
 using FedOcr.ClientNode.Connection;
 using FedOcr.ClientNode.Training;
+using FedOcr.Common;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
 using FedOcr.Inference.ModelFiles;
@@ -47,6 +48,11 @@ internal sealed partial class DeviceAgent(
     public async Task RunAsync(CancellationToken cancellation)
     {
         var (job, spec, newDataAfterRound) = await JoinAsync(cancellation);
+        if (job.SecureAggregation)
+        {
+            Crypto.EnsureSystemLibrary("secure aggregation");
+        }
+
         using Masker? masker = job.SecureAggregation ? new Masker(job) : null;
         if (masker is null && RequiresSecureAggregation)
         {

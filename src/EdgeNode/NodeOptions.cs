@@ -1,5 +1,6 @@
 using System.Security.Cryptography.X509Certificates;
 using FedOcr.Inference;
+using FedOcr.Training;
 
 namespace FedOcr.ClientNode;
 
@@ -29,6 +30,14 @@ public sealed record NodeOptions
 
     /// <summary>Stops the host when the job is over. A node with an inbox goes on reading instead.</summary>
     public bool StopsHost { get; init; }
+
+    /// <summary>
+    /// What trains. The default is TorchSharp where libtorch is installed, and otherwise ONNX Runtime.
+    /// </summary>
+    public Trainer? Trainer { get; init; }
+
+    /// <summary>How many cores may load images. The default is all. Training takes one, at a low priority.</summary>
+    public int? Threads { get; init; }
 
     /// <summary>Where the images of <see cref="DataPath"/> are, if not near it.</summary>
     internal string? ImageFolder { get; init; }

@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using System.Text;
+using FedOcr.Common;
 using FedOcr.Common.Files;
 using FedOcr.Inference;
 using FedOcr.Protocol.Devices;
@@ -42,7 +42,7 @@ internal sealed class NodeState(string folder) : IDisposable
 
         // The secret is saved before it is sent, so that a crash in between does not waste the invite.
         // The old token stays until the coordinator has accepted the new one.
-        string inviteHash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(invite.Secret)));
+        string inviteHash = Convert.ToHexStringLower(Crypto.Sha256(Encoding.UTF8.GetBytes(invite.Secret)));
         if (identity.InviteHash == inviteHash && current is not null)
         {
             return current;

@@ -95,7 +95,7 @@ internal sealed partial class NodeWorker(
 
         HttpMessageHandler handler = options.Handler ?? CoordinatorHttp.Handler(options.Authorities);
         using var http = new CoordinatorHttp(options.Urls, handler);
-        using var workers = new TrainingWorkers(threads: 1);
+        using var workers = new TrainingWorkers(threads: 1, options.Trainer, givesWay: true);
         var coordinator = new HttpDeviceApi(http);
         var retries = new Retries(options.Clock, log);
         Credential credential = await state.SignInAsync(invite, (code, enrolment) =>

@@ -3,6 +3,7 @@ using System.Net.Http.Headers;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
+using FedOcr.Common;
 
 namespace FedOcr.Protocol;
 
@@ -36,6 +37,11 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
             if (!Uri.TryCreate(part, UriKind.Absolute, out Uri? url) || url.Scheme is not ("http" or "https"))
             {
                 return null;
+            }
+
+            if (url.Scheme == "https")
+            {
+                Crypto.EnsureSystemLibrary($"the address {url}");
             }
 
             parsed.Add(url);

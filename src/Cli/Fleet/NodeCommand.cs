@@ -2,6 +2,7 @@ using System.CommandLine;
 using FedOcr.Cli.Reading;
 using FedOcr.ClientNode;
 using FedOcr.Inference;
+using FedOcr.Training;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -53,6 +54,13 @@ internal sealed class NodeCommand : Command
         "If the job trains a detector or a direction model: the recognizer for the inbox. Default: starter."
     );
     private readonly Option<string?> _images = Flags.Images();
+    private readonly Option<Trainer?> _trainer = Flags.Trainer();
+    private readonly Option<int?> _threads = Flags.Number(
+        "--threads",
+        "How many cores may load images. Default: all. Training takes one, at a low priority.",
+        1,
+        1024
+    );
     private readonly PhotoFlags _photo = new();
     private readonly ConnectionFlags _connection = new();
     private readonly TelemetryFlags _telemetry = new();
@@ -68,6 +76,8 @@ internal sealed class NodeCommand : Command
             _state,
             _invite,
             _secure,
+            _trainer,
+            _threads,
             .. _connection.Options,
             _inbox,
             .. InboxOnly,
@@ -124,6 +134,8 @@ internal sealed class NodeCommand : Command
             DataPath = data,
             ImageFolder = given.GetValue(_images),
             RequiresSecureAggregation = given.GetValue(_secure),
+            Trainer = given.GetValue(_trainer),
+            Threads = given.GetValue(_threads),
             Inbox = inbox,
         };
     }

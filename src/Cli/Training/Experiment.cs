@@ -27,7 +27,7 @@ internal sealed record Experiment(
 
     public TaskData Data => TaskData.Of(ModelKind.Named(Job.Model).Task);
 
-    public byte[] Fingerprint() => RunFingerprint.Of(Job, Sites, $"{Faults}");
+    public byte[] Fingerprint() => RunFingerprint.Of(Job, Sites, $"{Workers.Trainer} with {Faults}");
 
     public Task<FederationResult> FederateAsync(CancellationToken cancellation) =>
         TrackAsync(federation => federation.RunAsync(cancellation));

@@ -63,6 +63,7 @@ internal sealed class ExperimentFlags(Terminal terminal)
         "Reversed and tenfold deltas (the default), or wrong labels."
     );
     private readonly Option<int?> _threads = Flags.Threads();
+    private readonly Option<Trainer?> _trainer = Flags.Trainer();
     private readonly Option<string?> _images = Flags.Images();
     private readonly JobFlags _job = new();
     private readonly Option<bool> _secure = new("--secure-aggregation")
@@ -96,10 +97,11 @@ internal sealed class ExperimentFlags(Terminal terminal)
             _slow,
             _slowSeconds,
             _threads,
+            _trainer,
         ];
 
     public TrainingWorkers StartWorkers(ParseResult given) =>
-        new(given.GetValue(_threads) ?? Environment.ProcessorCount);
+        new(given.GetValue(_threads) ?? Environment.ProcessorCount, given.GetValue(_trainer));
 
     public bool HasTestSet(ParseResult given) => given.GetValue(_test) is not null;
 

@@ -35,6 +35,7 @@ internal sealed class TrainCommand : Command
         "Train on character boxes, with this share of the gaps."
     );
     private readonly Option<int?> _threads = Flags.Threads();
+    private readonly Option<Trainer?> _trainer = Flags.Trainer();
     private readonly Option<string?> _images = Flags.Images();
     private readonly JobFlags _job = new();
     private readonly ResumeFlag _resume;
@@ -45,7 +46,7 @@ internal sealed class TrainCommand : Command
     {
         _terminal = terminal;
         _resume = new ResumeFlag(terminal);
-        this.Declare([_data, _images, _out, _init, .. _job.Options, _steps, _pin, _threads, _resume.Option]);
+        this.Declare([_data, _images, _out, _init, .. _job.Options, _steps, _pin, _threads, _trainer, _resume.Option]);
         SetAction(RunAsync);
     }
 
@@ -69,8 +70,14 @@ internal sealed class TrainCommand : Command
         int steps = given.GetValue(_steps) ?? job.PooledSteps(stickers.Count);
         _terminal.Note($"Training {model.Spec.Kind.Name} on {stickers.Count} stickers for {steps} steps.");
 
+        int threads = Math.Min(PooledTraining.BatchesPerStep, given.GetValue(_threads) ?? Environment.ProcessorCount);
+        using var workers = new TrainingWorkers(threads, given.GetValue(_trainer));
         string start = ModelPointer.HashOf(ModelFile.ToBytes(model));
-        byte[] fingerprint = RunFingerprint.Of(job, [new Site("all", stickers)], $"{steps} steps from {start}");
+        byte[] fingerprint = RunFingerprint.Of(
+            job,
+            [new Site("all", stickers)],
+            $"{steps} steps of {workers.Trainer} from {start}"
+        );
         ProgressFile progress = _resume.FileFor(output, fingerprint);
         PooledTraining training = PooledTraining.For(job, steps) with
         {
@@ -78,8 +85,6 @@ internal sealed class TrainCommand : Command
             Resumed = _resume.Read<SavedTraining>(given, progress, saved => $"step {saved.Steps}"),
         };
 
-        int threads = given.GetValue(_threads) ?? Environment.ProcessorCount;
-        using var workers = new TrainingWorkers(Math.Min(PooledTraining.BatchesPerStep, threads));
         model = await _terminal.TrackAsync("step", show =>
         {
             void ShowStep(int step, float loss) => show(step, steps, $"loss {loss:F2}");

@@ -1,6 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
-using System.Security.Cryptography;
+using FedOcr.Common;
 using FedOcr.Datasets.Labels;
 using FedOcr.Inference.Imaging;
 
@@ -14,7 +14,7 @@ internal sealed record Sticker(GrayImage Image, LabelRow Label)
     /// <summary>
     /// Depends on the pixels alone, so that neither a file's name nor its row number affects training.
     /// </summary>
-    public ulong Fingerprint { get; } = BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Image.Pixels));
+    public ulong Fingerprint { get; } = BinaryPrimitives.ReadUInt64LittleEndian(Crypto.Sha256(Image.Pixels));
 
     public string Text => Label.Text;
 

@@ -17,11 +17,14 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
         LabelSet labels,
         ModelSpec spec,
         CancellationToken cancellation = default
-    ) => Load(labels, spec, forTraining: false, cancellation);
+    ) => Load(labels, spec, forTraining: false, OnAllCores(cancellation));
 
     /// <summary>Loads for training, which also needs labels that the model can spell.</summary>
     public static StickerSet Load(LabelSet labels, ModelSpec spec, CancellationToken cancellation = default) =>
-        Load(labels, spec, forTraining: true, cancellation);
+        Load(labels, spec, OnAllCores(cancellation));
+
+    public static StickerSet Load(LabelSet labels, ModelSpec spec, ParallelOptions cores) =>
+        Load(labels, spec, forTraining: true, cores);
 
     /// <summary>What is wrong with a row whatever the model, or null.</summary>
     public static string? FaultOf(LabelRow row) =>
@@ -63,17 +66,13 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
         return Stickers;
     }
 
-    private static StickerSet Load(LabelSet labels, ModelSpec spec, bool forTraining, CancellationToken cancellation)
+    private static ParallelOptions OnAllCores(CancellationToken cancellation) =>
+        new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount };
+
+    private static StickerSet Load(LabelSet labels, ModelSpec spec, bool forTraining, ParallelOptions cores)
     {
         var loaded = new Outcome[labels.Rows.Count][];
-        var onAllCores = new ParallelOptions
-        {
-            CancellationToken = cancellation,
-            MaxDegreeOfParallelism = Environment.ProcessorCount,
-        };
-        Parallel.For(0, loaded.Length, onAllCores, index =>
-            loaded[index] = LoadRow(labels.Rows[index], spec, forTraining)
-        );
+        Parallel.For(0, loaded.Length, cores, index => loaded[index] = LoadRow(labels.Rows[index], spec, forTraining));
 
         Outcome[] outcomes = [.. loaded.SelectMany(ofRow => ofRow)];
         Sticker[] stickers = [.. outcomes.Select(outcome => outcome.Sticker).OfType<Sticker>()];

@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using System.Text;
+using FedOcr.Common;
 using FedOcr.Common.Files;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
@@ -91,7 +91,7 @@ internal sealed class ReviewQueue
     public bool TryAdd(string file, FoundLine line, DateTimeOffset time)
     {
         byte[] picture = Shrink(line.Image).ToPng();
-        string id = Convert.ToHexStringLower(SHA256.HashData(picture))[..IdLength];
+        string id = Convert.ToHexStringLower(Crypto.Sha256(picture))[..IdLength];
         var doubt = new Doubt(StateFile.FormatVersion, id, time, file, line.Reading.Text, line.Reading.Confidence);
         lock (_lock)
         {

@@ -14,13 +14,22 @@ internal sealed class SiteStickers
 {
     private readonly List<Source> _sources = [];
     private readonly Action<string> _warn;
-    private readonly CancellationToken _cancellation;
+    private readonly ParallelOptions _loading;
     private bool _hasLoaded;
 
     public SiteStickers(NodeOptions options, Action<string> warn, CancellationToken cancellation)
     {
         _warn = warn;
-        _cancellation = cancellation;
+        if (options.Threads < 1)
+        {
+            throw new InputException($"Threads is {options.Threads}. Set it to 1 or more, or leave it unset.");
+        }
+
+        _loading = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = options.Threads ?? Environment.ProcessorCount,
+            CancellationToken = cancellation,
+        };
         if (options.DataPath is { } path)
         {
             _sources.Add(FromLabelFile(path, options.ImageFolder));
@@ -93,7 +102,7 @@ internal sealed class SiteStickers
         try
         {
             source.LoadedAt = stamp;
-            source.Stickers = StickerSet.Load(source.Read(spec), spec, _cancellation).SkippingProblems(_warn);
+            source.Stickers = StickerSet.Load(source.Read(spec), spec, _loading).SkippingProblems(_warn);
             return true;
         }
         catch (InputException e) when (_hasLoaded || source.IsOptional)

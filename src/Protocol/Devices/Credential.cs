@@ -1,6 +1,6 @@
 using System.Buffers.Text;
-using System.Security.Cryptography;
 using System.Text;
+using FedOcr.Common;
 
 namespace FedOcr.Protocol.Devices;
 
@@ -10,7 +10,7 @@ internal sealed record Credential(string Job, string Device, string Secret)
     private const string Prefix = "fo1.";
     private const int SecretLength = 48;
 
-    public static string NewSecret() => RandomNumberGenerator.GetHexString(SecretLength, lowercase: true);
+    public static string NewSecret() => Convert.ToHexStringLower(Crypto.RandomBytes(SecretLength / 2));
 
     public static bool IsSecret(string? text) => text?.Length == SecretLength && text.All(char.IsAsciiHexDigitLower);
 

@@ -1,4 +1,4 @@
-using System.Security.Cryptography;
+using FedOcr.Common;
 using MessagePack;
 
 namespace FedOcr.Protocol.Devices;
@@ -34,7 +34,7 @@ internal sealed record WorkRequest([property: Key(0)] int? NewDataAfterRound = n
 [MessagePackObject]
 internal sealed record ModelPointer([property: Key(0)] int Version, [property: Key(1)] string Sha256)
 {
-    public static string HashOf(byte[] file) => Convert.ToHexStringLower(SHA256.HashData(file));
+    public static string HashOf(byte[] file) => Convert.ToHexStringLower(Crypto.Sha256(file));
 }
 
 /// <summary>What a device should do next.</summary>

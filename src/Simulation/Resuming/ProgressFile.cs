@@ -1,4 +1,4 @@
-using System.Security.Cryptography;
+using FedOcr.Common;
 using FedOcr.Common.Files;
 using FedOcr.Inference;
 using MessagePack;
@@ -16,7 +16,7 @@ internal sealed class ProgressFile(string path, byte[] fingerprint, TimeProvider
 
     public static readonly TimeSpan Period = TimeSpan.FromMinutes(1);
 
-    private const int HashBytes = SHA256.HashSizeInBytes;
+    private const int HashBytes = Crypto.HashBytes;
     private const int HeaderBytes = 1 + (2 * HashBytes);
     private const string StartOver = "Delete it, or leave out --resume, to start from the beginning.";
 
@@ -36,7 +36,7 @@ internal sealed class ProgressFile(string path, byte[] fingerprint, TimeProvider
     public void Save<T>(T state)
     {
         byte[] body = MessagePackSerializer.Serialize(state, StandardResolverAllowPrivate.Options);
-        byte[] file = [FormatVersion, .. fingerprint, .. SHA256.HashData(body), .. body];
+        byte[] file = [FormatVersion, .. fingerprint, .. Crypto.Sha256(body), .. body];
         try
         {
             UserFile.Write(path, file);
@@ -77,5 +77,5 @@ internal sealed class ProgressFile(string path, byte[] fingerprint, TimeProvider
 
     private static bool IsWhole(ReadOnlySpan<byte> file) =>
         file.Length > HeaderBytes
-        && file.Slice(1 + HashBytes, HashBytes).SequenceEqual(SHA256.HashData(file[HeaderBytes..]));
+        && file.Slice(1 + HashBytes, HashBytes).SequenceEqual(Crypto.Sha256(file[HeaderBytes..]));
 }

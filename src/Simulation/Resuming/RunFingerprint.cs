@@ -1,5 +1,5 @@
-using System.Security.Cryptography;
 using System.Text;
+using FedOcr.Common;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Protocol.Jobs;
 
@@ -13,21 +13,14 @@ internal static class RunFingerprint
     /// <summary><paramref name="more"/> is whatever matters beyond the job and the data.</summary>
     public static byte[] Of(JobSettings job, IEnumerable<Site> sites, string more)
     {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        void Add(string text) => hash.AppendData(Encoding.UTF8.GetBytes(text + '\n'));
-
-        Add(JobFile.Write(job));
-        Add(more);
+        List<string> lines = [JobFile.Write(job), more];
         foreach (Site site in sites)
         {
-            Add(site.Name);
-            foreach (string sticker in site.Stickers.Select(Describe).Order(StringComparer.Ordinal))
-            {
-                Add(sticker);
-            }
+            lines.Add(site.Name);
+            lines.AddRange(site.Stickers.Select(Describe).Order(StringComparer.Ordinal));
         }
 
-        return hash.GetHashAndReset();
+        return Crypto.Sha256(Encoding.UTF8.GetBytes(string.Join('\n', lines)));
     }
 
     private static string Describe(Sticker sticker)

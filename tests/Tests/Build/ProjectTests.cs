@@ -13,7 +13,7 @@ public sealed class ProjectTests
     {
         ["Common"] = [],
         ["Aggregation"] = [],
-        ["Protocol"] = [],
+        ["Protocol"] = ["Common"],
         ["Inference"] = ["Common"],
         ["Web"] = ["Common"],
         ["Datasets"] = ["Inference"],

@@ -39,11 +39,6 @@ internal sealed class Stage : IDisposable
             LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_ERROR,
             EnableMemoryPattern = false,
         };
-        if (Environment.GetEnvironmentVariable("PROF") is { } p)
-        {
-            options.ProfileOutputPathPrefix = p + nodes[0].Output[0];
-            options.EnableProfiling = true;
-        }
         _session = new InferenceSession(part.ToModel().ToByteArray(), options);
     }
 
