@@ -99,10 +99,12 @@ internal static class FedOcrCommand
                 ModelCommands.Export(terminal),
                 ModelCommands.Prune(terminal),
             },
-            new Command("state", "Back up or restore a lone coordinator.")
+            new Command("state", "Back up, restore or move a coordinator's state.")
             {
                 StateCommands.Backup(terminal),
                 StateCommands.Restore(terminal),
+                StateCommands.Move(terminal),
+                StateCommands.Forget(terminal),
             },
             StateCommands.Audit(terminal),
         ];

@@ -75,9 +75,10 @@ public sealed class LocalCoordinator : IAsyncDisposable
         try
         {
             string token = state.ReadOrCreateToken();
+            CheckedStore store = await StoreGuard.OpenDatabaseAsync(state);
             var front = new FrontSettings(url.GetLeftPart(UriPartial.Authority));
             WebApplication server = CoordinatorServer.Build(front, builder =>
-                builder.AddLoneCoordinator(wrap(state.OpenDatabase()), token, options)
+                builder.AddLoneCoordinator(wrap(store.Store), token, options)
             );
             await WebServers.ListenAsync(server, cancellation);
             return new LocalCoordinator(state, server, token);

@@ -4,6 +4,7 @@ using System.Net.Sockets;
 using FedOcr.Coordinator;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Hosting;
+using FedOcr.Coordinator.Storage;
 using FedOcr.Inference;
 using Microsoft.Extensions.Hosting;
 
@@ -35,11 +36,13 @@ internal sealed class CoordinatorCommand : Command
     {
         Description = "With Redis: make this folder's admin token the only valid one.",
     };
+    private readonly Terminal _terminal;
     private readonly ServerFlags _server;
 
     public CoordinatorCommand(Terminal terminal)
         : base("coordinator", "Run a coordinator, alone on SQLite or as one silo of a cluster on Redis.")
     {
+        _terminal = terminal;
         _server = new ServerFlags(terminal);
         this.Declare([_state, .. _server.Options, _advertise, _siloPort, _gatewayPort, _onlyToken]);
         SetAction(RunAsync);
@@ -56,17 +59,21 @@ internal sealed class CoordinatorCommand : Command
 
         using var state = new StateFolder(given.GetRequiredValue(_state));
         string token = state.ReadOrCreateToken();
+        await using RedisStore? redis = cluster is null ? null : await RedisStore.OpenAsync(cluster.Redis);
+        CheckedStore store = redis is null
+            ? await StoreGuard.OpenDatabaseAsync(state)
+            : await StoreGuard.CheckRedisAsync(state, redis, _terminal.Warn);
         await _server.ServeAsync(given, front, AddGrains, $"with the admin token in {state.TokenPath}", cancellation);
 
         void AddGrains(IHostApplicationBuilder builder)
         {
             if (cluster is null)
             {
-                builder.AddLoneCoordinator(state.OpenDatabase(), token, new CoordinatorOptions());
+                builder.AddLoneCoordinator(store.Store, token, new CoordinatorOptions());
                 return;
             }
 
-            builder.AddClusterSilo(cluster, new CoordinatorOptions());
+            builder.AddClusterSilo(cluster, store.Store, new CoordinatorOptions());
             builder.Services.AddAdminToken(token, alone: given.GetValue(_onlyToken));
         }
     }

@@ -11,6 +11,8 @@ namespace FedOcr.Cli.Fleet;
 /// <summary>What <c>coordinator</c> and <c>gateway</c> share: where to listen, and how to reach the cluster.</summary>
 internal sealed class ServerFlags(Terminal terminal)
 {
+    public const string RedisVariable = "FEDOCR_REDIS";
+
     private const string DefaultUrl = "http://127.0.0.1:5080";
 
     private readonly Option<string?> _urls = Flags.Optional(
@@ -28,10 +30,7 @@ internal sealed class ServerFlags(Terminal terminal)
         1,
         10_000_000
     );
-    private readonly Option<string?> _redis = Flags.Optional(
-        "--redis",
-        "The cluster's Redis, as HOST:PORT[,password=…][,ssl=true]. Default: FEDOCR_REDIS."
-    );
+    private readonly Option<string?> _redis = Redis();
     private readonly Option<string?> _memberCertificate = Flags.Optional(
         "--cluster-cert",
         "This process's PEM certificate, for mutual TLS within the cluster."
@@ -56,12 +55,18 @@ internal sealed class ServerFlags(Terminal terminal)
             .. _telemetry.Options,
         ];
 
+    public static Option<string?> Redis() =>
+        Flags.Optional(
+            "--redis",
+            $"The cluster's Redis, as HOST:PORT[,password=…][,ssl=true]. Default: {RedisVariable}."
+        );
+
     public bool AllowsInsecure(ParseResult given) => _telemetry.AllowsInsecure(given);
 
     /// <summary>Null if no Redis is named.</summary>
     public async Task<ClusterSettings?> ClusterAsync(ParseResult given)
     {
-        if (given.ValueOrVariable(_redis, "FEDOCR_REDIS") is not { } redis)
+        if (given.ValueOrVariable(_redis, RedisVariable) is not { } redis)
         {
             return null;
         }

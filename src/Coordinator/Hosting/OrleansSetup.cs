@@ -8,7 +8,6 @@ using FedOcr.Protocol;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
-using Orleans.Providers;
 using Orleans.Serialization;
 using Orleans.Storage;
 using StackExchange.Redis;
@@ -28,7 +27,7 @@ internal sealed record ClusterSettings(ConfigurationOptions Redis, MutualTls? Tl
 /// <summary>The three ways in which a process reaches the grains. Each adds both fronts.</summary>
 internal static class OrleansSetup
 {
-    private const string ClusterName = "fedocr";
+    private const string ClusterName = RedisStore.ServiceId;
 
     public static void AddLoneSilo(
         this IHostApplicationBuilder builder,
@@ -57,24 +56,15 @@ internal static class OrleansSetup
     public static void AddClusterSilo(
         this IHostApplicationBuilder builder,
         ClusterSettings cluster,
+        IGrainStorage storage,
         CoordinatorOptions options
     )
     {
-        AddFronts(builder)
-            .AddSingleton(options)
-            .AddSingleton(services => new RecordStore(
-                services.GetRequiredKeyedService<IGrainStorage>(ProviderConstants.DEFAULT_STORAGE_PROVIDER_NAME)
-            ));
+        AddFronts(builder).AddSingleton(options).AddSingleton(new RecordStore(storage));
         builder.UseOrleans(silo =>
         {
             silo.UseRedisClustering(redis => redis.ConfigurationOptions = cluster.Redis);
             silo.UseRedisReminderService(redis => redis.ConfigurationOptions = cluster.Redis);
-            silo.AddRedisGrainStorageAsDefault(redis =>
-            {
-                redis.ConfigurationOptions = cluster.Redis;
-                redis.DeleteStateOnClear = true;
-                redis.GrainStorageSerializer = new StoredBytes.Serializer();
-            });
             silo.ConfigureEndpoints(cluster.Address, cluster.SiloPort, cluster.GatewayPort);
             silo.Configure<ClusterMembershipOptions>(NoticeDeathsQuickly);
             if (cluster.Tls is { } tls)
@@ -82,6 +72,7 @@ internal static class OrleansSetup
                 silo.UseTls(tls.Certificate, tls.Configure);
             }
         });
+        builder.Services.AddHostedService<JobWaker>();
     }
 
     public static void AddClusterClient(this IHostApplicationBuilder builder, ClusterSettings cluster)

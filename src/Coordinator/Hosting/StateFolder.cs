@@ -7,7 +7,7 @@ using FedOcr.Protocol.Devices;
 namespace FedOcr.Coordinator.Hosting;
 
 /// <summary>
-/// A coordinator's folder. It always has the admin token, and the database too unless that is in Redis.
+/// A coordinator's folder. It has the admin token, a note of its store, and the database unless that is in Redis.
 /// </summary>
 internal sealed class StateFolder(string path) : IDisposable
 {
@@ -17,9 +17,18 @@ internal sealed class StateFolder(string path) : IDisposable
     private FolderLock? _lock;
     private SqliteGrainStorage? _storage;
 
+    public string Root => path;
+
     public string TokenPath => Path.Combine(path, "admin.token");
 
-    private string DatabasePath => Path.Combine(path, "coordinator.db");
+    public string NotePath => Path.Combine(path, "store.json");
+
+    public string DatabasePath => Path.Combine(path, "coordinator.db");
+
+    /// <summary>Where a move leaves the database, as a backup.</summary>
+    public string RetiredPath => Path.Combine(path, "moved-to-redis.db");
+
+    public bool HasDatabase => new FileInfo(DatabasePath) is { Exists: true, Length: > 0 };
 
     public string ReadOrCreateToken()
     {
@@ -40,15 +49,53 @@ internal sealed class StateFolder(string path) : IDisposable
     }
 
     /// <summary>Holds the folder for this process.</summary>
+    public void Lock() => _lock ??= new FolderLock(path, "coordinator");
+
     public SqliteGrainStorage OpenDatabase()
     {
-        _lock ??= new FolderLock(path, "coordinator");
+        Lock();
         return _storage ??= new SqliteGrainStorage(DatabasePath);
     }
 
-    public void BackUp(string file)
+    public StoreNote? ReadNote() => StoreNote.Read(NotePath);
+
+    public void WriteNote(StoreNote note)
     {
-        string[] ownFiles = [TokenPath, DatabasePath, $"{DatabasePath}-wal", $"{DatabasePath}-shm"];
+        if (note != ReadNote())
+        {
+            note.Write(NotePath);
+        }
+    }
+
+    /// <summary>Returns whether there was a store to forget. No record is deleted.</summary>
+    public bool ForgetStore()
+    {
+        if (!File.Exists(NotePath))
+        {
+            return false;
+        }
+
+        Lock();
+        File.Delete(NotePath);
+        return true;
+    }
+
+    public void RetireDatabase()
+    {
+        if (!HasDatabase)
+        {
+            return;
+        }
+
+        // Closing folds the write-ahead log into the file.
+        OpenDatabase().Dispose();
+        _storage = null;
+        File.Move(DatabasePath, RetiredPath, overwrite: true);
+    }
+
+    public Task BackUpAsync(string file)
+    {
+        string[] ownFiles = [TokenPath, NotePath, DatabasePath, $"{DatabasePath}-wal", $"{DatabasePath}-shm"];
         if (file.Length > 0 && ownFiles.Select(RealPath.Of).Contains(RealPath.Of(file), RealPath.Comparer))
         {
             throw new InputException(
@@ -56,18 +103,31 @@ internal sealed class StateFolder(string path) : IDisposable
             );
         }
 
-        SqliteBackup.Copy(DatabasePath, file);
+        if (ReadNote() is { InRedis: true })
+        {
+            throw new InputException($"{path}: its jobs are in Redis. Back them up with `redis-cli --rdb FILE`.");
+        }
+
+        return SqliteBackup.CopyAsync(DatabasePath, file);
     }
 
-    public void Restore(string file)
+    /// <summary><paramref name="amend"/> changes the records before any coordinator can serve them.</summary>
+    public async Task RestoreAsync(string file, Func<RecordStore, Task> amend)
     {
-        _lock ??= new FolderLock(path, "coordinator");
+        Lock();
         if (Directory.EnumerateFiles(path, "coordinator.db*").Any())
         {
             throw new InputException($"{path}: it already holds a coordinator's state. Restore into a new folder.");
         }
 
-        SqliteBackup.Copy(file, DatabasePath);
+        await SqliteBackup.CopyAsync(file, DatabasePath, AmendAsync);
+        File.Delete(NotePath);
+
+        async Task AmendAsync(string draft)
+        {
+            using var database = new SqliteGrainStorage(draft);
+            await amend(new RecordStore(database));
+        }
     }
 
     public void Dispose()

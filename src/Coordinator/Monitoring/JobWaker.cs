@@ -4,8 +4,8 @@ using Microsoft.Extensions.Hosting;
 namespace FedOcr.Coordinator.Monitoring;
 
 /// <summary>
-/// A lone silo forgets its reminders. This loads its jobs at the start, so that one whose devices have all gone still
-/// shows as stalled.
+/// A lone silo forgets its reminders, and so has none to move to Redis. This loads the jobs at the start, so that one
+/// whose devices have all gone still shows as stalled.
 /// </summary>
 internal sealed class JobWaker(AdminFront admin) : BackgroundService
 {

@@ -59,6 +59,13 @@ internal sealed class RecordStore(IGrainStorage storage)
         await WriteAsync(key, value, tag);
     }
 
+    /// <summary>Adds a record from another store, byte for byte.</summary>
+    public Task AddAsync(StoredRecord record)
+    {
+        var state = new GrainState<StoredBytes>(new StoredBytes { Bytes = record.Bytes });
+        return storage.WriteStateAsync(record.Kind, GrainId.Create(record.Kind, record.Name), state);
+    }
+
     public Task DeleteAsync<T>(RecordKey<T> key, string? tag) =>
         storage.ClearStateAsync(key.Kind, IdOf(key), new GrainState<StoredBytes>(new(), tag));
 

@@ -8,8 +8,9 @@ internal static class SqliteBackup
 {
     /// <summary>
     /// Copies a coordinator's database as of one moment, also while it is in use. The copy appears whole or not at all.
+    /// <paramref name="amend"/> is given its path before then.
     /// </summary>
-    public static void Copy(string source, string target)
+    public static async Task CopyAsync(string source, string target, Func<string, Task>? amend = null)
     {
         if (!File.Exists(source))
         {
@@ -21,6 +22,11 @@ internal static class SqliteBackup
         try
         {
             VacuumInto(source, draft);
+            if (amend is not null)
+            {
+                await amend(draft);
+            }
+
             File.Move(draft, target, overwrite: true);
         }
         catch (SqliteException e)
@@ -33,20 +39,43 @@ internal static class SqliteBackup
         }
     }
 
+    /// <summary>Looks without taking the database over. One that cannot be read may well hold jobs.</summary>
+    public static bool HasHadJobs(string path)
+    {
+        try
+        {
+            using SqliteConnection connection = Open(path);
+            using var find = new SqliteCommand("SELECT 1 FROM records WHERE kind = $kind AND name = $name", connection);
+            find.Parameters.Add(new SqliteParameter("$kind", StoreMark.JobList.Kind));
+            find.Parameters.Add(new SqliteParameter("$name", StoreMark.JobList.Name));
+            return find.ExecuteScalar() is not null;
+        }
+        catch (SqliteException)
+        {
+            return true;
+        }
+    }
+
     private static void VacuumInto(string source, string draft)
     {
-        var settings = new SqliteConnectionStringBuilder
-        {
-            DataSource = source,
-            Mode = SqliteOpenMode.ReadWrite,
-            Pooling = false,
-        };
-        using var connection = new SqliteConnection(settings.ToString());
-        connection.Open();
+        using SqliteConnection connection = Open(source);
 
         // The count fails on a database that is not a coordinator's.
         using var copy = new SqliteCommand("SELECT count(*) FROM records; VACUUM INTO $draft", connection);
         copy.Parameters.Add(new SqliteParameter("$draft", draft));
         copy.ExecuteNonQuery();
+    }
+
+    private static SqliteConnection Open(string path)
+    {
+        var settings = new SqliteConnectionStringBuilder
+        {
+            DataSource = path,
+            Mode = SqliteOpenMode.ReadWrite,
+            Pooling = false,
+        };
+        var connection = new SqliteConnection(settings.ToString());
+        connection.Open();
+        return connection;
     }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 using System.Globalization;
 using FedOcr.Inference;
 using Microsoft.Data.Sqlite;
@@ -9,7 +10,7 @@ namespace FedOcr.Coordinator.Storage;
 /// <summary>
 /// Orleans storage in one SQLite file, for <see cref="StoredBytes"/>. A write returns once it is on disk.
 /// </summary>
-internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
+internal sealed class SqliteGrainStorage : IStore, IDisposable
 {
     public const string InMemory = ":memory:";
 
@@ -20,6 +21,8 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
     private const string InsertIfNew = $"{Insert} ON CONFLICT DO NOTHING RETURNING tag";
     private const string UpdateIfUnchanged =
         "UPDATE records SET tag = tag + 1, value = ?3 WHERE kind = ?1 AND name = ?2 AND tag = ?4 RETURNING tag";
+
+    private static readonly TimeSpan ShrinkPeriod = TimeSpan.FromSeconds(1);
 
     private readonly SqliteConnection _connection;
     private readonly BlockingCollection<Statement> _queue = [];
@@ -95,7 +98,34 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
     public async Task<StoredRecord[]> ExportAsync()
     {
         List<object[]> rows = await QueryAllAsync("SELECT kind, name, value FROM records");
-        return [.. rows.Select(row => new StoredRecord((string)row[0], (string)row[1], (byte[])row[2]))];
+        return [.. rows.Select(ToRecord)];
+    }
+
+    /// <summary>
+    /// Every record of a store that nobody is changing. A batch ends with the record that takes it past
+    /// <paramref name="bytes"/>.
+    /// </summary>
+    public async IAsyncEnumerable<StoredRecord[]> ExportInBatchesAsync(int records, int bytes)
+    {
+        const string NextBatch = """
+            WITH next AS (SELECT rowid AS id, length(value) AS size FROM records WHERE rowid > ?1 ORDER BY id LIMIT ?2),
+                placed AS (SELECT id, sum(size) OVER (ORDER BY id) - size AS start FROM next)
+            SELECT kind, name, value, rowid FROM records
+            WHERE rowid IN (SELECT id FROM placed WHERE start < ?3) ORDER BY rowid
+            """;
+
+        object lastRow = 0L;
+        while (await QueryAllAsync(NextBatch, lastRow, records, bytes) is [_, ..] rows)
+        {
+            lastRow = rows[^1][3];
+            yield return [.. rows.Select(ToRecord)];
+        }
+    }
+
+    public async Task<StoreSize> MeasureAsync()
+    {
+        object[]? row = await QueryAsync("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size");
+        return new StoreSize((long)row![0], LimitBytes: null);
     }
 
     /// <summary>Fills a store that is still empty.</summary>
@@ -108,6 +138,8 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         _worker.Join();
         _connection.Dispose();
     }
+
+    private static StoredRecord ToRecord(object[] row) => new((string)row[0], (string)row[1], (byte[])row[2]);
 
     private static void Remember<T>(IGrainState<T> state, object[]? row)
     {
@@ -126,6 +158,7 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
             );
         }
 
+        SqliteSpace.AllowShrinking(_connection);
         Query("PRAGMA journal_mode = WAL");
         Query(
             $"""
@@ -148,19 +181,34 @@ internal sealed class SqliteGrainStorage : IGrainStorage, IDisposable
         return statement.Result.Task;
     }
 
-    // Statements that are waiting together share one transaction, and so one flush of the disk.
     private void Serve()
     {
-        foreach (Statement first in _queue.GetConsumingEnumerable())
+        var sinceShrinking = Stopwatch.StartNew();
+        while (!_queue.IsCompleted)
         {
-            List<Statement> batch = [first];
-            while (batch.Count < LargestBatch && _queue.TryTake(out Statement? next))
+            if (_queue.TryTake(out Statement? first, ShrinkPeriod))
             {
-                batch.Add(next);
+                RunTogether(BatchFrom(first));
             }
 
-            RunTogether(batch);
+            if (sinceShrinking.Elapsed >= ShrinkPeriod)
+            {
+                SqliteSpace.ShrinkSome(_connection);
+                sinceShrinking.Restart();
+            }
         }
+    }
+
+    // Statements that are waiting together share one transaction, and so one flush of the disk.
+    private List<Statement> BatchFrom(Statement first)
+    {
+        List<Statement> batch = [first];
+        while (batch.Count < LargestBatch && _queue.TryTake(out Statement? next))
+        {
+            batch.Add(next);
+        }
+
+        return batch;
     }
 
     private void RunTogether(List<Statement> batch)
