@@ -24,7 +24,8 @@ emulate() {
       echo
     done > "$board/proc/cpuinfo"
   fi
-  DOTNET_EnableWriteXorExecute=0 qemu-aarch64 -cpu cortex-a72 -L "$board" "$@"
+  # That folder has neither ICU nor OpenSSL.
+  DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1 DOTNET_EnableWriteXorExecute=0 qemu-aarch64 -cpu cortex-a72 -L "$board" "$@"
 }
 on_arm() { "${RUN_ARM64:-emulate}" "$ARM64_BIN/fedocr" "$@"; }
 fail() {

@@ -1,5 +1,5 @@
+using System.Buffers;
 using MessagePack;
-using MessagePack.Resolvers;
 
 namespace FedOcr.Protocol.Devices;
 
@@ -17,11 +17,14 @@ internal static class Wire
 
     private const int MaxDepth = 8;
 
-    private static readonly MessagePackSerializerOptions Options = StandardResolverAllowPrivate.Options.WithSecurity(
-        MessagePackSecurity.UntrustedData
-    );
-
-    public static byte[] Encode<T>(T message) => MessagePackSerializer.Serialize(message, Options);
+    public static byte[] Encode<T>(T message)
+    {
+        var bytes = new ArrayBufferWriter<byte>();
+        var writer = new MessagePackWriter(bytes);
+        MessageCodec.Write(ref writer, message);
+        writer.Flush();
+        return [.. bytes.WrittenSpan];
+    }
 
     public static T Decode<T>(ReadOnlyMemory<byte> body)
     {
@@ -29,7 +32,8 @@ internal static class Wire
         {
             var shape = new MessagePackReader(body);
             SkipShallow(ref shape, MaxDepth);
-            return MessagePackSerializer.Deserialize<T>(body, Options)
+            var reader = new MessagePackReader(body);
+            return (T?)MessageCodec.Read(ref reader, typeof(T))
                 ?? throw new MessagePackSerializationException("The message is nil.");
         }
         catch (Exception e) when (MeansMalformed(e))
@@ -49,7 +53,7 @@ internal static class Wire
                 or InvalidOperationException
                 or ArgumentException;
 
-    // The deserialiser limits the depth of the fields it knows, but passes over unknown ones at any depth.
+    // Known fields have a fixed depth, but unknown ones would be passed over at any.
     private static void SkipShallow(ref MessagePackReader reader, int depth)
     {
         MessagePackType type = reader.NextMessagePackType;
