@@ -77,10 +77,12 @@ internal static class FedOcrCommand
                 JobCommands.Create(terminal),
                 JobCommands.List(terminal),
                 JobCommands.Status(terminal),
+                JobCommands.Set(terminal),
                 JobCommands.Test(terminal),
                 JobCommands.Order(terminal, JobOrder.Pause, "Hold a job where it is."),
                 JobCommands.Order(terminal, JobOrder.Resume, "Let a paused job go on."),
                 JobCommands.Order(terminal, JobOrder.Stop, "End a job for good. Its models stay."),
+                JobCommands.Delete(terminal),
             },
             new Command("device", "Manage a job's devices.")
             {

@@ -9,7 +9,9 @@ namespace FedOcr.Coordinator;
 /// <summary>Finds grains. Names hold no slash, so joining them with one is unambiguous.</summary>
 internal static class GrainKeys
 {
-    /// <summary>A job's device names are spread over this many lists, so that an invite rewrites few of them.</summary>
+    /// <summary>
+    /// A fleet's device names are spread over this many lists, so that an invite rewrites few of them.
+    /// </summary>
     public const int DeviceLists = 64;
 
     public static INameListGrain JobList(this IGrainFactory grains) => grains.GetGrain<INameListGrain>("jobs");
@@ -17,18 +19,20 @@ internal static class GrainKeys
     public static INameListGrain AdminTokenHashes(this IGrainFactory grains) =>
         grains.GetGrain<INameListGrain>("admin-tokens");
 
-    public static INameListGrain DeviceList(this IGrainFactory grains, string job, int list) =>
-        grains.GetGrain<INameListGrain>($"devices/{job}/{list}");
+    public static INameListGrain DeviceList(this IGrainFactory grains, string fleet, int list) =>
+        grains.GetGrain<INameListGrain>($"devices/{fleet}/{list}");
 
-    public static INameListGrain RemarkedDevices(this IGrainFactory grains, string job) =>
-        grains.GetGrain<INameListGrain>($"remarked/{job}");
+    public static INameListGrain RemarkedDevices(this IGrainFactory grains, string fleet) =>
+        grains.GetGrain<INameListGrain>($"remarked/{fleet}");
 
     public static IAuditGrain Audit(this IGrainFactory grains) => grains.GetGrain<IAuditGrain>("all");
 
     public static IJobGrain Job(this IGrainFactory grains, string job) => grains.GetGrain<IJobGrain>(job);
 
-    public static IDeviceGrain Device(this IGrainFactory grains, string job, string device) =>
-        grains.GetGrain<IDeviceGrain>($"{job}/{device}");
+    public static IFleetGrain Fleet(this IGrainFactory grains, string fleet) => grains.GetGrain<IFleetGrain>(fleet);
+
+    public static IDeviceGrain Device(this IGrainFactory grains, string fleet, string device) =>
+        grains.GetGrain<IDeviceGrain>($"{fleet}/{device}");
 
     public static IAggregatorGrain Aggregator(this IGrainFactory grains, string job, int shard) =>
         grains.GetGrain<IAggregatorGrain>(shard, job);

@@ -1,8 +1,6 @@
-using System.Net;
 using System.Net.Http.Headers;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
-using System.Text.Json;
 using FedOcr.Common;
 
 namespace FedOcr.Protocol;
@@ -76,20 +74,22 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
 
     /// <exception cref="RefusalException">The coordinator refused the call.</exception>
     /// <exception cref="HttpRequestException">It could not be reached, or asks to try later.</exception>
-    public async Task<byte[]> SendAsync(
+    public Task<byte[]> SendAsync(
         HttpMethod method,
         string route,
         string token,
         (byte[] Bytes, string MediaType)? body,
         CancellationToken cancellation
-    )
+    ) => SendAsync(new Call(method, route, token, body), cancellation);
+
+    public async Task<byte[]> SendAsync(Call call, CancellationToken cancellation)
     {
         int first = _current;
         for (int tried = 0; ; tried++)
         {
             try
             {
-                return await SendAsync(urls[(first + tried) % urls.Count], method, route, token, body, cancellation);
+                return await SendAsync(urls[(first + tried) % urls.Count], call, cancellation);
             }
             catch (HttpRequestException e)
             {
@@ -106,15 +106,9 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
 
     public void Dispose() => _http.Dispose();
 
-    private async Task<byte[]> SendAsync(
-        Uri url,
-        HttpMethod method,
-        string route,
-        string token,
-        (byte[] Bytes, string MediaType)? body,
-        CancellationToken cancellation
-    )
+    private async Task<byte[]> SendAsync(Uri url, Call call, CancellationToken cancellation)
     {
+        var (method, route, token, body) = call;
         using var request = new HttpRequestMessage(method, $"{url.AbsoluteUri.TrimEnd('/')}/{route}");
         request.Headers.Authorization = new AuthenticationHeaderValue("Bearer", token);
 
@@ -125,7 +119,7 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
         {
             request.Content = new ByteArrayContent(bytes)
             {
-                Headers = { ContentType = new MediaTypeHeaderValue(mediaType) },
+                Headers = { ContentType = MediaTypeHeaderValue.Parse(mediaType) },
             };
         }
 
@@ -135,10 +129,10 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
             byte[] reply = await response.Content.ReadAsByteArrayAsync(cancellation);
             if (!response.IsSuccessStatusCode)
             {
-                throw FailureOf(url, response.StatusCode, DetailOf(reply));
+                throw ProblemReply.FailureOf(url, response.StatusCode, reply);
             }
 
-            return reply;
+            return call.Expects(response) ? reply : throw new ForeignAnswerException(url, response.StatusCode);
         }
         catch (HttpRequestException e) when (e.InnerException is AuthenticationException cause)
         {
@@ -156,29 +150,9 @@ internal sealed class CoordinatorHttp(IReadOnlyList<Uri> urls, HttpMessageHandle
     private static bool MayHaveArrived(HttpRequestException failure) =>
         failure.HttpRequestError is not (HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError);
 
-    private static Exception FailureOf(Uri url, HttpStatusCode status, string? detail)
+    internal sealed record Call(HttpMethod Method, string Route, string Token, (byte[] Bytes, string MediaType)? Body)
     {
-        var reason = (Refusal)status;
-        if (!Enum.IsDefined(reason))
-        {
-            return new HttpRequestException(detail ?? $"It answered {(int)status}.", inner: null, status);
-        }
-
-        detail ??= $"{url} answered {(int)status}, and not as a FedOcr coordinator would. Check the URL.";
-        return new RefusalException(reason, detail);
+        /// <summary>Tells the coordinator's success from that of a captive portal.</summary>
+        public Func<HttpResponseMessage, bool> Expects { get; init; } = _ => true;
     }
-
-    private static string? DetailOf(byte[] problem)
-    {
-        try
-        {
-            return JsonSerializer.Deserialize<Problem>(problem, Json.Options)?.Detail;
-        }
-        catch (JsonException)
-        {
-            return null;
-        }
-    }
-
-    private sealed record Problem(string? Detail);
 }

@@ -32,7 +32,7 @@ internal static class DeviceCommands
         async Task RunAsync(ParseResult given, AdminClient admin)
         {
             DeviceStatus[] devices = await admin.ListDevicesAsync(given.GetRequiredValue(job));
-            string[] header = ["Device", "State", "Last seen", "Remarks", "Last remark"];
+            string[] header = ["Device", "State", "Last seen", "Rows skipped", "Remarks", "Last remark"];
             terminal.PrintResult(given.GetValue(json), devices, () => terminal.PrintTable(header, devices.Select(Row)));
         }
 
@@ -44,6 +44,7 @@ internal static class DeviceCommands
             device.Name,
             device.State.ToString().ToLowerInvariant(),
             $"{device.LastSeen:u}",
+            $"{device.SkippedRows}",
             $"{device.Remarks}",
             device.LastRemark ?? "",
         ];

@@ -1,5 +1,6 @@
 using System.CommandLine;
-using FedOcr.Cli.Training;
+using FedOcr.Common.Files;
+using FedOcr.Coordinator.Jobs;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Scoring;
@@ -9,6 +10,7 @@ using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
+using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Cli.Fleet;
 
@@ -17,15 +19,25 @@ internal static class JobCommands
     public static Command Create(Terminal terminal)
     {
         var file = new Argument<string>("FILE") { Description = "The job file." };
+        Option<string?> after = Flags.Optional("--after", "A job to end, whose production model and devices go on.");
+        Option<string?> init = Flags.Optional("--init", "A model file to start from.");
         Option<bool> json = Flags.Json();
 
         async Task RunAsync(ParseResult given, AdminClient admin)
         {
             string path = given.GetRequiredValue(file);
+            string text = TextFile.Read(path, "job file", JobFile.MaxBytes, terminal.Warn);
+            string? predecessor = given.GetValue(after);
+            byte[]? model = given.GetValue(init) is { } start ? ModelFile.ToBytes(ModelFile.LoadWeights(start)) : null;
+            if (predecessor is not null)
+            {
+                // A coordinator of the first release fails here, where it would else create an unrelated job.
+                await admin.GetSettingsAsync(predecessor);
+            }
+
             try
             {
-                JobStatus created = await admin.CreateJobAsync(JobFlags.Load(path, terminal));
-                Print(terminal, created, given.GetValue(json));
+                Print(terminal, await admin.CreateJobAsync(text, predecessor, model), given.GetValue(json));
             }
             catch (RefusalException e) when (e.Reason is Refusal.Invalid or Refusal.Conflict)
             {
@@ -34,7 +46,43 @@ internal static class JobCommands
         }
 
         const string Description = "Create a job. It starts once enough devices have joined.";
-        return new AdminCommand("create", Description, RunAsync) { file, json };
+        return new AdminCommand("create", Description, RunAsync) { file, after, init, json };
+    }
+
+    public static Command Set(Terminal terminal)
+    {
+        var changes = new Argument<string[]>("SETTING=VALUE")
+        {
+            Description = $"One or more of: {string.Join(", ", JobChanges.Changeable)}.",
+            Arity = ArgumentArity.OneOrMore,
+        };
+        Command command = OnJob(terminal, "set", "Change settings that do not define the model.", (given, admin, job) =>
+            admin.ChangeAsync(job, given.GetRequiredValue(changes).Select(ParseChange))
+        );
+        command.Add(changes);
+        return command;
+    }
+
+    public static Command Delete(Terminal terminal)
+    {
+        Argument<string> job = AdminCommand.JobName();
+        var yes = new Option<bool>("--yes") { Description = "Confirm it. A deleted job cannot be brought back." };
+        Option<bool> json = Flags.Json();
+
+        async Task RunAsync(ParseResult given, AdminClient admin)
+        {
+            string name = given.GetRequiredValue(job);
+            if (!given.GetValue(yes))
+            {
+                throw new InputException($"this would delete job '{name}' and all its models for good. Add --yes.");
+            }
+
+            DeletedJob deleted = await admin.DeleteJobAsync(name);
+            terminal.PrintResult(given.GetValue(json), deleted, () => terminal.Note($"Deleted {deleted.Name}."));
+        }
+
+        const string Description = "Delete a job with its models, and its devices unless another job shares them.";
+        return new AdminCommand("delete", Description, RunAsync) { job, yes, json };
     }
 
     public static Command List(Terminal terminal)
@@ -102,6 +150,16 @@ internal static class JobCommands
         }
 
         return new AdminCommand(name, description, RunAsync) { job, json };
+    }
+
+    private static (string Setting, string Value) ParseChange(string change)
+    {
+        if (change.Split('=', 2, StringSplitOptions.TrimEntries) is not [var setting, var value])
+        {
+            throw new InputException($"'{change}' has no value. Write it as in deadlineSeconds=120.");
+        }
+
+        return (setting, value);
     }
 
     private static TestLine[] Encode(LabelSet set, ModelSpec spec)

@@ -1,6 +1,5 @@
-using FedOcr.Common;
+using FedOcr.Coordinator.Devices;
 using FedOcr.Coordinator.Jobs;
-using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Jobs;
@@ -12,20 +11,26 @@ internal sealed class AdminFront(IGrainFactory grains)
 {
     private const int DevicesAtOnce = 256;
 
-    public async Task<JobStatus> CreateJobAsync(JobSettings job)
-    {
-        string name = job.Name
-            ?? throw new RefusalException(
-                Refusal.Invalid,
-                "'name' is missing. Give the job one, as in \"name\": \"meters\"."
-            );
-        job = job.WithVisibleAlphabet().WithDefaults().Validated();
-        byte[] model = ModelFile.ToBytes(job.StartingModel());
+    public Task<JobStatus> CreateJobAsync(JobSettings job) => CreateJobAsync(new NewJob(job));
 
-        // Listed first: a name with no job is skipped, but a job with no name would be lost.
-        await grains.JobList().AddAsync(name);
-        return await Job(name).CreateAsync(JobFile.Write(job), model);
+    public Task<JobStatus> CreateJobAsync(NewJob job) => new JobCreation(grains, job).RunAsync();
+
+    public async Task<DeletedJob> DeleteJobAsync(string job)
+    {
+        // Many short calls, since one long one would time out.
+        bool isErased = await Job(job).DeleteAsync(mustExist: true);
+        while (!isErased)
+        {
+            isErased = await Job(job).DeleteAsync(mustExist: false);
+        }
+
+        return new DeletedJob(job);
     }
+
+    public async Task<JobSettings> GetSettingsAsync(string job) => JobFile.Parse(await Job(job).GetSettingsAsync());
+
+    public Task<JobStatus> ChangeAsync(string job, Dictionary<string, string> changes) =>
+        Job(job).ChangeSettingsAsync(changes);
 
     public async Task<JobStatus[]> ListJobsAsync()
     {
@@ -43,17 +48,26 @@ internal sealed class AdminFront(IGrainFactory grains)
 
     public async Task<Invite> InviteAsync(string job, string device)
     {
-        int shard = await Job(job).GetShardAsync(Names.Check(device, "device"));
-        int list = SeededRandom.For(0, device).Below(GrainKeys.DeviceLists);
-        await grains.DeviceList(job, list).AddAsync(device);
-        return await grains.Device(job, device).InviteAsync(shard);
+        string fleet = await Job(job).GetFleetAsync();
+        int shard = await Job(job).GetShardAsync(fleet, Names.Check(device, "device"));
+        await new DeviceNames(grains, fleet).AddAsync(device);
+        return await grains.Device(fleet, device).InviteAsync(new Seat(job, shard));
     }
 
     public async Task<DeviceStatus> RevokeAsync(string job, string device)
     {
-        await GetStatusAsync(job);
-        DeviceStatus status = await grains.Device(job, Names.Check(device, "device")).RevokeAsync();
-        await Job(job).ExpelAsync(device);
+        string fleet = await Job(job).GetFleetAsync();
+        DeviceStatus? status = await grains.Device(fleet, Names.Check(device, "device")).RevokeAsync();
+        if (status is null)
+        {
+            throw new RefusalException(
+                Refusal.NotFound,
+                $"job '{job}' has no device called '{device}'. `fedocr device list` shows its devices."
+            );
+        }
+
+        string current = await grains.Fleet(fleet).FindCurrentJobAsync() ?? job;
+        await Job(current).ExpelAsync(device);
         return status;
     }
 
@@ -66,15 +80,15 @@ internal sealed class AdminFront(IGrainFactory grains)
     /// <summary>Searches the lists of names, so that only the devices on the page are loaded.</summary>
     public async Task<DevicePage> FindDevicesAsync(string job, string search, bool remarked, int skip, int take)
     {
-        await GetStatusAsync(job);
-        IEnumerable<string> listed = await DeviceNamesAsync(job, remarked);
+        string fleet = await Job(job).GetFleetAsync();
+        string[] listed = await DeviceNamesAsync(fleet, remarked);
         string[] names = [.. listed.Where(name => name.Contains(search.Trim(), StringComparison.OrdinalIgnoreCase))];
         IEnumerable<string> page = names.Order(StringComparer.Ordinal).Skip(skip).Take(take);
 
         List<DeviceStatus?> devices = [];
         foreach (string[] some in page.Chunk(DevicesAtOnce))
         {
-            devices.AddRange(await Task.WhenAll(some.Select(device => grains.Device(job, device).FindStatusAsync())));
+            devices.AddRange(await Task.WhenAll(some.Select(device => grains.Device(fleet, device).FindStatusAsync())));
         }
 
         return new DevicePage(names.Length, [.. devices.OfType<DeviceStatus>()]);
@@ -92,17 +106,8 @@ internal sealed class AdminFront(IGrainFactory grains)
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
     public async Task<byte[]> PullAsync(string job, int? version) => (await Job(job).GetModelAsync(version)).Value;
 
-    private async Task<IEnumerable<string>> DeviceNamesAsync(string job, bool remarked)
-    {
-        if (remarked)
-        {
-            return await grains.RemarkedDevices(job).ListAsync();
-        }
-
-        var lists = Enumerable.Range(0, GrainKeys.DeviceLists).Select(list => grains.DeviceList(job, list));
-        string[][] listed = await Task.WhenAll(lists.Select(list => list.ListAsync()));
-        return listed.SelectMany(names => names);
-    }
+    private Task<string[]> DeviceNamesAsync(string fleet, bool remarked) =>
+        remarked ? grains.RemarkedDevices(fleet).ListAsync() : new DeviceNames(grains, fleet).ListAsync();
 
     private IJobGrain Job(string name) => grains.Job(Names.Check(name, "job"));
 }

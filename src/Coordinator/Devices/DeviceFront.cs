@@ -19,32 +19,50 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         return GrainOf(invite).EnrolAsync(invite.Secret, enrolment.Secret);
     }
 
+    /// <summary>A device joins its fleet's current job by asking for its settings.</summary>
     public async Task<JobDescription> GetJobAsync(Credential device)
     {
-        await AuthenticateAsync(device);
-        return await grains.Job(device.Job).DescribeAsync();
+        Seat? held = await AuthenticateAsync(device);
+        Seat current = await CurrentSeatAsync(device);
+        if (held != current)
+        {
+            await GrainOf(device).MoveAsync(current);
+        }
+
+        return await grains.Job(current.Job).DescribeAsync();
     }
 
+    /// <summary>
+    /// A device never gets a successor's work under its predecessor's settings, which may lack masking or privacy. It
+    /// is told to finish and to join anew.
+    /// </summary>
     public async Task<Work> AskForWorkAsync(Credential device, WorkRequest request, CancellationToken cancellation)
     {
-        await AuthenticateAsync(device);
-        IJobGrain job = grains.Job(device.Job);
-        Work work = await job.CheckInAsync(device.Device, request.NewDataAfterRound);
-        return work.Kind == WorkKind.Wait ? await job.WaitForWorkAsync(device.Device, cancellation) : work;
+        Seat? seat = await GrainOf(device).CheckInAsync(device.Secret, request.SkippedRows);
+        Work? work = seat is null ? null : await FindWorkAsync(seat.Job, device.Device, request, cancellation);
+        if (work is { Kind: not WorkKind.Finish })
+        {
+            return work;
+        }
+
+        Seat current = await CurrentSeatAsync(device);
+        bool mustRejoin = work is null || current != seat;
+        work ??= await grains.Job(current.Job).GetWorkOfNewcomerAsync();
+        return work with { Rejoin = mustRejoin };
     }
 
     public async Task<byte[]> GetModelAsync(Credential device, int version)
     {
-        await AuthenticateAsync(device);
-        byte[] file = (await grains.Job(device.Job).GetModelAsync(version)).Value;
+        Seat seat = await AuthenticateAsync(device) ?? await CurrentSeatAsync(device);
+        byte[] file = (await grains.Job(seat.Job).GetModelAsync(version)).Value;
         metrics.Transferred(file.Length, upwards: false);
         return file;
     }
 
     public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage)
     {
-        int number = await AuthenticateAsync(device);
-        byte[] group = await AskShardAsync(device, number, shard => shard.TryGetGroupAsync(device.Device, round, stage))
+        Seat seat = await AuthenticateAsync(device) ?? throw UpdateRules.NotOpen(round);
+        byte[] group = await AskShardAsync(seat, shard => shard.TryGetGroupAsync(device.Device, round, stage))
             ?? throw UpdateRules.NotOpen(round);
         return Wire.Decode<Peer[]>(group);
     }
@@ -52,19 +70,24 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
     /// <summary>A stranger is turned away before its large body is received.</summary>
     public async Task SendAsync(Credential device, Func<Task<byte[]>> receive)
     {
-        int number = await AuthenticateAsync(device);
+        Seat? seat = await AuthenticateAsync(device);
         var sent = new SentUpdate(device.Device, await receive());
         metrics.Transferred(sent.Message.Length, upwards: true);
         var update = Wire.Decode<Update>(sent.Message);
+        if (seat is null)
+        {
+            throw UpdateRules.NotOpen(update.Round);
+        }
+
         try
         {
-            int round = await AskShardAsync(device, number, shard => shard.TrySubmitAsync(sent))
+            int round = await AskShardAsync(seat, shard => shard.TrySubmitAsync(sent))
                 ?? throw UpdateRules.NotOpen(update.Round);
             if (update is { Validation.Lines: > 0 } or { Loss: > 0 })
             {
                 await GrainOf(device).NoteScoresAsync(update.Validation, update.Loss);
             }
-            await grains.Job(device.Job).ReportAsync(device.Device, round, update.Stage);
+            await grains.Job(seat.Job).ReportAsync(device.Device, round, update.Stage);
         }
         catch (RefusalException e) when (e.Reason == Refusal.Invalid)
         {
@@ -73,20 +96,68 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         }
     }
 
+    // What a credential calls its job is the fleet, which is named after its first job.
     private IDeviceGrain GrainOf(Credential device) => grains.Device(device.Job, device.Device);
 
-    private Task<int> AuthenticateAsync(Credential device) => GrainOf(device).AuthenticateAsync(device.Secret);
+    private Task<Seat?> AuthenticateAsync(Credential device) => GrainOf(device).AuthenticateAsync(device.Secret);
+
+    private async Task<Seat> CurrentSeatAsync(Credential device)
+    {
+        string? job = await grains.Fleet(device.Job).FindCurrentJobAsync();
+        if (job is null)
+        {
+            throw new RefusalException(
+                Refusal.Unauthorized,
+                "the device's job has been deleted. Ask for a new invite."
+            );
+        }
+
+        try
+        {
+            return new Seat(job, await grains.Job(job).GetShardAsync(device.Job, device.Device));
+        }
+        catch (RefusalException e) when (e.Reason == Refusal.NotFound)
+        {
+            // No refusal, since the fleet is about to name another job.
+            throw new IOException($"Job '{job}' is being deleted.", e);
+        }
+    }
+
+    /// <summary>Null if the job has been deleted, or is not the one whose settings the device has.</summary>
+    private async Task<Work?> FindWorkAsync(
+        string name,
+        string device,
+        WorkRequest request,
+        CancellationToken cancellation
+    )
+    {
+        if (request.Job is not null && request.Job != name)
+        {
+            return null;
+        }
+
+        try
+        {
+            IJobGrain job = grains.Job(name);
+            Work work = await job.CheckInAsync(device, request.NewDataAfterRound);
+            return work.Kind == WorkKind.Wait ? await job.WaitForWorkAsync(device, cancellation) : work;
+        }
+        catch (RefusalException e) when (e.Reason == Refusal.NotFound)
+        {
+            return null;
+        }
+    }
 
     // A shard with no open round has lost its memory, or is between two. Once the job has spoken, its answer is final.
-    private async Task<T> AskShardAsync<T>(Credential device, int number, Func<IAggregatorGrain, Task<T>> ask)
+    private async Task<T> AskShardAsync<T>(Seat seat, Func<IAggregatorGrain, Task<T>> ask)
     {
-        IAggregatorGrain shard = grains.Aggregator(device.Job, number);
+        IAggregatorGrain shard = grains.Aggregator(seat.Job, seat.Shard);
         if (await ask(shard) is { } answer)
         {
             return answer;
         }
 
-        await grains.Job(device.Job).AnnounceRoundAsync();
+        await grains.Job(seat.Job).AnnounceRoundAsync();
         return await ask(shard);
     }
 }

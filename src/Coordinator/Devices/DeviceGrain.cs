@@ -7,17 +7,22 @@ using Orleans.Concurrency;
 
 namespace FedOcr.Coordinator.Devices;
 
-/// <summary>One device's identity in one job. Its key is "job/device".</summary>
+/// <summary>The job whose settings a device has, and the aggregator shard that takes its updates there.</summary>
+[GenerateSerializer, Immutable, Alias("seat")]
+internal sealed record Seat(string Job, int Shard);
+
+/// <summary>One device's identity in its fleet. Its key is "fleet/device". It never calls a job.</summary>
 [Alias("device")]
 internal interface IDeviceGrain : IGrainWithStringKey
 {
     /// <summary>Replaces any unused invite. A credential already in use holds until this invite is used.</summary>
-    Task<Invite> InviteAsync(int shard);
+    Task<Invite> InviteAsync(Seat seat);
 
     Task EnrolAsync(string inviteSecret, string deviceSecret);
 
     /// <summary>Ends the credential and any invite at once. A new invite lets the device back in.</summary>
-    Task<DeviceStatus> RevokeAsync();
+    /// <returns>Null if there is no such device.</returns>
+    Task<DeviceStatus?> RevokeAsync();
 
     Task<DeviceStatus?> FindStatusAsync();
 
@@ -27,11 +32,23 @@ internal interface IDeviceGrain : IGrainWithStringKey
     [OneWay]
     Task NoteScoresAsync(Tally validation, float loss);
 
-    /// <summary>Returns the aggregator shard that takes this device's updates.</summary>
-    Task<int> AuthenticateAsync(string secret);
+    /// <summary>Returns the device's seat, or null if that job has been deleted.</summary>
+    Task<Seat?> AuthenticateAsync(string secret);
+
+    /// <summary>Authenticates, and notes how many rows the device says that it skipped.</summary>
+    Task<Seat?> CheckInAsync(string secret, int? skippedRows);
+
+    /// <summary>Fails if the seat's job is no longer the fleet's.</summary>
+    Task MoveAsync(Seat seat);
+
+    /// <summary>Gives up the seat if it is in that job.</summary>
+    Task LeaveAsync(string job);
+
+    Task EraseAsync();
 }
 
 /// <summary>Secrets are stored as hashes only. A revoked device has neither.</summary>
+/// <remarks><paramref name="Job"/> is null for the job that has the fleet's name.</remarks>
 [MessagePackObject]
 internal sealed record DeviceRecord(
     [property: Key(0)] int Shard,
@@ -40,7 +57,10 @@ internal sealed record DeviceRecord(
     [property: Key(3)] bool InviteUsed,
     [property: Key(4)] byte[]? SecretHash,
     [property: Key(5)] int Remarks = 0,
-    [property: Key(6)] string? LastRemark = null
+    [property: Key(6)] string? LastRemark = null,
+    [property: Key(7)] string? Job = null,
+    [property: Key(8)] bool HasLeft = false,
+    [property: Key(9)] int? SkippedRows = null
 )
 {
     [IgnoreMember]
@@ -70,26 +90,28 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         _clock = options.Clock;
     }
 
-    private string JobName => this.GetPrimaryKeyString().Split('/')[0];
+    private string FleetName => this.GetPrimaryKeyString().Split('/')[0];
 
     private string DeviceName => this.GetPrimaryKeyString().Split('/')[1];
 
+    private Seat? Seat =>
+        _record.Value is { HasLeft: false } device ? new(device.Job ?? FleetName, device.Shard) : null;
+
     public override Task OnActivateAsync(CancellationToken cancellationToken) => _record.LoadAsync();
 
-    public async Task<Invite> InviteAsync(int shard)
+    public async Task<Invite> InviteAsync(Seat seat)
     {
-        var invite = new Credential(JobName, DeviceName, Credential.NewSecret());
+        var invite = new Credential(FleetName, DeviceName, Credential.NewSecret());
         DateTimeOffset expires = _clock.GetUtcNow() + InviteLifetime;
-        DeviceRecord? earlier = _record.Value;
-        var invited = new DeviceRecord(
-            shard,
-            Secrets.Hash(invite.Secret),
-            expires,
-            InviteUsed: false,
-            earlier?.SecretHash,
-            earlier?.Remarks ?? 0,
-            earlier?.LastRemark
-        );
+        byte[] hash = Secrets.Hash(invite.Secret);
+        DeviceRecord invited = _record.Value is { } earlier
+            ? earlier with
+            {
+                InviteHash = hash,
+                InviteExpires = expires,
+                InviteUsed = false,
+            }
+            : new DeviceRecord(seat.Shard, hash, expires, InviteUsed: false, SecretHash: null, Job: seat.Job);
 
         await _record.SaveAsync(invited);
         return new Invite(invite.ToToken(), expires);
@@ -124,14 +146,11 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         await _record.SaveAsync(device with { InviteUsed = true, SecretHash = Secrets.Hash(deviceSecret) });
     }
 
-    public async Task<DeviceStatus> RevokeAsync()
+    public async Task<DeviceStatus?> RevokeAsync()
     {
         if (_record.Value is not { } device)
         {
-            throw new RefusalException(
-                Refusal.NotFound,
-                $"job '{JobName}' has no device called '{DeviceName}'. `fedocr device list` shows its devices."
-            );
+            return null;
         }
 
         DeviceRecord revoked = device with { InviteHash = null, SecretHash = null };
@@ -144,8 +163,12 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
 
     public async Task RemarkAsync(string remark)
     {
-        await GrainFactory.RemarkedDevices(JobName).AddAsync(DeviceName);
-        DeviceRecord device = _record.Value!;
+        if (_record.Value is not { } device)
+        {
+            return;
+        }
+
+        await GrainFactory.RemarkedDevices(FleetName).AddAsync(DeviceName);
         await _record.SaveAsync(device with { Remarks = device.Remarks + 1, LastRemark = remark });
     }
 
@@ -160,7 +183,7 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         return Task.CompletedTask;
     }
 
-    public Task<int> AuthenticateAsync(string secret)
+    public Task<Seat?> AuthenticateAsync(string secret)
     {
         if (_record.Value is not { } device || !Secrets.Match(secret, device.SecretHash))
         {
@@ -168,11 +191,62 @@ internal sealed class DeviceGrain : Grain, IDeviceGrain
         }
 
         _lastSeen = _clock.GetUtcNow();
-        return Task.FromResult(device.Shard);
+        return Task.FromResult(Seat);
+    }
+
+    public async Task<Seat?> CheckInAsync(string secret, int? skippedRows)
+    {
+        Seat? seat = await AuthenticateAsync(secret);
+        if (skippedRows >= 0 && skippedRows != _record.Value!.SkippedRows)
+        {
+            await _record.SaveAsync(_record.Value with { SkippedRows = skippedRows });
+        }
+
+        return seat;
+    }
+
+    public async Task MoveAsync(Seat seat)
+    {
+        // Asked here, so that a job's deletion cannot pass between the question and the write.
+        string? current = await GrainFactory.Fleet(FleetName).FindCurrentJobAsync();
+        if (current != seat.Job || _record.Value is not { } device)
+        {
+            throw new IOException($"Job '{seat.Job}' was replaced while a device joined it.");
+        }
+
+        await _record.SaveAsync(
+            device with
+            {
+                Job = seat.Job,
+                Shard = seat.Shard,
+                HasLeft = false,
+                SkippedRows = null,
+            }
+        );
+        _validation = null;
+        _loss = null;
+    }
+
+    public Task LeaveAsync(string job) =>
+        Seat?.Job == job ? _record.SaveAsync(_record.Value! with { HasLeft = true }) : Task.CompletedTask;
+
+    public Task EraseAsync()
+    {
+        DeactivateOnIdle();
+        return _record.DeleteAsync();
     }
 
     private DeviceStatus StatusOf(DeviceRecord device) =>
-        new(DeviceName, device.State, _lastSeen, device.Remarks, device.LastRemark, _validation, _loss);
+        new(
+            DeviceName,
+            device.State,
+            _lastSeen,
+            device.Remarks,
+            device.LastRemark,
+            _validation,
+            _loss,
+            device.SkippedRows
+        );
 
     private RefusalException Refused(string message)
     {

@@ -1,4 +1,3 @@
-using System.Text;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Inference.Architectures;
@@ -19,7 +18,6 @@ internal static class AdminRoutes
 {
     private const int LongestList = 10_000;
     private const int LongestPage = 500;
-    private const char ByteOrderMark = '\uFEFF';
     private const string Binary = "application/octet-stream";
 
     public static void MapAdminRoutes(this IEndpointRouteBuilder routes)
@@ -29,8 +27,10 @@ internal static class AdminRoutes
         all.MapGet(AdminClient.AuditRoute, ReadAuditAsync).WithSummary("Admin actions, newest first");
         all.MapGet("v1/models", ListModels).WithSummary("The models that a job can ask for");
         all.MapGet(AdminClient.JobsRoute, (AdminFront admin) => admin.ListJobsAsync()).WithSummary("Every job");
-        all.MapPost(AdminClient.JobsRoute, CreateJobAsync)
-            .WithSummary("Create a job")
+        all.MapPost(AdminClient.JobsRoute, JobRoutes.CreateAsync)
+            .WithSummary(
+                "Create a job, alone or after another. To start from a model, send a form with the files job and init"
+            )
             .Takes<JobSettings>()
             .Produces<JobStatus>(201)
             .ProducesProblem(409);
@@ -48,6 +48,11 @@ internal static class AdminRoutes
         one.MapPost("pause", Order(JobOrder.Pause)).WithSummary("Hold a job where it is");
         one.MapPost("resume", Order(JobOrder.Resume)).WithSummary("Let a paused job go on");
         one.MapPost("stop", Order(JobOrder.Stop)).WithSummary("End a job for good");
+        one.MapDelete("", (AdminFront admin, string job) => admin.DeleteJobAsync(job))
+            .WithSummary("Delete a job with its models, and its devices unless another job shares them");
+        one.MapGet("settings", (AdminFront admin, string job) => admin.GetSettingsAsync(job))
+            .WithSummary("A job's settings, with every default");
+        one.MapPost("settings", JobRoutes.ChangeAsync).WithSummary("Change settings, as in ?deadlineSeconds=120");
         one.MapPut("test", SetTestAsync).WithSummary("Set the gate's test set, as MessagePack").Takes<Stream>();
     }
 
@@ -93,13 +98,6 @@ internal static class AdminRoutes
 
     private static Task<AuditEntry[]> ReadAuditAsync(IGrainFactory grains, int count = 100) =>
         grains.Audit().ReadAsync(Math.Clamp(count, 1, LongestList));
-
-    private static async Task<JobStatus> CreateJobAsync(AdminFront admin, HttpRequest request)
-    {
-        ReadOnlyMemory<byte> body = await request.ReadBodyAsync(JobFile.MaxBytes);
-        string json = Encoding.UTF8.GetString(body.Span).TrimStart(ByteOrderMark);
-        return await admin.CreateJobAsync(JobFile.Parse(json));
-    }
 
     private static Delegate Order(JobOrder order) => (AdminFront admin, string job) => admin.OrderAsync(job, order);
 

@@ -26,13 +26,19 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
             // Unknown routes, unreadable parameters and rate limits are answered with a bare status.
             if (context.Response is { HasStarted: false, StatusCode: >= 400 and var bare })
             {
-                await Results.Problem(statusCode: bare).ExecuteAsync(context);
+                await WriteAsync(context, bare, detail: null);
             }
         }
         catch (Exception e) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
             await AnswerAsync(context, e);
         }
+    }
+
+    private static Task WriteAsync(HttpContext context, int status, string? detail)
+    {
+        var mark = new Dictionary<string, object?> { [ProblemReply.Mark] = true };
+        return Results.Problem(detail, statusCode: status, extensions: mark).ExecuteAsync(context);
     }
 
     private Task AnswerAsync(HttpContext context, Exception failure)
@@ -53,7 +59,7 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
             context.Response.Headers.WWWAuthenticate = "Bearer";
         }
 
-        return Results.Problem(detail, statusCode: status).ExecuteAsync(context);
+        return WriteAsync(context, status, detail);
     }
 
     [LoggerMessage(LogLevel.Warning, "A call failed, and its caller was asked to try again. {Kind}: {Cause}")]

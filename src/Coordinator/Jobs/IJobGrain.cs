@@ -8,14 +8,37 @@ namespace FedOcr.Coordinator.Jobs;
 [Alias("job")]
 internal interface IJobGrain : IGrainWithStringKey
 {
-    Task<JobStatus> CreateAsync(string settings, byte[] startingModel);
+    Task<JobStatus> CreateAsync(string settings, byte[] startingModel, Ancestry? ancestry);
+
+    Task<Ancestry> GetSuccessorsAncestryAsync();
+
+    /// <summary>
+    /// Ends the job for a successor in that fleet, and returns what is final by then. Null if it is gone.
+    /// </summary>
+    Task<Ancestry?> HandOverAsync(string fleet);
+
+    /// <summary>
+    /// The job is gone with the first call. Each erases some of its records, and the last returns true. Left alone, the
+    /// job does the rest itself.
+    /// </summary>
+    Task<bool> DeleteAsync(bool mustExist);
+
+    Task<string> GetSettingsAsync();
+
+    Task<JobStatus> ChangeSettingsAsync(Dictionary<string, string> changes);
+
+    Task<string> GetFleetAsync();
 
     /// <summary>Null if there is no such job.</summary>
     Task<JobStatus?> FindStatusAsync();
 
     Task<JobDescription> DescribeAsync();
 
-    Task<int> GetShardAsync(string device);
+    /// <summary>To a device of another fleet, the job does not exist.</summary>
+    Task<int> GetShardAsync(string fleet, string device);
+
+    /// <summary>What a device is told that must join the job before it can work.</summary>
+    Task<Work> GetWorkOfNewcomerAsync();
 
     Task<JobStatus> ObeyAsync(JobOrder order);
 

@@ -22,14 +22,16 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     private readonly string _name;
     private readonly string _silo;
+    private readonly RecordStore _store;
     private readonly Durable<JobRecord> _stored;
     private readonly VersionStore _versions;
     private readonly WaitingRoom _waiting;
-    private readonly History _history;
     private readonly CoordinatorOptions _options;
     private readonly CoordinatorMetrics _metrics;
     private readonly RoundWatch _watch;
+    private History _history;
     private JobRun? _run;
+    private JobEraser? _eraser;
     private ITimer? _ticks;
     private Task _lastTick = Task.CompletedTask;
 
@@ -42,6 +44,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     )
     {
         _name = this.GetPrimaryKeyString();
+        _store = store;
         _stored = new(store, new("job", _name), this);
         _versions = new VersionStore(store, _name);
         _waiting = new WaitingRoom(options.Clock);
@@ -60,7 +63,11 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     public override async Task OnActivateAsync(CancellationToken cancellationToken)
     {
         await _stored.LoadAsync();
-        if (_stored.Value is not null)
+        if (_stored.Value is { IsDeleted: true })
+        {
+            StartErasing();
+        }
+        else if (_stored.Value is not null)
         {
             await StartAsync();
         }
@@ -73,8 +80,13 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         return Task.CompletedTask;
     }
 
-    public async Task<JobStatus> CreateAsync(string settings, byte[] startingModel)
+    public async Task<JobStatus> CreateAsync(string settings, byte[] startingModel, Ancestry? ancestry)
     {
+        if (_eraser is not null)
+        {
+            throw new RefusalException(Refusal.Conflict, $"job '{_name}' is still being deleted. Try again shortly.");
+        }
+
         if (_stored.Value is not null)
         {
             throw new RefusalException(
@@ -95,6 +107,9 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             throw new RefusalException(Refusal.Invalid, e.Message);
         }
 
+        // Listed first: a name with no job is skipped, but a job with no name would be lost.
+        await GrainFactory.JobList().AddAsync(_name);
+
         // Devices' calls bring a job back at once after a crash. The reminder does it when none calls.
         await this.RegisterOrUpdateReminder(Reminder, ReminderPeriod, ReminderPeriod);
         ModelVersion start = await _versions.AddAsync(new ModelVersion(0, Parent: null, ""), startingModel);
@@ -104,11 +119,58 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             Registry.StartingWith(start),
             OptimizerMemory: [],
             Roster: [],
-            Closed: new Cohort(0, [])
+            Closed: new Cohort(0, []),
+            Ancestry: ancestry
         );
         await _stored.SaveAsync(record);
         return await CommandAsync(StartAsync);
     }
+
+    public Task<Ancestry> GetSuccessorsAncestryAsync() => Task.FromResult(Run.SuccessorsAncestry);
+
+    public async Task<Ancestry?> HandOverAsync(string fleet)
+    {
+        if (_run?.Fleet != fleet)
+        {
+            return null;
+        }
+
+        if (!Run.IsOver)
+        {
+            await ObeyAsync(JobOrder.Stop);
+        }
+
+        return Run.SuccessorsAncestry;
+    }
+
+    public async Task<bool> DeleteAsync(bool mustExist)
+    {
+        if (_stored.Value is null)
+        {
+            // A crash may have left its name behind.
+            await GrainFactory.JobList().RemoveAsync(_name);
+        }
+
+        if (_eraser is null && mustExist)
+        {
+            await _stored.SaveAsync(Run.Record with { IsDeleted = true });
+            StartErasing();
+        }
+
+        await EraseSomeAsync();
+        return _eraser is null;
+    }
+
+    public Task<string> GetSettingsAsync() => Task.FromResult(Run.Record.Settings);
+
+    public Task<JobStatus> ChangeSettingsAsync(Dictionary<string, string> changes) =>
+        CommandAsync(async () =>
+        {
+            await Run.StoreSettingsAsync(JobFile.Parse(Run.Record.Settings).Changed(changes));
+            await StartAsync();
+        });
+
+    public Task<string> GetFleetAsync() => Task.FromResult(Run.Fleet);
 
     public Task<JobStatus?> FindStatusAsync() => Task.FromResult(_run?.Status(_silo));
 
@@ -119,7 +181,15 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         return new JobDescription(Run.Record.Settings, production, restingAfterRound);
     }
 
-    public Task<int> GetShardAsync(string device) => Task.FromResult(Run.Shards.Of(device));
+    public Task<int> GetShardAsync(string fleet, string device) =>
+        Run.Fleet == fleet ? Task.FromResult(Run.Shards.Of(device)) : throw Missing(_name);
+
+    public Task<Work> GetWorkOfNewcomerAsync()
+    {
+        JobRecord record = Run.Record;
+        var work = new Work(WorkKind.Finish, record.Closed.Round, record.Latest.Pointer(), record.Registry.Production);
+        return Task.FromResult(work);
+    }
 
     public Task<JobStatus> ObeyAsync(JobOrder order) => CommandAsync(() => Run.ObeyAsync(order));
 
@@ -176,11 +246,12 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     public Task AnnounceRoundAsync() => ChangeAsync(Run.AnnounceAsync);
 
-    public Task TickAsync() => ChangeAsync(() => Task.CompletedTask);
+    public Task TickAsync() => _eraser is not null ? EraseSomeAsync() : ChangeAsync(() => Task.CompletedTask);
 
     public async Task ReceiveReminder(string reminderName, TickStatus status)
     {
-        if (_run is null or { IsOver: true } && await this.GetReminder(reminderName) is { } reminder)
+        bool needsNoWaking = _eraser is null && _run is null or { IsOver: true };
+        if (needsNoWaking && await this.GetReminder(reminderName) is { } reminder)
         {
             await this.UnregisterReminder(reminder);
         }
@@ -229,11 +300,58 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     private async Task StartAsync()
     {
+        await TakeOverAsync();
         byte[] latest = await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer());
         var run = new JobRun(_stored, ModelFile.FromBytes(latest), _versions, GrainFactory, _options, _watch);
         await run.RecoverAsync();
         _run = run;
         ShowMetrics();
+        StartTicking();
+    }
+
+    // The fleet comes first, so that a device that hears of the predecessor's end also hears of this job.
+    private async Task TakeOverAsync()
+    {
+        if (_stored.Value!.Ancestry is not { HasTakenOver: false } ancestry)
+        {
+            return;
+        }
+
+        await GrainFactory.Fleet(ancestry.Fleet).AddAsync(_name, ancestry.Predecessor);
+        if (ancestry.Predecessor is { } predecessor)
+        {
+            ancestry = await GrainFactory.Job(predecessor).HandOverAsync(ancestry.Fleet) ?? ancestry;
+        }
+
+        await _stored.SaveAsync(_stored.Value with { Ancestry = ancestry with { HasTakenOver = true } });
+    }
+
+    private void StartErasing()
+    {
+        _run = null;
+        _eraser = new JobEraser(_name, _stored.Value!, _store, GrainFactory);
+        _history = new History(_versions);
+        _metrics.Hide(_name);
+        _waiting.Wake(_ => true);
+        StartTicking();
+    }
+
+    private async Task EraseSomeAsync()
+    {
+        if (_eraser is null || !await _eraser.StepAsync())
+        {
+            return;
+        }
+
+        await _stored.DeleteAsync();
+        _eraser = null;
+        _ticks?.Dispose();
+        await GrainFactory.JobList().RemoveAsync(_name);
+    }
+
+    private void StartTicking()
+    {
+        _ticks?.Dispose();
 
         // A grain timer would follow Orleans' clock and not the injected one.
         IJobGrain self = this.AsReference<IJobGrain>();

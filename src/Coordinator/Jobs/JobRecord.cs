@@ -40,6 +40,9 @@ internal sealed record Cohort(
 /// <param name="Scores">The latest validation scores of any version.</param>
 /// <param name="Order">What the operator last told the job.</param>
 /// <param name="CycleStart">The round after which a continuous job last woke; otherwise 0.</param>
+/// <param name="Ancestry">Null for a job that follows none, and whose fleet has its own name.</param>
+/// <param name="IsDeleted">Set while the job's other records are being erased.</param>
+/// <param name="LostRound">The latest round that woke the job, of those that a restore took from it.</param>
 [MessagePackObject]
 internal sealed record JobRecord(
     [property: Key(0)] string Settings,
@@ -52,5 +55,8 @@ internal sealed record JobRecord(
     [property: Key(7)] int OptimizerSteps = 0,
     [property: Key(8)] Scores? Scores = null,
     [property: Key(9)] JobOrder Order = JobOrder.Resume,
-    [property: Key(10)] int CycleStart = 0
+    [property: Key(10)] int CycleStart = 0,
+    [property: Key(11)] Ancestry? Ancestry = null,
+    [property: Key(12)] bool IsDeleted = false,
+    [property: Key(13)] int LostRound = 0
 );

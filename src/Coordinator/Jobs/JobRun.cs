@@ -53,6 +53,17 @@ internal sealed class JobRun
 
     public JobRecord Record => _stored.Value!;
 
+    public string Fleet => Record.Ancestry?.Fleet ?? _job.Name!;
+
+    public Ancestry SuccessorsAncestry
+    {
+        get
+        {
+            double spent = _privacy?.SpentAfter(RoundsOver) ?? 0;
+            return new Ancestry(Fleet, _job.Name, EpsilonBefore: (Record.Ancestry?.EpsilonBefore ?? 0) + spent);
+        }
+    }
+
     public RoundScheduler Scheduler { get; }
 
     public Shards Shards { get; }
@@ -119,7 +130,10 @@ internal sealed class JobRun
             _job.Epsilon,
             Record.Registry.Previous.Length > 0,
             OpenRound
-        );
+        )
+        {
+            After = Record.Ancestry?.Predecessor,
+        };
 
     public WorkKind KindOfWork(string device)
     {
@@ -193,11 +207,44 @@ internal sealed class JobRun
     /// <summary>Wakes a resting job, unless the data was already there when its last rounds began.</summary>
     public async Task NoteNewDataAsync(int afterRound)
     {
-        bool isNew = afterRound > Record.CycleStart && afterRound <= Record.Closed.Round;
+        // After a restore, a device may name a round that the job has not reached. That wakes it once, not for ever.
+        bool isLost = afterRound > Record.Closed.Round;
+        bool isNew = afterRound > (isLost ? Record.LostRound : Record.CycleStart);
         if (State == JobState.Resting && isNew)
         {
-            await _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round });
+            int lostRound = isLost ? afterRound : Record.LostRound;
+            await _stored.SaveAsync(Record with { CycleStart = Record.Closed.Round, LostRound = lostRound });
         }
+    }
+
+    /// <summary>Stores other settings, for which a new run must then be built.</summary>
+    public async Task StoreSettingsAsync(JobSettings changed)
+    {
+        Registry registry = Record.Registry;
+        if (changed.MaxRegression != _job.MaxRegression)
+        {
+            ModelVersion production = await Shelf.FindAsync(registry.Production.Version);
+            var gate = new Gate(changed.MinAccuracy, changed.MaxRegression);
+            registry = registry with { Bar = gate.BarSetBy(registry, production) };
+        }
+
+        int retired = VersionsPastRetention(_job);
+        int toRetire = VersionsPastRetention(changed) - retired;
+        if (toRetire > 0)
+        {
+            registry = registry.Retiring(Enumerable.Range(retired, toRetire), Record.Latest.Version);
+        }
+
+        string settings = JobFile.Write(changed);
+        await _stored.SaveAsync(
+            Record with
+            {
+                Settings = settings,
+                Registry = registry,
+                Roster = [.. Scheduler.Roster],
+            }
+        );
+        await DeleteExpiredFilesAsync();
     }
 
     /// <summary>
@@ -351,9 +398,11 @@ internal sealed class JobRun
 
         return next with
         {
-            Registry = next.Registry.Retiring(expired.Value, next.Latest.Version),
+            Registry = next.Registry.Retiring([expired.Value], next.Latest.Version),
         };
     }
+
+    private int VersionsPastRetention(JobSettings job) => Math.Max(0, Record.Closed.Round - job.KeepVersions + 1 ?? 0);
 
     private void NoteOutcome(Cohort cohort, RoundSum sum)
     {
@@ -376,7 +425,7 @@ internal sealed class JobRun
             string remark = FormattableString.Invariant(
                 $"round {round}: its delta was {outlier.Ratio:F0} times as long as the median."
             );
-            remarks.Add(_grains.Device(_job.Name!, outlier.Device).RemarkAsync(remark));
+            remarks.Add(_grains.Device(Fleet, outlier.Device).RemarkAsync(remark));
         }
 
         return Task.WhenAll(remarks);
@@ -400,6 +449,14 @@ internal sealed class JobRun
     private async Task CleanUpAsync()
     {
         await Shards.DiscardAsync(Record.Open ?? Record.Closed);
-        await Task.WhenAll(Record.Registry.Expired.Select(_versions.DeleteFileAsync));
+        await DeleteExpiredFilesAsync();
+    }
+
+    private async Task DeleteExpiredFilesAsync()
+    {
+        foreach (int version in Record.Registry.Expired)
+        {
+            await _versions.DeleteFileAsync(version);
+        }
     }
 }

@@ -68,6 +68,9 @@ internal sealed class UpdateStore(RecordStore store, string job)
         return lastCounted is not null && lastCounted[0] >= round;
     }
 
+    /// <summary>Deletes what is kept of a device from round to round.</summary>
+    public Task ForgetAsync(string device) => store.DeleteIfPresentAsync(LastCountedKey(device));
+
     public async Task DeleteAsync(RoundTicket ticket)
     {
         for (int stage = (int)ticket.Stage; stage >= 0; stage--)

@@ -10,11 +10,19 @@ internal sealed class Durable<T>(RecordStore store, RecordKey<T> key, IGrainBase
 
     public async Task LoadAsync() => (Value, _tag) = await store.ReadAsync(key);
 
-    public async Task SaveAsync(T value)
+    public Task SaveAsync(T value) => ChangeAsync(value, () => store.WriteAsync(key, value, _tag));
+
+    public Task DeleteAsync() => ChangeAsync(null, async () =>
+        {
+            await store.DeleteIfPresentAsync(key);
+            return null;
+        });
+
+    private async Task ChangeAsync(T? value, Func<Task<string?>> write)
     {
         try
         {
-            _tag = await store.WriteAsync(key, value, _tag);
+            _tag = await write();
             Value = value;
         }
         catch

@@ -6,6 +6,10 @@ internal interface INameListGrain : IGrainWithStringKey
 {
     Task AddAsync(string name);
 
+    Task RemoveAsync(string name);
+
+    Task EraseAsync();
+
     Task<string[]> ListAsync();
 
     Task ReplaceAsync(string[] names);
@@ -23,6 +27,11 @@ internal sealed class NameListGrain : Grain, INameListGrain
     public override Task OnActivateAsync(CancellationToken cancellationToken) => _names.LoadAsync();
 
     public Task AddAsync(string name) => Names.Contains(name) ? Task.CompletedTask : _names.SaveAsync([.. Names, name]);
+
+    public Task RemoveAsync(string name) =>
+        Names.Contains(name) ? _names.SaveAsync([.. Names.Except([name])]) : Task.CompletedTask;
+
+    public Task EraseAsync() => _names.DeleteAsync();
 
     public Task<string[]> ListAsync() => Task.FromResult(Names);
 

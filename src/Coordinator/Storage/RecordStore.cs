@@ -69,5 +69,14 @@ internal sealed class RecordStore(IGrainStorage storage)
     public Task DeleteAsync<T>(RecordKey<T> key, string? tag) =>
         storage.ClearStateAsync(key.Kind, IdOf(key), new GrainState<StoredBytes>(new(), tag));
 
+    public async Task DeleteIfPresentAsync<T>(RecordKey<T> key)
+        where T : class
+    {
+        if (await ReadAsync(key) is (not null, var tag))
+        {
+            await DeleteAsync(key, tag);
+        }
+    }
+
     private static GrainId IdOf<T>(RecordKey<T> key) => GrainId.Create(key.Kind, key.Name);
 }

@@ -60,12 +60,12 @@ internal sealed record Registry(
     /// <summary>Pins, since the next round would otherwise undo the rollback.</summary>
     public Registry RolledBack() => this with { Production = Previous[0], Previous = Previous[1..], Pinned = true };
 
-    public Registry Retiring(int version, int latest)
+    public Registry Retiring(IEnumerable<int> versions, int latest)
     {
         bool IsNeeded(int old) =>
             old == latest || old == Production.Version || old == Previous.FirstOrDefault()?.Version;
 
-        int[] pastRetention = [.. Spared, version];
+        int[] pastRetention = [.. Spared.Union(versions)];
         int[] expired = [.. pastRetention.Where(old => !IsNeeded(old))];
         return this with
         {

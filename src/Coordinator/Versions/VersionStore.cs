@@ -14,8 +14,11 @@ internal sealed class VersionStore(RecordStore store, string job)
     public async Task<ModelVersion> AddAsync(ModelVersion version, byte[] file)
     {
         version = version with { Sha256 = ModelPointer.HashOf(file) };
-        await store.ReplaceAsync(FileKey(version.Pointer()), file);
+
+        // In this order, a crash leaves no file that a version does not name.
+        await DeleteFileAsync(version.Version);
         await UpdateAsync(version);
+        await store.ReplaceAsync(FileKey(version.Pointer()), file);
         return version;
     }
 
@@ -35,23 +38,24 @@ internal sealed class VersionStore(RecordStore store, string job)
 
     public async Task<TestLine[]> ReadTestSetAsync() => (await store.ReadAsync(TestSetKey)).Value!;
 
+    public Task DeleteTestSetAsync() => store.DeleteIfPresentAsync(TestSetKey);
+
     public RefusalException Missing(int number) =>
         new(Refusal.NotFound, $"job '{job}' holds no model version {number}. `fedocr model list` shows its versions.");
 
     /// <summary>The version stays in the list with its scores.</summary>
     public async Task DeleteFileAsync(int number)
     {
-        if (await FindAsync(number) is not { } version)
+        if (await FindAsync(number) is { } version)
         {
-            return;
+            await store.DeleteIfPresentAsync(FileKey(version.Pointer()));
         }
+    }
 
-        RecordKey<byte[]> key = FileKey(version.Pointer());
-        var (file, tag) = await store.ReadAsync(key);
-        if (file is not null)
-        {
-            await store.DeleteAsync(key, tag);
-        }
+    public async Task DeleteAsync(int number)
+    {
+        await DeleteFileAsync(number);
+        await store.DeleteIfPresentAsync(VersionKey(number));
     }
 
     /// <summary>A version and its ancestors, newest first.</summary>

@@ -10,11 +10,34 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
 {
     public const string JobsRoute = "v1/jobs";
     public const string AuditRoute = "v1/audit";
+    public const string JobPart = "job";
+    public const string InitPart = "init";
 
-    public Task<JobStatus> CreateJobAsync(JobSettings job)
+    public Task<JobStatus> CreateJobAsync(JobSettings job) => CreateJobAsync(JobFile.Write(job));
+
+    /// <param name="jobFile">The text of a job file.</param>
+    /// <param name="after">The job to follow.</param>
+    /// <param name="init">The model file to start from.</param>
+    public async Task<JobStatus> CreateJobAsync(string jobFile, string? after = null, byte[]? init = null)
     {
-        byte[] file = Encoding.UTF8.GetBytes(JobFile.Write(job));
-        return CallAsync<JobStatus>(HttpMethod.Post, JobsRoute, (file, "application/json"));
+        string route = after is null ? JobsRoute : $"{JobsRoute}?after={Uri.EscapeDataString(after)}";
+        byte[] text = Encoding.UTF8.GetBytes(jobFile);
+        var body = init is null ? (text, "application/json") : await FormAsync(text, init);
+        return await CallAsync<JobStatus>(HttpMethod.Post, route, body);
+    }
+
+    public Task<DeletedJob> DeleteJobAsync(string job) => CallAsync<DeletedJob>(HttpMethod.Delete, Route(job));
+
+    public Task<JobSettings> GetSettingsAsync(string job) =>
+        CallAsync<JobSettings>(HttpMethod.Get, $"{Route(job)}/settings");
+
+    public Task<JobStatus> ChangeAsync(string job, params IEnumerable<(string Setting, string Value)> changes)
+    {
+        static string Pair((string Setting, string Value) change) =>
+            $"{Uri.EscapeDataString(change.Setting)}={Uri.EscapeDataString(change.Value)}";
+
+        string query = string.Join('&', changes.Select(Pair));
+        return CallAsync<JobStatus>(HttpMethod.Post, $"{Route(job)}/settings?{query}");
     }
 
     public Task<JobStatus[]> ListJobsAsync() => CallAsync<JobStatus[]>(HttpMethod.Get, JobsRoute);
@@ -43,7 +66,7 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
     public Task<byte[]> PullAsync(string job, int? version)
     {
         string which = version is null ? "production" : $"{version}";
-        return http.SendAsync(HttpMethod.Get, $"{Route(job)}/models/{which}", token, body: null, cancellation);
+        return SendAsync(HttpMethod.Get, $"{Route(job)}/models/{which}", body: null);
     }
 
     public Task<JobStatus> PromoteAsync(string job, int? version, bool force)
@@ -67,9 +90,32 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
 
     private static string Route(string job) => $"{JobsRoute}/{Uri.EscapeDataString(Names.Check(job, "JOB"))}";
 
+    private async Task<(byte[], string)> FormAsync(byte[] jobFile, byte[] init)
+    {
+        using var form = new MultipartFormDataContent
+        {
+            { new ByteArrayContent(jobFile), JobPart, JobPart },
+            { new ByteArrayContent(init), InitPart, InitPart },
+        };
+        return (await form.ReadAsByteArrayAsync(cancellation), $"{form.Headers.ContentType}");
+    }
+
+    private async Task<byte[]> SendAsync(HttpMethod method, string route, (byte[], string)? body)
+    {
+        try
+        {
+            return await http.SendAsync(method, route, token, body, cancellation);
+        }
+        catch (ForeignAnswerException e)
+        {
+            // Unlike a device, an operator is there to correct the address.
+            throw new RefusalException(Refusal.Invalid, e.Message);
+        }
+    }
+
     private async Task<T> CallAsync<T>(HttpMethod method, string route, (byte[], string)? body = null)
     {
-        byte[] reply = await http.SendAsync(method, route, token, body, cancellation);
+        byte[] reply = await SendAsync(method, route, body);
         try
         {
             return JsonSerializer.Deserialize<T>(reply, Json.Options) ?? throw new JsonException();

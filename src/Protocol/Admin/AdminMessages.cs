@@ -61,6 +61,9 @@ internal sealed record JobStatus(
     RoundProgress? OpenRound
 )
 {
+    /// <summary>The job that this one follows, which may have been deleted since.</summary>
+    public string? After { get; init; }
+
     /// <summary>Set if rounds have passed and the job still has only its starting model.</summary>
     public string? Warning =>
         Round > 0 && Version == 0
@@ -68,6 +71,8 @@ internal sealed record JobStatus(
                 + "No device had examples, or too few sent an update. Check each node's --data and its log."
             : null;
 }
+
+internal sealed record DeletedJob(string Name);
 
 /// <summary>How far the open round is. <paramref name="SecondsLeft"/> counts down to its deadline.</summary>
 internal sealed record RoundProgress(int Round, int Chosen, int Reported, int SecondsLeft);
@@ -134,7 +139,8 @@ internal sealed record DeviceStatus(
     int Remarks,
     string? LastRemark,
     Tally? Validation = null,
-    double? Loss = null
+    double? Loss = null,
+    int? SkippedRows = null
 );
 
 /// <summary>Some of a job's devices in name order, and how many match in all.</summary>

@@ -27,8 +27,14 @@ internal sealed record JobDescription(
 /// <param name="NewDataAfterRound">
 /// The last round that the device had seen when its data changed. It wakes a continuous job.
 /// </param>
+/// <param name="Job">The job whose settings the device has.</param>
+/// <param name="SkippedRows">How many of its labelled rows it cannot use. Never sent in a private job.</param>
 [MessagePackObject]
-internal sealed record WorkRequest([property: Key(0)] int? NewDataAfterRound = null);
+internal sealed record WorkRequest(
+    [property: Key(0)] int? NewDataAfterRound = null,
+    [property: Key(1)] string? Job = null,
+    [property: Key(2)] int? SkippedRows = null
+);
 
 /// <summary>A model version and its hash, in hexadecimal.</summary>
 [MessagePackObject]
@@ -59,13 +65,17 @@ internal enum WorkKind
 /// <param name="Latest">The model to train or score.</param>
 /// <param name="Production">The model to read with.</param>
 /// <param name="Stage">The step of the round.</param>
+/// <param name="Rejoin">
+/// With <see cref="WorkKind.Finish"/>: another job awaits the device. Ask for its settings.
+/// </param>
 [MessagePackObject]
 internal sealed record Work(
     [property: Key(0)] WorkKind Kind,
     [property: Key(1)] int Round,
     [property: Key(2)] ModelPointer Latest,
     [property: Key(3)] ModelPointer Production,
-    [property: Key(4)] Stage Stage = default
+    [property: Key(4)] Stage Stage = default,
+    [property: Key(5)] bool Rejoin = false
 );
 
 /// <summary>

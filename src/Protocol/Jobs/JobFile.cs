@@ -10,6 +10,12 @@ internal static class JobFile
 
     private static readonly IList<JsonPropertyInfo> Settings = Json.Options.GetTypeInfo(typeof(JobSettings)).Properties;
 
+    private static readonly JsonDocumentOptions Lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+    };
+
     public static string Write(JobSettings job) => JsonSerializer.Serialize(job, Json.Options);
 
     /// <summary>
@@ -19,12 +25,7 @@ internal static class JobFile
     {
         try
         {
-            var lenient = new JsonDocumentOptions
-            {
-                AllowTrailingCommas = true,
-                CommentHandling = JsonCommentHandling.Skip,
-            };
-            using var document = JsonDocument.Parse(text, lenient);
+            using var document = JsonDocument.Parse(text, Lenient);
             CheckSettings(document.RootElement);
             return JsonSerializer.Deserialize<JobSettings>(text, Json.Options)!.Validated();
         }
@@ -36,6 +37,13 @@ internal static class JobFile
         {
             throw Invalid("a setting's name is not valid Unicode. Correct it.");
         }
+    }
+
+    /// <summary>Whether a valid job file gives the setting, rather than leave it at its default.</summary>
+    public static bool Sets(string text, string setting)
+    {
+        using var document = JsonDocument.Parse(text, Lenient);
+        return document.RootElement.EnumerateObject().Any(given => Find(given.Name) == Find(setting));
     }
 
     private static void CheckSettings(JsonElement job)

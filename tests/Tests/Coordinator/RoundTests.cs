@@ -7,7 +7,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 using Microsoft.Extensions.Time.Testing;
 using Orleans.Configuration;
-using Orleans.Storage;
 using static FedOcr.Tests.Support.TestCoordinator;
 
 namespace FedOcr.Tests.Coordinator;
@@ -259,32 +258,5 @@ public sealed class RoundTests : IDisposable
         connection.Open();
         using var count = new SqliteCommand("SELECT count(*) FROM records WHERE kind = 'update'", connection);
         return (long)count.ExecuteScalar()!;
-    }
-
-    private sealed class FaultyStorage(IGrainStorage real, bool afterLanding) : IGrainStorage
-    {
-        public int WritesUntilFailure { get; set; }
-
-        public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-            real.ReadStateAsync(stateName, grainId, grainState);
-
-        public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-            MaybeFailAsync(() => real.WriteStateAsync(stateName, grainId, grainState));
-
-        public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-            MaybeFailAsync(() => real.ClearStateAsync(stateName, grainId, grainState));
-
-        private async Task MaybeFailAsync(Func<Task> write)
-        {
-            bool fails = --WritesUntilFailure == 0;
-            if (!fails || afterLanding)
-            {
-                await write();
-            }
-            if (fails)
-            {
-                throw new IOException("No space left on device.");
-            }
-        }
     }
 }

@@ -1,0 +1,16 @@
+using MessagePack;
+
+namespace FedOcr.Coordinator.Jobs;
+
+/// <summary>Where a job comes from. It stays whole when the job's predecessor is deleted.</summary>
+/// <param name="Fleet">The name that its devices' credentials hold.</param>
+/// <param name="Predecessor">The job that it follows.</param>
+/// <param name="EpsilonBefore">The privacy that all the jobs before it have spent.</param>
+/// <param name="HasTakenOver">Whether the fleet is its own by now, and its predecessor is over.</param>
+[MessagePackObject, GenerateSerializer, Immutable, Alias("ancestry")]
+internal sealed record Ancestry(
+    [property: Key(0)] string Fleet,
+    [property: Key(1)] string? Predecessor = null,
+    [property: Key(2)] double EpsilonBefore = 0,
+    [property: Key(3)] bool HasTakenOver = false
+);
