@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Reproduces the figures in docs/speed.md. Usage: speed.sh DATA_FOLDER FIGURE
-#   peers | photos | floors | micro | process | training | export
+#   peers | photos | floors | trainers | node | micro | process | training | export
 # It trains the models that it needs. Set WORK to a folder to keep them for the next run.
 set -euo pipefail
 [ $# -eq 2 ] || { sed -n '2,4s/^# //p' "$0" >&2; exit 2; }
@@ -22,6 +22,25 @@ case $2 in
     benchmarks peers "$data/water-meter-photos/test.txt" "$(meters)" "$(trained detector water-meter-photos/train.txt --model detector --clients 10)" ;;
   floors)
     benchmarks floors "$data/water-meters/test.tsv" ;;
+  trainers)
+    benchmarks trainers "$data/water-meters/train.tsv" fcn geotrnet geotrnet-tcn crnn
+    benchmarks trainers "$data/water-meter-photos/train.txt" detector
+    for trainer in torch onnx; do
+      for set in water-meters receipts; do
+        measured "$set with $trainer" simulate --data "$data/$set/train.tsv" --trainer $trainer --out "$work/$set-$trainer.safetensors"
+        fedocr eval "$work/$set-$trainer.safetensors" "$data/$set/test.tsv" --json | grep -m1 lineAccuracy
+      done
+    done ;;
+  node)
+    start_server coordinator coordinator --state "$work/state" --urls http://127.0.0.1:0
+    FEDOCR_TOKEN=$(cat "$work/state/admin.token")
+    export FEDOCR_URL=$server_url FEDOCR_TOKEN
+    for trainer in torch onnx; do
+      echo "{\"name\": \"$trainer\", \"alphabet\": \"0123456789\", \"rounds\": 300, \"clientsPerRound\": 1}" > "$work/job.json"
+      fedocr job create "$work/job.json" > /dev/null
+      measured "a node with $trainer" node --invite "$(fedocr device invite $trainer site)" --trainer $trainer \
+        --data "$data/water-meters/train.tsv" --state "$work/node-$trainer" 2>&1 | tail -1
+    done ;;
   micro)
     benchmarks micro ;;
   process)

@@ -1,4 +1,3 @@
-using FedOcr.Common;
 using FedOcr.Datasets.Labels;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference;
@@ -8,61 +7,44 @@ using FedOcr.Inference.ModelFiles;
 using FedOcr.Inference.Onnx;
 using FedOcr.Training;
 using FedOcr.Training.Batches;
-using FedOcr.Training.Tasks;
 
 namespace FedOcr.Benchmarks;
 
-/// <summary>Our reading beside the bare ONNX Runtime call, and our training step beside the bare TorchSharp one.</summary>
+/// <summary>Our reading beside the bare ONNX Runtime call, and beside the same network in TorchSharp.</summary>
 internal static class Floors
 {
-    public static async Task RunAsync(string labelFile)
+    private static readonly string[] Models = ["fcn", "geotrnet", "geotrnet-tcn", "crnn"];
+
+    public static void Run(string labelFile)
     {
         var labels = LabelSet.Read(labelFile, Console.Error.WriteLine);
-        byte[][] files = [.. labels.Rows.Select(row => File.ReadAllBytes(row.ImagePath))];
-        using var workers = new TrainingWorkers(1);
-        Console.WriteLine(
-            "| Model | File to text | Bare ONNX Runtime | Same network in TorchSharp | Training step | Bare TorchSharp step |\n|---|---|---|---|---|---|"
-        );
-        foreach (string kind in (string[])["fcn", "geotrnet", "geotrnet-tcn", "crnn"])
+        Console.WriteLine("| Model | File to text | Bare ONNX Runtime | Same network in TorchSharp |");
+        Console.WriteLine("|---|---|---|---|");
+        foreach (string name in Models)
         {
-            var spec = new ModelSpec(
-                ModelKind.Named(kind),
-                string.Concat(labels.Rows.Select(row => row.Text)),
-                labels.Rows.Max(row => row.Text.Length)
-            );
-            Model model = Starter.For(spec, seed: 1);
-            IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, spec).Complete();
-            InputPlane[] inputs = [.. stickers.Select(sticker => spec.Preparation.Prepare(sticker.Image))];
-            using var recognizer = new Recognizer(model);
-            using var onnx = new OnnxNetwork(model);
-            var (reading, training) = await workers.RunAsync(spec, network =>
-                (
-                    Timing.InTurns(
-                        files.Length,
-                        i => recognizer.Read(files[i]),
-                        i => onnx.Run(inputs[i]),
-                        i => network.Output(model.Weights, Batch.Alone(spec, inputs[i]))
-                    ),
-                    TimeSteps(network, model, stickers)
-                )
-            );
-            Console.WriteLine(
-                $"| `{kind}` | {reading[0]:F2} ms | {reading[1]:F2} ms | {reading[2]:F2} ms ({reading[2] / reading[1]:F1}×) | {training[0]:F1} ms | {training[1]:F1} ms |"
-            );
+            double[] times = Time(ModelKind.Named(name), labels);
+            double ratio = times[2] / times[1];
+            Console.WriteLine($"| `{name}` | {times[0]:F2} ms | {times[1]:F2} ms | {times[2]:F2} ms ({ratio:F1}×) |");
         }
     }
 
-    private static double[] TimeSteps(ITrainer network, Model model, IReadOnlyList<Sticker> stickers)
+    private static double[] Time(ModelKind kind, LabelSet labels)
     {
-        var recipe = new Recipe();
-        Sticker[][] batches = [.. stickers.Chunk(recipe.BatchSize)];
-        Loss[] losses = Array.ConvertAll(batches, batch =>
-            TaskTraining.Of(model.Spec.Task).LossOn(model.Spec, batch, recipe, new SeededRandom(1))
-        );
+        string[] texts = [.. labels.Rows.Select(row => row.Text)];
+        var spec = new ModelSpec(kind, string.Concat(texts), texts.Max(text => text.Length));
+        Model model = Starter.For(spec, seed: 1);
+        byte[][] files = [.. labels.Rows.Select(row => File.ReadAllBytes(row.ImagePath))];
+        IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, spec).Complete();
+        InputPlane[] inputs = [.. stickers.Select(sticker => spec.Preparation.Prepare(sticker.Image))];
+
+        using var recognizer = new Recognizer(model);
+        using var onnx = new OnnxNetwork(model);
+        using ITrainer torch = Trainers.Create(Trainers.Choose(Trainer.Torch), spec.Architecture);
         return Timing.InTurns(
-            batches.Length,
-            i => Gradients.Of(network, model, batches[i], recipe, new SeededRandom(1)),
-            i => network.Gradient(model.Weights, losses[i])
+            files.Length,
+            i => recognizer.Read(files[i]),
+            i => onnx.Run(inputs[i]),
+            i => torch.Output(model.Weights, Batch.Alone(spec, inputs[i]))
         );
     }
 }

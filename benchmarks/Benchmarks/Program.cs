@@ -29,8 +29,11 @@ try
         case ["engine", var engine, var labels, var model, .. var detector]:
             Runner.Run(engine, new Entry(labels, model, detector.FirstOrDefault()));
             return 0;
+        case ["trainers", var labels, .. var models]:
+            TrainerRace.Run(labels, models);
+            return 0;
         case ["floors", var labels]:
-            await Floors.RunAsync(labels);
+            Floors.Run(labels);
             return 0;
         case ["copies", var labels, var change, var folder]:
             PhotoCopies.Write(labels, change, folder);

@@ -111,7 +111,7 @@ internal sealed class Derivation
             return x;
         }
 
-        string table = Plan.Feed<int>(
+        string table = Plan.Table(
             (pass, tensor) =>
             {
                 Grid columns = pass.GridOf(value);
@@ -124,6 +124,6 @@ internal sealed class Derivation
                 }
             }
         );
-        return Plan.Rows(x, value.Channels, table);
+        return Plan.Reshape(Plan.Rows(x, value.Channels, table), -1, value.Channels);
     }
 }

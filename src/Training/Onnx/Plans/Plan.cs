@@ -43,14 +43,14 @@ internal sealed class Plan(Architecture architecture)
     public string SumOver(string x, int axis) =>
         Writer.Node("ReduceSum", [x, Writer.Longs(axis)], GraphWriter.Integer("keepdims", 0));
 
-    /// <summary>aᵀ·b. ONNX Runtime transposes slowly, so the narrower matrix should come first.</summary>
-    public string TransposedTimes(string a, string b) => Writer.Node("Gemm", [a, b], GraphWriter.Integer("transA", 1));
+    /// <summary>aᵀ·b. The narrower matrix should come first, since that one is copied.</summary>
+    public string TransposedTimes(string a, string b) => Node("Gemm", Node("Transpose", a), b);
 
-    /// <summary>The rows of a matrix that a table names.</summary>
+    /// <summary>The rows of a matrix that a table names. Rows of one value come as a vector.</summary>
     public string Rows(string x, int channels, string table) =>
         // Gather copies row by row, which is slow for rows of one value.
         channels == 1
-            ? Reshape(Node("GatherElements", Reshape(x, -1), table), -1, 1)
+            ? Node("GatherElements", Reshape(x, -1), table)
             : Node("Gather", x, table);
 
     public HostTensor<T> NewTensor<T>()
@@ -62,6 +62,24 @@ internal sealed class Plan(Architecture architecture)
         HostTensor<T> tensor = NewTensor<T>();
         Feeds[tensor.Name] = new Feed(tensor, pass => fill(pass, tensor));
         return tensor.Name;
+    }
+
+    /// <summary>
+    /// A table of rows that follows from the batch's size alone, and so is filled again only when that changes.
+    /// </summary>
+    public string Table(Action<Pass, HostTensor<int>> fill)
+    {
+        Grid? filledFor = null;
+        return Feed<int>(
+            (pass, tensor) =>
+            {
+                if (filledFor != pass.GridOf(architecture.Values[0]))
+                {
+                    fill(pass, tensor);
+                    filledFor = pass.GridOf(architecture.Values[0]);
+                }
+            }
+        );
     }
 
     public void OnHost(string[] inputs, HostTensor[] outputs, Action<Pass> run) =>

@@ -39,6 +39,9 @@ internal sealed class Stage : IDisposable
             LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_ERROR,
             EnableMemoryPattern = false,
         };
+
+        // Gemm's own transposing is scalar code, and slower than the Transpose node that this rewrite would remove.
+        options.AddSessionConfigEntry("optimization.disable_specified_optimizers", "GemmTransposeFusion");
         _session = new InferenceSession(part.ToModel().ToByteArray(), options);
     }
 

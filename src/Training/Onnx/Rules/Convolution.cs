@@ -103,10 +103,10 @@ internal sealed class Convolution
             return points;
         }
 
-        string table = _plan.Feed<int>(
+        string table = _plan.Table(
             (pass, tensor) => _window.FillBlockOfEachPoint(pass.GridOf(_site.Source), tensor, ownPlace: true)
         );
-        return _plan.Rows(points, _conv.In, table);
+        return _plan.Reshape(_plan.Rows(points, _conv.In, table), -1, _conv.In);
     }
 
     private string CollectAllChannels(string seenBy, int reversedTaps)

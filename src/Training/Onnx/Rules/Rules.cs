@@ -58,10 +58,10 @@ internal static class Rules
         int channels = site.Value.Channels;
         var pair = new Window.Axis(Offsets: [0, 1], Stride: 2);
         var square = new Window(pair, pair);
-        string table = plan.Feed<int>(
+        string table = plan.Table(
             (pass, tensor) => square.FillBlockOfEachPoint(pass.GridOf(site.Value), tensor, ownPlace: false)
         );
-        return new Rule(plan.Rows(site.X, channels, table), gradient =>
+        return new Rule(plan.Reshape(plan.Rows(site.X, channels, table), -1, channels), gradient =>
         {
             string squares = square.Unfold(plan, gradient, site.Value, pass => pass.GridOf(site.Source));
             return [plan.SumOver(plan.Reshape(squares, -1, square.Taps, channels), axis: 1)];

@@ -46,7 +46,7 @@ internal sealed record Window(Window.Axis Across, Window.Axis Down)
     {
         string zeros = plan.Writer.Floats(new float[value.Channels], 1, value.Channels);
         string padded = plan.Writer.Node("Concat", [x, zeros], GraphWriter.Integer("axis", 0));
-        string table = plan.Feed<int>((pass, tensor) => FillTaps(pass.GridOf(value), to(pass), tensor));
+        string table = plan.Table((pass, tensor) => FillTaps(pass.GridOf(value), to(pass), tensor));
         return plan.Rows(padded, value.Channels, table);
     }
 
