@@ -25,13 +25,25 @@ internal sealed partial class DeviceAgent(
     ILogger log
 )
 {
+    private static readonly TimeSpan PauseAfterTheEnd = TimeSpan.FromSeconds(6);
+
     private readonly ModelFetcher _models = new(coordinator, credential, retries);
     private string? _keptHash;
+    private bool _hasEnded;
 
     /// <summary>
     /// Gives the site's stickers when first asked and whenever they have changed, and otherwise null.
     /// </summary>
     public required Func<ModelSpec, IReadOnlyList<Sticker>?> Stickers { get; init; }
+
+    /// <summary>How many rows the stickers lack, as they could not be used.</summary>
+    public Func<int>? SkippedRows { get; init; }
+
+    /// <summary>After the job's end, goes on following production, and waits for a successor.</summary>
+    public bool Stays { get; init; }
+
+    /// <summary>Hears, once, that the job is over and has no successor yet.</summary>
+    public Action? Ended { get; init; }
 
     /// <summary>Refuses a job that would show the coordinator this device's own deltas.</summary>
     public bool RequiresSecureAggregation { get; init; }
@@ -44,8 +56,8 @@ internal sealed partial class DeviceAgent(
     /// <summary>All that a device carries from one round to the next.</summary>
     public ErrorFeedback Feedback { get; init; } = new();
 
-    /// <summary>Returns when the job is over.</summary>
-    public async Task RunAsync(CancellationToken cancellation)
+    /// <summary>Returns when the job is over, and whether another awaits the device. That takes a new agent.</summary>
+    public async Task<bool> RunAsync(CancellationToken cancellation)
     {
         var (job, spec, newDataAfterRound) = await JoinAsync(cancellation);
         if (job.SecureAggregation)
@@ -57,7 +69,7 @@ internal sealed partial class DeviceAgent(
         if (masker is null && RequiresSecureAggregation)
         {
             throw new InputException(
-                $"job '{credential.Job}' does not use secure aggregation, and this node insists on it. "
+                $"job '{job.Name}' does not use secure aggregation, and this node insists on it. "
                     + "Set \"secureAggregation\": true in a new job."
             );
         }
@@ -77,11 +89,18 @@ internal sealed partial class DeviceAgent(
         LoadNewStickers();
         while (true)
         {
-            var request = new WorkRequest(newDataAfterRound);
+            // A count would leak around a private job's noise.
+            int? skippedRows = job.Epsilon is null ? SkippedRows?.Invoke() : null;
+            var request = new WorkRequest(newDataAfterRound, job.Name, skippedRows);
             Work work = await retries.RunAsync(
                 () => coordinator.AskForWorkAsync(credential, request, cancellation),
                 cancellation
             );
+            if (work.Rejoin)
+            {
+                return true;
+            }
+
             lastRound = work.Round;
 
             // After the long poll, so that a label added during it joins this round. A masked round keeps the stickers
@@ -96,11 +115,13 @@ internal sealed partial class DeviceAgent(
                 await FollowProductionAsync(work, cancellation);
                 switch (work.Kind)
                 {
-                    case WorkKind.Finish when work.Latest.Version == 0:
-                        LogUntrained();
-                        return;
+                    case WorkKind.Finish when Stays:
+                        NoteEnd(work);
+                        await retries.PauseAsync(PauseAfterTheEnd, cancellation);
+                        break;
                     case WorkKind.Finish:
-                        return;
+                        NoteEnd(work);
+                        return false;
                     case WorkKind.Train or WorkKind.Score:
                         await TakePartAsync(trainer!, masker, work, cancellation);
                         break;
@@ -127,6 +148,22 @@ internal sealed partial class DeviceAgent(
         return (settings, production.Spec, job.RestingAfterRound);
     }
 
+    private void NoteEnd(Work work)
+    {
+        if (_hasEnded)
+        {
+            return;
+        }
+
+        _hasEnded = true;
+        if (work.Latest.Version == 0)
+        {
+            LogUntrained();
+        }
+
+        Ended?.Invoke();
+    }
+
     private SiteTrainer TrainerFor(JobSettings job, IReadOnlyList<Sticker> stickers)
     {
         var trainer = new SiteTrainer(job, credential.Device, stickers, workers)
@@ -135,7 +172,7 @@ internal sealed partial class DeviceAgent(
             Feedback = Feedback,
         };
         Metrics?.Loaded(stickers.Count);
-        LogLoaded(credential.Job, credential.Device, stickers.Count);
+        LogLoaded(job.Name!, credential.Device, stickers.Count);
         if (trainer.Examples == 0)
         {
             LogNoExamples();
@@ -153,7 +190,7 @@ internal sealed partial class DeviceAgent(
                 Keep(await _models.FetchAsync(work.Production, cancellation));
             }
         }
-        catch (InputException e) when (work.Kind != WorkKind.Finish)
+        catch (InputException e) when (work.Kind != WorkKind.Finish || Stays)
         {
             // A full disk need not keep the device out of the rounds.
             LogNotKept(e.Message);

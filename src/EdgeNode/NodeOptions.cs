@@ -32,6 +32,12 @@ public sealed record NodeOptions
     public bool StopsHost { get; init; }
 
     /// <summary>
+    /// After the job's end, keeps <c>model.safetensors</c> up with production, and waits for a successor. A node with
+    /// an inbox always does.
+    /// </summary>
+    public bool Stays { get; init; }
+
+    /// <summary>
     /// What trains. The default is TorchSharp where libtorch is installed, and otherwise ONNX Runtime.
     /// </summary>
     public Trainer? Trainer { get; init; }

@@ -36,7 +36,8 @@ internal sealed class NodeState(string folder) : IDisposable
         {
             throw new InputException(
                 $"{folder}: this state folder belongs to {current}, and the invite is for {invite}. "
-                    + "Give each device and job its own folder."
+                    + "Give each device its own folder. To move this one, with its reviewed labels, "
+                    + $"delete {IdentityFileName} in it."
             );
         }
 

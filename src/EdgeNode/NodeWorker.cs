@@ -12,7 +12,7 @@ using Microsoft.Extensions.Logging;
 
 namespace FedOcr.ClientNode;
 
-/// <summary>A device as a hosted service. It ends when its job does, unless it has an inbox to go on reading.</summary>
+/// <summary>A device as a hosted service. It ends with its last job, unless it is to stay or has an inbox.</summary>
 internal sealed partial class NodeWorker(
     NodeOptions options,
     NodeMetrics metrics,
@@ -20,6 +20,8 @@ internal sealed partial class NodeWorker(
     ILogger<NodeWorker> log
 ) : BackgroundService
 {
+    private static readonly TimeSpan PauseWhenShutOut = TimeSpan.FromMinutes(1);
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         Credential? invite = ParseInvite(options.Invite);
@@ -53,6 +55,25 @@ internal sealed partial class NodeWorker(
             );
     }
 
+    // An empty success may be a proxy's, so the new credential is tried before it takes the invite's place.
+    private static async Task EnrolAsync(
+        HttpDeviceApi coordinator,
+        Credential invite,
+        Enrolment enrolment,
+        CancellationToken cancellation
+    )
+    {
+        await coordinator.EnrolAsync(invite, enrolment, cancellation);
+        try
+        {
+            await coordinator.GetJobAsync(invite with { Secret = enrolment.Secret }, cancellation);
+        }
+        catch (RefusalException e) when (e.Reason == Refusal.Unauthorized)
+        {
+            throw new HttpRequestException("The enrolment did not arrive.", e);
+        }
+    }
+
     private async Task ReadInboxBesideAsync(
         Func<CancellationToken, Task> takePart,
         InboxOptions inbox,
@@ -71,7 +92,7 @@ internal sealed partial class NodeWorker(
         );
         LogReviewing(inbox.Folder, review.Urls.First());
 
-        // Reading waits neither for the coordinator nor for the job, and a failure of either ends both.
+        // Reading waits neither for the coordinator nor for the job, and a failure that escapes either ends both.
         Func<CancellationToken, Task>[] duties = [stop => reader.RunAsync(options.Clock, stop), takePart];
         var allAtOnce = new ParallelOptions
         {
@@ -99,19 +120,66 @@ internal sealed partial class NodeWorker(
         var coordinator = new HttpDeviceApi(http);
         var retries = new Retries(options.Clock, log);
         Credential credential = await state.SignInAsync(invite, (code, enrolment) =>
-            retries.RunAsync(() => coordinator.EnrolAsync(code, enrolment, cancellation), cancellation)
+            retries.RunAsync(() => EnrolAsync(coordinator, code, enrolment, cancellation), cancellation)
         );
 
-        var device = new DeviceAgent(coordinator, credential, workers, retries, log)
-        {
-            Stickers = stickers.LoadIfChanged,
-            RequiresSecureAggregation = options.RequiresSecureAggregation,
-            KeepModel = state.KeepModel,
-            Metrics = metrics,
-        };
-        await device.RunAsync(cancellation);
-        LogCompleted(state.ModelPath);
+        DeviceAgent NewAgent() =>
+            new(coordinator, credential, workers, retries, log)
+            {
+                Stickers = stickers.LoadIfChanged,
+                SkippedRows = () => stickers.SkippedRows,
+                RequiresSecureAggregation = options.RequiresSecureAggregation,
+                Stays = options.Stays || options.Inbox is not null,
+                Ended = () => LogCompleted(state.ModelPath),
+                KeepModel = state.KeepModel,
+                Metrics = metrics,
+            };
+
+        await ServeEachJobAsync(NewAgent, state, retries, cancellation);
     }
+
+    private async Task ServeEachJobAsync(
+        Func<DeviceAgent> newAgent,
+        NodeState state,
+        Retries retries,
+        CancellationToken cancellation
+    )
+    {
+        bool isFirstJob = true;
+        string? lastTrouble = null;
+
+        // A mistake in the first job shows at the start, when a person is there to put it right.
+        bool GoesOnReading(Exception failure) =>
+            options.Inbox is not null
+            && File.Exists(state.ModelPath)
+            && (failure is RefusalException || (failure is InputException && !isFirstJob));
+
+        while (true)
+        {
+            try
+            {
+                if (!await newAgent().RunAsync(cancellation))
+                {
+                    return;
+                }
+            }
+            catch (Exception e) when (GoesOnReading(e))
+            {
+                if (e.Message != lastTrouble)
+                {
+                    LogShutOut(e.Message);
+                }
+
+                lastTrouble = e.Message;
+                await retries.PauseAsync(PauseWhenShutOut, cancellation);
+            }
+
+            isFirstJob = false;
+        }
+    }
+
+    [LoggerMessage(LogLevel.Error, "This node cannot take part, and goes on reading with the model it has: {Cause}")]
+    private partial void LogShutOut(string cause);
 
     [LoggerMessage(LogLevel.Warning, "{Problem}")]
     private partial void LogData(string problem);

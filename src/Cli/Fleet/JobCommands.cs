@@ -29,15 +29,13 @@ internal static class JobCommands
             string text = TextFile.Read(path, "job file", JobFile.MaxBytes, terminal.Warn);
             string? predecessor = given.GetValue(after);
             byte[]? model = given.GetValue(init) is { } start ? ModelFile.ToBytes(ModelFile.LoadWeights(start)) : null;
-            if (predecessor is not null)
-            {
-                // A coordinator of the first release fails here, where it would else create an unrelated job.
-                await admin.GetSettingsAsync(predecessor);
-            }
 
+            // A coordinator of the first release fails here, where it would else create an unrelated job.
+            JobSettings? earlier = predecessor is null ? null : await admin.GetSettingsAsync(predecessor);
             try
             {
                 Print(terminal, await admin.CreateJobAsync(text, predecessor, model), given.GetValue(json));
+                WarnOfLostProtection(terminal, earlier, JobFile.Parse(text));
             }
             catch (RefusalException e) when (e.Reason is Refusal.Invalid or Refusal.Conflict)
             {
@@ -150,6 +148,19 @@ internal static class JobCommands
         }
 
         return new AdminCommand(name, description, RunAsync) { job, json };
+    }
+
+    private static void WarnOfLostProtection(Terminal terminal, JobSettings? earlier, JobSettings next)
+    {
+        static bool IsProtected(JobSettings job) => job.SecureAggregation || job.Epsilon is not null;
+
+        if (earlier is not null && IsProtected(earlier) && !IsProtected(next))
+        {
+            terminal.Warn(
+                $"job '{earlier.Name}' had 'epsilon' or 'secureAggregation', and '{next.Name}' has neither. "
+                    + "If that is a slip, delete it and create it again."
+            );
+        }
     }
 
     private static (string Setting, string Value) ParseChange(string change)

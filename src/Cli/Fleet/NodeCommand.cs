@@ -29,6 +29,10 @@ internal sealed class NodeCommand : Command
     {
         Description = "Refuse a job that does not use secure aggregation.",
     };
+    private readonly Option<bool> _stay = new("--stay")
+    {
+        Description = "Outlast the job: follow its production model, and wait for a successor. --inbox implies it.",
+    };
     private readonly Option<string?> _inbox = Flags.Optional(
         "--inbox",
         "Read each image that arrives in this folder, also offline and after the job."
@@ -76,6 +80,7 @@ internal sealed class NodeCommand : Command
             _state,
             _invite,
             _secure,
+            _stay,
             _trainer,
             _threads,
             .. _connection.Options,
@@ -136,6 +141,7 @@ internal sealed class NodeCommand : Command
             RequiresSecureAggregation = given.GetValue(_secure),
             Trainer = given.GetValue(_trainer),
             Threads = given.GetValue(_threads),
+            Stays = given.GetValue(_stay),
             Inbox = inbox,
         };
     }

@@ -88,7 +88,7 @@ internal sealed class JobCreation(IGrainFactory grains, NewJob request)
         {
             throw new RefusalException(
                 Refusal.Conflict,
-                $"job '{predecessor}' has handed its devices on, and they work for '{current}'. Follow that job instead."
+                $"job '{predecessor}' has handed its devices on to '{current}'. Follow that job instead."
             );
         }
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol;
 using FedOcr.Protocol.Devices;
 
 namespace FedOcr.ClientNode.Connection;
@@ -21,6 +22,10 @@ internal sealed class FetchedModel(byte[] file)
 /// </summary>
 internal sealed class ModelFetcher(IDeviceApi coordinator, Credential credential, Retries retries)
 {
+    private const int MaxDownloads = 3;
+
+    private static readonly TimeSpan PauseAfterWrongHash = TimeSpan.FromSeconds(1);
+
     // The devices of a simulation are all handed the same array, and so share the work on it.
     private static readonly ConditionalWeakTable<byte[], FetchedModel> Opened = [];
 
@@ -28,23 +33,25 @@ internal sealed class ModelFetcher(IDeviceApi coordinator, Credential credential
 
     public async Task<FetchedModel> FetchAsync(ModelPointer version, CancellationToken cancellation)
     {
-        if (_last?.Sha256 != version.Sha256)
+        for (int downloads = 0; _last?.Sha256 != version.Sha256; downloads++)
         {
-            _last = await retries.RunAsync(() => DownloadAsync(version, cancellation), cancellation);
+            // After a restore or a job's deletion, that number may stand for another file.
+            if (downloads == MaxDownloads)
+            {
+                throw new RefusalException(Refusal.Conflict, $"model version {version.Version} has the wrong hash.");
+            }
+
+            byte[] file = await retries.RunAsync(
+                () => coordinator.GetModelAsync(credential, version.Version, cancellation),
+                cancellation
+            );
+            _last = Opened.GetOrAdd(file, bytes => new FetchedModel(bytes));
+            if (_last.Sha256 != version.Sha256)
+            {
+                await retries.PauseAsync(PauseAfterWrongHash, cancellation);
+            }
         }
 
         return _last;
-    }
-
-    private async Task<FetchedModel> DownloadAsync(ModelPointer version, CancellationToken cancellation)
-    {
-        byte[] file = await coordinator.GetModelAsync(credential, version.Version, cancellation);
-        FetchedModel fetched = Opened.GetOrAdd(file, bytes => new FetchedModel(bytes));
-        if (fetched.Sha256 != version.Sha256)
-        {
-            throw new HttpRequestException($"Model version {version.Version} arrived with the wrong hash.");
-        }
-
-        return fetched;
     }
 }

@@ -31,13 +31,19 @@ internal sealed partial class Retries(TimeProvider clock, ILogger log)
             }
             catch (HttpRequestException e) when (!cancellation.IsCancellationRequested)
             {
-                // Jitter keeps a fleet from coming back all at once.
-                double seconds = pause * (0.5 + (Random.Shared.NextDouble() / 2));
+                double seconds = pause * Jitter();
                 LogUnreachable(e.Message, seconds);
                 await Task.Delay(TimeSpan.FromSeconds(seconds), clock, cancellation);
             }
         }
     }
+
+    /// <summary>Waits for at least half of that time.</summary>
+    public Task PauseAsync(TimeSpan longest, CancellationToken cancellation) =>
+        Task.Delay(longest * Jitter(), clock, cancellation);
+
+    // Keeps a fleet from coming back all at once.
+    private static double Jitter() => 0.5 + (Random.Shared.NextDouble() / 2);
 
     [LoggerMessage(LogLevel.Warning, "The coordinator is out of reach: {Cause} Trying again in {Seconds:F1} s")]
     private partial void LogUnreachable(string cause, double seconds);

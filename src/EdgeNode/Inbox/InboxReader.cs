@@ -121,6 +121,15 @@ internal sealed class InboxReader
         return sharesDrive && !leadsOutside;
     }
 
+    private static Result Record(FoundLine line, bool isQueued, string file, DateTimeOffset time) =>
+        new(time, file)
+        {
+            Text = line.Reading.Text,
+            Confidence = Math.Round(line.Reading.Confidence, 4),
+            Points = line.Points,
+            Review = isQueued ? true : null,
+        };
+
     private Dictionary<string, Stamp> StampImages()
     {
         IEnumerable<FileInfo> files = ImageFormats.ImagesIn(_options.Folder).Select(path => new FileInfo(path));
@@ -149,11 +158,13 @@ internal sealed class InboxReader
 
     private Result[] Read(PhotoReader reader, string file, DateTimeOffset time)
     {
+        GrayImage photo;
         FoundLine[] lines;
         try
         {
             long start = Stopwatch.GetTimestamp();
-            lines = ImageDecoder.Load(Path.Combine(_options.Folder, file), reader.Find);
+            string path = Path.Combine(_options.Folder, file);
+            (photo, lines) = ImageDecoder.Load(path, image => (image, reader.Find(image)));
             _metrics.Read(Stopwatch.GetElapsedTime(start));
         }
         catch (InputException e)
@@ -162,25 +173,28 @@ internal sealed class InboxReader
             return [new Result(time, file) { Error = e.Message }];
         }
 
+        bool[] queued = QueueDoubts(file, photo, lines, time);
         if (lines.Length == 0)
         {
             return [new Result(time, file) { Text = "", Confidence = 0 }];
         }
 
-        return Array.ConvertAll(lines, line => Record(line, file, time));
+        return [.. lines.Zip(queued, (line, isQueued) => Record(line, isQueued, file, time))];
     }
 
-    // A doubtful line also goes to the review queue.
-    private Result Record(FoundLine line, string file, DateTimeOffset time)
+    /// <summary>Returns whether each line now waits for review.</summary>
+    private bool[] QueueDoubts(string file, GrayImage photo, FoundLine[] lines, DateTimeOffset time)
     {
-        bool isQueued = line.Reading.Confidence < _options.ReviewBelow && _doubts.TryAdd(file, line, time);
-        return new Result(time, file)
+        bool IsDoubtful(FoundLine line) => line.Reading.Confidence < _options.ReviewBelow;
+
+        bool wasDetected = _options.Photos.Region is null && lines.All(line => line.Outline is not null);
+        bool isInDoubt = lines.Length == 0 ? _options.ReviewBelow > 0 : lines.Any(IsDoubtful);
+        if (wasDetected && isInDoubt)
         {
-            Text = line.Reading.Text,
-            Confidence = Math.Round(line.Reading.Confidence, 4),
-            Points = line.Points,
-            Review = isQueued ? true : null,
-        };
+            return _doubts.TryAddPhoto(file, photo, lines, IsDoubtful, time);
+        }
+
+        return Array.ConvertAll(lines, line => IsDoubtful(line) && _doubts.TryAdd(file, line, time));
     }
 
     private sealed record Stamp(long Bytes, DateTime Written);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Text;
 using FedOcr.Common;
 using FedOcr.Common.Files;
@@ -20,13 +21,20 @@ internal sealed record Doubt(
     string File,
     string Text,
     double Confidence
-) : IVersioned;
+) : IVersioned
+{
+    /// <summary>The id of the whole photo, if that was kept.</summary>
+    public string? Photo { get; init; }
+
+    /// <summary>Which of the photo's lines it is. Null if none was found there.</summary>
+    public int? Line { get; init; }
+}
 
 internal sealed record QueueState(int Waiting, int Confirmed, Doubt? Next);
 
 /// <summary>
 /// Doubtful readings, oldest first. A confirmed one becomes a picture and a <c>.gt.txt</c> file, which any command
-/// takes as labels.
+/// takes as labels. A reviewer may instead correct the whole photo, which also teaches a detector.
 /// </summary>
 internal sealed class ReviewQueue
 {
@@ -35,10 +43,13 @@ internal sealed class ReviewQueue
     // Enough for a person to judge, and for any recognizer to train on.
     private const int PictureHeight = 128;
     private const int IdLength = 24;
+    private const string DealtWith = "this reading has been dealt with already, perhaps in another window.";
 
     private readonly Lock _lock = new();
     private readonly string _waitingFolder;
     private readonly string _confirmedFolder;
+    private readonly PhotoDrafts _drafts;
+    private readonly OutlinedPhotos _outlined;
     private readonly NodeMetrics _metrics;
     private readonly List<Doubt> _waiting;
     private int _confirmed;
@@ -47,6 +58,8 @@ internal sealed class ReviewQueue
     {
         _waitingFolder = Path.Combine(stateFolder, "review");
         _confirmedFolder = ConfirmedFolderIn(stateFolder);
+        _drafts = new PhotoDrafts(Path.Combine(_waitingFolder, "photos"));
+        _outlined = new OutlinedPhotos(stateFolder);
         _metrics = metrics;
         UserFile.EnsureFolder(_waitingFolder);
         UserFile.EnsureFolder(_confirmedFolder);
@@ -55,7 +68,7 @@ internal sealed class ReviewQueue
             .EnumerateFiles(_waitingFolder, "*.json")
             .Select(path => StateFile.Read<Doubt>(path, "Delete this file.")!);
         _waiting = [.. stored.OrderBy(doubt => doubt.Time).ThenBy(doubt => doubt.File, StringComparer.Ordinal)];
-        _confirmed = LabelFilesIn(_confirmedFolder).Count();
+        _confirmed = LabelFilesIn(_confirmedFolder).Count() + _outlined.Count();
         metrics.Queued(_waiting.Count);
     }
 
@@ -88,28 +101,66 @@ internal sealed class ReviewQueue
     /// Returns whether the line now waits for review. It does not if the queue is full, or it has been confirmed
     /// before.
     /// </summary>
-    public bool TryAdd(string file, FoundLine line, DateTimeOffset time)
+    public bool TryAdd(string file, FoundLine line, DateTimeOffset time) => TryAdd(file, line, time, null, null);
+
+    /// <summary>
+    /// Queues the doubtful ones of the lines that a detector found, or the photo itself if it found none. Returns
+    /// whether each line now waits.
+    /// </summary>
+    public bool[] TryAddPhoto(
+        string file,
+        GrayImage photo,
+        FoundLine[] lines,
+        Func<FoundLine, bool> isDoubtful,
+        DateTimeOffset time
+    )
     {
-        byte[] picture = Shrink(line.Image).ToPng();
-        string id = Convert.ToHexStringLower(Crypto.Sha256(picture))[..IdLength];
-        var doubt = new Doubt(StateFile.FormatVersion, id, time, file, line.Reading.Text, line.Reading.Confidence);
+        GrayImage fitted = new PhotoPreparation(PhotoPreparation.GreatestSide).Fit(photo);
+        byte[] picture = fitted.ToPng();
+        string id = IdOf(picture);
         lock (_lock)
         {
-            if (Find(id) is not null)
+            if (_outlined.Holds(id))
             {
-                return true;
+                return new bool[lines.Length];
             }
 
-            if (_waiting.Count >= MaxWaiting || File.Exists(ConfirmedPath(id, FolderLabels.PairSuffix)))
+            // An earlier draft of the same photo may have other lines, and stays as it is.
+            bool hasDraft = _waiting.Exists(doubt => doubt.Photo == id);
+            string? kept = hasDraft || _drafts.IsFull ? null : id;
+            if (kept is not null)
             {
-                return false;
+                _drafts.Add(id, picture, PhotoDraft.Of(fitted, photo, lines));
             }
 
-            UserFile.Write(Waiting(doubt, ".png"), picture);
-            StateFile.Write(Waiting(doubt, ".json"), doubt);
-            _waiting.Add(doubt);
-            _metrics.Queued(_waiting.Count);
-            return true;
+            if (lines.Length == 0 && kept is not null)
+            {
+                TryAdd(file, new FoundLine(new Reading("", 0), null, fitted), time, kept, lineInPhoto: null);
+            }
+
+            bool[] queued =
+            [
+                .. lines.Select((line, index) => isDoubtful(line) && TryAdd(file, line, time, kept, index)),
+            ];
+            DropUnusedDrafts();
+            return queued;
+        }
+    }
+
+    /// <summary>Null if the reading has been dealt with, or its photo was not kept.</summary>
+    public PhotoDraft? DraftOf(string id)
+    {
+        lock (_lock)
+        {
+            return Find(id)?.Photo is { } photo ? _drafts.Find(photo) : null;
+        }
+    }
+
+    public byte[]? PhotoOf(string id)
+    {
+        lock (_lock)
+        {
+            return Find(id)?.Photo is { } photo ? _drafts.PictureOf(photo) : null;
         }
     }
 
@@ -134,14 +185,30 @@ internal sealed class ReviewQueue
 
         lock (_lock)
         {
-            byte[] picture = PictureOf(id)
-                ?? throw new InputException("this reading has been dealt with already, perhaps in another window.");
+            byte[] picture = PictureOf(id) ?? throw new InputException(DealtWith);
+            if (Find(id) is { Photo: { } photo, Line: int line })
+            {
+                _drafts.Correct(photo, line, text);
+            }
 
             // The label comes last, since it is what makes the pair count.
             UserFile.Write(ConfirmedPath(id, ".png"), picture);
             UserFile.Write(ConfirmedPath(id, FolderLabels.PairSuffix), Encoding.UTF8.GetBytes(text + "\n"));
             _confirmed++;
             Discard(id);
+        }
+    }
+
+    /// <summary>Takes every line of the reading's photo, and so settles the photo's other readings too.</summary>
+    public void ConfirmPhoto(string id, OutlinedLine?[] lines, Alphabet? alphabet)
+    {
+        var label = SceneLabels.Photo("", "", lines.Select((line, index) => RegionOf(line, index + 1, alphabet)));
+        lock (_lock)
+        {
+            string photo = Find(id)?.Photo ?? throw new InputException(DealtWith);
+            _outlined.Add(photo, _drafts.PictureOf(photo), label.Regions!);
+            _confirmed++;
+            _waiting.FindAll(doubt => doubt.Photo == photo).ForEach(doubt => Discard(doubt.Id));
         }
     }
 
@@ -154,6 +221,7 @@ internal sealed class ReviewQueue
                 File.Delete(Waiting(doubt, ".json"));
                 File.Delete(Waiting(doubt, ".png"));
                 _waiting.Remove(doubt);
+                DropUnusedDrafts();
                 _metrics.Queued(_waiting.Count);
             }
         }
@@ -161,6 +229,33 @@ internal sealed class ReviewQueue
 
     private static IEnumerable<string> LabelFilesIn(string folder) =>
         Directory.EnumerateFiles(folder, "*" + FolderLabels.PairSuffix);
+
+    private static string IdOf(byte[] picture) => Convert.ToHexStringLower(Crypto.Sha256(picture))[..IdLength];
+
+    private static Region RegionOf(OutlinedLine? line, int number, Alphabet? alphabet)
+    {
+        if (line?.Points is not { Length: 4 } corners || corners.Any(corner => corner?.Length != 2))
+        {
+            throw new InputException($"line {number}: give four corners, each as [x, y].");
+        }
+
+        string text = LabelRow.Clean(line.Text ?? "");
+        string? fault = text switch
+        {
+            "" => "type its text, or remove it.",
+            Region.Ignored => null,
+            _ => FaultOf(text, alphabet),
+        };
+        try
+        {
+            var outline = Quad.FromPoints([.. corners.Select(corner => new Vector2(corner))]);
+            return fault is null ? new Region(outline, text) : throw new InputException(fault);
+        }
+        catch (InputException e)
+        {
+            throw new InputException($"line {number}: {e.Message}", e);
+        }
+    }
 
     private static GrayImage Shrink(GrayImage line)
     {
@@ -191,6 +286,37 @@ internal sealed class ReviewQueue
 
         return null;
     }
+
+    private bool TryAdd(string file, FoundLine line, DateTimeOffset time, string? photo, int? lineInPhoto)
+    {
+        byte[] picture = Shrink(line.Image).ToPng();
+        string id = IdOf(picture);
+        var doubt = new Doubt(StateFile.FormatVersion, id, time, file, line.Reading.Text, line.Reading.Confidence)
+        {
+            Photo = photo,
+            Line = photo is null ? null : lineInPhoto,
+        };
+        lock (_lock)
+        {
+            if (Find(id) is not null)
+            {
+                return true;
+            }
+
+            if (_waiting.Count >= MaxWaiting || File.Exists(ConfirmedPath(id, FolderLabels.PairSuffix)))
+            {
+                return false;
+            }
+
+            UserFile.Write(Waiting(doubt, ".png"), picture);
+            StateFile.Write(Waiting(doubt, ".json"), doubt);
+            _waiting.Add(doubt);
+            _metrics.Queued(_waiting.Count);
+            return true;
+        }
+    }
+
+    private void DropUnusedDrafts() => _drafts.KeepOnly(_waiting.Select(doubt => doubt.Photo));
 
     private Doubt? Find(string id) => _waiting.Find(doubt => doubt.Id == id);
 

@@ -10,7 +10,7 @@ namespace FedOcr.ClientNode.Review;
 /// <summary>The review page. It has no sign-in, so it listens on loopback only and answers its own page only.</summary>
 internal static class ReviewServer
 {
-    private const int MaxBodyBytes = 16 << 10;
+    private const int MaxBodyBytes = 1 << 20;
 
     public static async Task<WebApplication> StartAsync(
         int port,
@@ -26,14 +26,22 @@ internal static class ReviewServer
         server.Use(GuardAsync);
         server.MapEmbeddedPages(typeof(ReviewServer).Assembly);
         server.MapGet("doubts", queue.Look);
-        server.MapGet("doubts/{id}/image", (string id) =>
-            queue.PictureOf(id) is { } picture ? Results.Bytes(picture, "image/png") : Results.NotFound()
+        server.MapGet("doubts/{id}/image", (string id) => Png(queue.PictureOf(id)));
+        server.MapGet("doubts/{id}/photo", (string id) => Png(queue.PhotoOf(id)));
+        server.MapGet("doubts/{id}/outlines", (string id) =>
+            queue.DraftOf(id) is { } draft ? Results.Json(draft) : Results.NotFound()
+        );
+        server.MapPut("doubts/{id}/outlines", (string id, OutlinedLine?[] lines) =>
+            queue.ConfirmPhoto(id, lines, alphabet())
         );
         server.MapPut("doubts/{id}", (string id, Verdict verdict) => queue.Confirm(id, verdict.Text ?? "", alphabet()));
         server.MapDelete("doubts/{id}", (string id) => queue.Discard(id));
         await WebServers.ListenAsync(server, cancellation);
         return server;
     }
+
+    private static IResult Png(byte[]? picture) =>
+        picture is null ? Results.NotFound() : Results.Bytes(picture, "image/png");
 
     private static async Task GuardAsync(HttpContext context, RequestDelegate next)
     {

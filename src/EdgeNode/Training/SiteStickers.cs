@@ -15,6 +15,7 @@ internal sealed class SiteStickers
     private readonly List<Source> _sources = [];
     private readonly Action<string> _warn;
     private readonly ParallelOptions _loading;
+    private ModelSpec? _spec;
     private bool _hasLoaded;
 
     public SiteStickers(NodeOptions options, Action<string> warn, CancellationToken cancellation)
@@ -41,12 +42,25 @@ internal sealed class SiteStickers
         }
 
         _sources.Add(FromReview(ReviewQueue.ConfirmedFolderIn(options.StateFolder)));
+        _sources.Add(FromOutlines(new OutlinedPhotos(options.StateFolder)));
     }
 
-    /// <summary>Gives the stickers when first asked and whenever they have changed, and otherwise null.</summary>
+    /// <summary>How many rows could not be used when they were last loaded.</summary>
+    public int SkippedRows => _sources.Sum(source => source.SkippedRows);
+
+    /// <summary>
+    /// Gives the stickers when first asked for a model and whenever they have changed, and otherwise null.
+    /// </summary>
     public IReadOnlyList<Sticker>? LoadIfChanged(ModelSpec spec)
     {
-        bool changed = !_hasLoaded;
+        bool changed = !ReferenceEquals(spec, _spec);
+        if (changed)
+        {
+            // Another job's model may take other rows, and prepare them differently.
+            _spec = spec;
+            _sources.ForEach(source => source.Forget());
+        }
+
         foreach (Source source in _sources)
         {
             changed |= Reload(source, spec);
@@ -91,6 +105,9 @@ internal sealed class SiteStickers
         return new Source(() => LabelSet.Stamp(folder), Read) { IsOptional = true };
     }
 
+    private Source FromOutlines(OutlinedPhotos photos) =>
+        new(() => LabelSet.Stamp(photos.Folder), _ => photos.Read(_warn)) { IsOptional = true };
+
     private bool Reload(Source source, ModelSpec spec)
     {
         object stamp = source.Stamp();
@@ -102,7 +119,9 @@ internal sealed class SiteStickers
         try
         {
             source.LoadedAt = stamp;
-            source.Stickers = StickerSet.Load(source.Read(spec), spec, _loading).SkippingProblems(_warn);
+            var loaded = StickerSet.Load(source.Read(spec), spec, _loading);
+            source.SkippedRows = loaded.Problems.Count;
+            source.Stickers = loaded.SkippingProblems(_warn);
             return true;
         }
         catch (InputException e) when (_hasLoaded || source.IsOptional)
@@ -120,5 +139,14 @@ internal sealed class SiteStickers
         public object? LoadedAt { get; set; }
 
         public IReadOnlyList<Sticker> Stickers { get; set; } = [];
+
+        public int SkippedRows { get; set; }
+
+        public void Forget()
+        {
+            LoadedAt = null;
+            Stickers = [];
+            SkippedRows = 0;
+        }
     }
 }

@@ -1,6 +1,6 @@
 // Pages are built from elements and text nodes, never from markup, so users' text stays text.
 
-const svgTags = new Set(['svg', 'line', 'polyline', 'polygon', 'text']);
+const svgTags = new Set(['svg', 'line', 'polyline', 'polygon', 'circle', 'g', 'image', 'text']);
 
 /** el('a.button', { href, onclick }, 'text', child). Attributes are optional, and false or null ones and children are left out. */
 export function el(selector, ...rest) {

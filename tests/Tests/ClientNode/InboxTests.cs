@@ -96,6 +96,35 @@ public sealed class InboxTests : IDisposable
     }
 
     [Fact]
+    public void Photo_InWhichNothingWasFound_CanBeOutlined_AndIsNotAskedAboutAgain()
+    {
+        var detector = new PhotoOptions { Detector = "starter" };
+        _folder.Write("inbox/a.png", Photo().Image.ToPng());
+        Run(looks: 2, detector, reviewBelow: 0.8);
+        var queue = new ReviewQueue(_folder["node"], _metrics);
+        string id = queue.Look().Next!.Id;
+        Assert.Empty(queue.DraftOf(id)!.Lines);
+
+        OutlinedLine crossed = new(
+            "12",
+            [
+                [10, 10],
+                [90, 40],
+                [90, 10],
+                [10, 40],
+            ]
+        );
+        var refusal = Assert.Throws<InputException>(() => queue.ConfirmPhoto(id, [crossed], Spec().Alphabet));
+        Assert.Contains("line 1: the polygon crosses itself", refusal.Message);
+        queue.ConfirmPhoto(id, [], Spec().Alphabet);
+
+        _folder.Write("inbox/b.png", Photo().Image.ToPng());
+        Run(looks: 2, detector, reviewBelow: 0.8);
+        Assert.Equal(new QueueState(0, 1, null), new ReviewQueue(_folder["node"], _metrics).Look());
+        Assert.Empty(Assert.Single(LabelSet.Read(_folder["node/outlined"], Assert.Fail).Rows).Regions!);
+    }
+
+    [Fact]
     public void Inbox_OfFormatOne_KeepsItsQueue_AndKnowsWhatItHasRead()
     {
         string stored = Fixture("format-1/inbox-node");

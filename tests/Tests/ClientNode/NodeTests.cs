@@ -259,7 +259,11 @@ public sealed class NodeTests : IDisposable
         protected override Task<HttpResponseMessage> SendAsync(
             HttpRequestMessage request,
             CancellationToken cancellationToken
-        ) => Task.FromResult(new HttpResponseMessage { Content = new ByteArrayContent(next()) });
+        )
+        {
+            var file = new ByteArrayContent(next()) { Headers = { ContentType = new("application/octet-stream") } };
+            return Task.FromResult(new HttpResponseMessage { Content = file });
+        }
     }
 
     private sealed class PauseRecorder : FakeTimeProvider

@@ -34,8 +34,8 @@ function signInPage() {
 function choosePage() {
   const [, section, name, tab] = location.hash.split('/');
   if (!session.token) return signInPage();
-  if (section === 'new') return newJobPage();
   try {
+    if (section === 'new') return newJobPage(decodeURIComponent(name ?? ''));
     return section === 'jobs' && name ? jobPage(decodeURIComponent(name), tab) : jobsPage();
   } catch {
     return jobsPage();

@@ -45,6 +45,7 @@ export function devicesTab(job) {
     ago(device.lastSeen),
     device.validation?.lines ? `${device.validation.linesRight} of ${device.validation.lines}` : '–',
     decimal(device.loss),
+    device.skippedRows ? el('span.warn', device.skippedRows.toLocaleString('en')) : device.skippedRows ?? '–',
     device.remarks ? [el('span.bad', device.remarks), el('div.quiet.small', device.lastRemark)] : '0',
     device.state !== 'revoked' && el('div.row', button(
       'Revoke',
@@ -61,7 +62,7 @@ export function devicesTab(job) {
       show(list, total === 0
         ? search.value || remarked.checked ? empty('No device matches', 'Change the search or the filter.') : empty('No devices yet', 'Invite one above. You get the command to run at its site.')
         : [
-          table(['Device', 'State', 'Last seen', 'Lines right', 'Loss', 'Refusals', ''], devices.map(row)),
+          table(['Device', 'State', 'Last seen', 'Lines right', 'Loss', 'Rows skipped', 'Refusals', ''], devices.map(row)),
           el('div.row.apart',
             el('span.quiet.small', total > pageSize ? `${skip + 1}–${skip + devices.length} of ${count(total, 'device')}` : count(total, 'device')),
             total > pageSize && el('div.row',

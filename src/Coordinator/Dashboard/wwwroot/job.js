@@ -5,9 +5,16 @@ import { el, empty, show } from './dom.js';
 import { overviewTab } from './overview.js';
 import { badge, button, jobLink } from './parts.js';
 import { readTab } from './read.js';
+import { settingsTab } from './settings.js';
 import { versionsTab } from './versions.js';
 
-const tabs = new Map([['', ['Overview', overviewTab]], ['devices', ['Devices', devicesTab]], ['versions', ['Versions', versionsTab]], ['read', ['Read', readTab]]]);
+const tabs = new Map([
+  ['', ['Overview', overviewTab]],
+  ['devices', ['Devices', devicesTab]],
+  ['versions', ['Versions', versionsTab]],
+  ['read', ['Read', readTab]],
+  ['settings', ['Settings', settingsTab]],
+]);
 
 export function jobPage(name, chosen) {
   if (!tabs.has(chosen)) chosen = '';
@@ -30,7 +37,8 @@ export function jobPage(name, chosen) {
         if (failure.status !== 404 && failure.status !== 400) throw failure;
       });
       if (!job) return show(node, el('div.card', empty('No such job', `There is no job called ${name}.`, el('a.button', { href: '#/' }, 'All jobs'))));
-      show(heading, el('div.row', el('h1', name), badge(job.state), el('span.quiet', job.model)), orders(job.state));
+      const about = job.after ? `${job.model}, after ${job.after}` : job.model;
+      show(heading, el('div.row', el('h1', name), badge(job.state), el('span.quiet', about)), orders(job.state));
       await tab.refresh?.(job);
     },
   };

@@ -20,7 +20,8 @@ internal sealed class RecognitionData : TaskData
         {
             Rune stranger = sticker.Text.EnumerateRunes().ElementAt(unknown);
             return $"'{stranger}' (U+{stranger.Value:X4}) in '{sticker.Text}' is not in the alphabet. "
-                + "Correct the label, or add the character to the alphabet.";
+                + "Correct the label, or add the character to the alphabet: "
+                + "for a deployed job, in a successor (`fedocr job create --after`).";
         }
 
         if (spec.Decoder == Decoder.Dp && sticker.Label.Extents is null)

@@ -1,0 +1,129 @@
+using System.Numerics;
+using FedOcr.ClientNode;
+using FedOcr.Datasets.Labels;
+using FedOcr.Inference;
+using FedOcr.Inference.Imaging;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol.Admin;
+using Microsoft.Playwright;
+using static FedOcr.Tests.Support.TestCoordinator;
+using static Microsoft.Playwright.Assertions;
+
+namespace FedOcr.Tests.Pages;
+
+public sealed class UpkeepPageTests(Browser browser) : IClassFixture<Browser>, IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    [Fact]
+    public async Task Operator_ChangesAJob_FollowsIt_DeletesIt_AndStartsFromAFile()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        await coordinator.OpenFirstRoundAsync();
+        IPage page = await browser.OpenAsync($"{coordinator.Http.Url}#token={coordinator.AdminToken}");
+        await Link(page, Job);
+        await Link(page, "Settings");
+
+        await Expect(page.GetByLabel("Deadline").First).ToHaveValueAsync("60");
+        await page.GetByLabel("Deadline").First.FillAsync("90");
+        await Click(page, "Save");
+        await Expect(page.GetByText("Saved.")).ToBeVisibleAsync();
+        Assert.Equal(90, (await coordinator.Admin.GetSettingsAsync(Job)).DeadlineSeconds);
+
+        await Link(page, "New successor");
+        await Expect(page.GetByLabel("Rounds")).ToHaveValueAsync("3");
+        await page.GetByLabel("Name").FillAsync("next");
+        await page.GetByLabel("Alphabet").FillAsync(Digits + "A");
+        await Click(page, "Create job");
+        await Expect(page.GetByText("fcn, after meters")).ToBeVisibleAsync();
+        await Expect(page.Locator("td b")).ToHaveTextAsync(["north", "south"]);
+
+        await page.GotoAsync($"{coordinator.Http.Url}#/jobs/{Job}/settings");
+        await Click(page, "Delete");
+        await Link(page, "New job");
+        byte[] model = ModelFile.ToBytes(Model.Untrained(Spec("crnn", "AB"), seed: 3));
+        await page.GetByLabel("Name").FillAsync("own");
+        await page.GetByLabel("Starting weights").SetInputFilesAsync(_folder.Write("m.safetensors", model));
+        await Click(page, "Create job");
+        await Expect(page.Locator("h1")).ToHaveTextAsync("own");
+
+        Assert.Equal(["next", "own"], (await coordinator.Admin.ListJobsAsync()).Select(job => job.Name));
+        Assert.Equal(model, await coordinator.Admin.PullAsync("own", null));
+    }
+
+    [Fact]
+    public async Task Outlines_CorrectedOnTheReviewPage_TrainADetector()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        await coordinator.Admin.CreateJobAsync(
+            new()
+            {
+                Name = Job,
+                Model = "detector",
+                ClientsPerRound = 1,
+                Rounds = 1,
+                Continuous = true,
+            }
+        );
+        var photo = Photo(LineAt(200, 80));
+        _folder.Write("inbox/a.png", photo.Image.ToPng());
+        int port = FreePort();
+        var inbox = new InboxOptions(_folder["inbox"], _folder["results.jsonl"], 1, port, new PhotoOptions());
+        await using var node = await TestNode.StartAsync(coordinator, _folder, options =>
+            options with
+            {
+                Inbox = inbox,
+            }
+        );
+        await Eventually(() => Task.FromResult(node.Finished.Exception), _ => File.Exists(_folder["results.jsonl"]));
+
+        IPage page = await browser.OpenAsync($"http://127.0.0.1:{port}");
+        await Click(page, "Correct the outline");
+        ILocator corner = page.GetByLabel("Line 1, corner 1");
+        await corner.HoverAsync();
+        await DragToAsync(page, new(130, 55));
+        await MoveToAsync(page, new(60, 200));
+        await DragToAsync(page, new(180, 240));
+        await Click(page, "Confirm the photo");
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("Line 2: type its text");
+        await page.GetByLabel("Text of line 2").FillAsync("1,5");
+        await Click(page, "Confirm the photo");
+        await Expect(page.GetByText("Nothing to review")).ToBeVisibleAsync();
+
+        var regions = Assert.Single(LabelSet.Read(_folder["node/outlined"], Assert.Fail).Rows).Regions!;
+        Assert.Equal([photo.Regions[0].Text, "1,5"], regions.Select(region => region.Text));
+        Assert.InRange(Vector2.Distance(new(130, 55), regions[0].Outline.TopLeft), 0, 2);
+        Assert.InRange(Vector2.Distance(new(180, 240), regions[1].Outline.BottomRight), 0, 2);
+        Assert.Empty(Directory.GetFiles(_folder["node/review"], "*", SearchOption.AllDirectories));
+
+        // It is the node's only label.
+        await Eventually(
+            () => coordinator.Admin.OrderAsync(Job, JobOrder.Resume),
+            status => status is { State: JobState.Resting, Version: > 0 }
+        );
+        Assert.Equal(1, (await coordinator.Admin.ListVersionsAsync(Job, 1))[0].Examples);
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private static Task Click(IPage page, string name) =>
+        page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true }).ClickAsync();
+
+    private static Task Link(IPage page, string name) =>
+        page.GetByRole(AriaRole.Link, new() { Name = name, Exact = true }).ClickAsync();
+
+    /// <summary>Takes a place in the pixels of the photo, which is 400 wide.</summary>
+    private static async Task MoveToAsync(IPage page, Vector2 place)
+    {
+        var shown = (await page.Locator(".outlines image").BoundingBoxAsync())!;
+        Vector2 onPage = new Vector2(shown.X, shown.Y) + (place * shown.Width / 400);
+        await page.Mouse.MoveAsync(onPage.X, onPage.Y);
+    }
+
+    private static async Task DragToAsync(IPage page, Vector2 place)
+    {
+        await page.Mouse.DownAsync();
+        await MoveToAsync(page, place);
+        await page.Mouse.UpAsync();
+    }
+}
