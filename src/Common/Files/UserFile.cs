@@ -8,11 +8,6 @@ internal static class UserFile
 {
     public static byte[] Read(string path, string kind, long maxBytes)
     {
-        if (Directory.Exists(path))
-        {
-            throw new InputException($"{path}: this is a folder. Give the {kind} itself.");
-        }
-
         PlannedOutputs.EnsureNotAmong(path);
         try
         {
@@ -32,6 +27,10 @@ internal static class UserFile
             byte[] bytes = new byte[stream.Length];
             stream.ReadExactly(bytes);
             return bytes;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException && Directory.Exists(path))
+        {
+            throw new InputException($"{path}: this is a folder. Give the {kind} itself.", e);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {

@@ -51,9 +51,14 @@ internal sealed record ColumnScores(float[] Probabilities, int Classes)
     {
         ReadOnlySpan<float> row = this[column];
         int best = 0;
+        float highest = row[0];
         for (int symbol = 1; symbol < row.Length; symbol++)
         {
-            best = row[symbol] > row[best] ? symbol : best;
+            if (row[symbol] > highest)
+            {
+                best = symbol;
+                highest = row[symbol];
+            }
         }
 
         return best;

@@ -45,17 +45,23 @@ internal static class Levels
     /// <summary>The sum of the cubes of how far each level lies above the mean of the two at that distance.</summary>
     public static float Skew(ReadOnlySpan<float> row, int reach)
     {
-        Vector128<float> cubes = default;
-        int x = reach;
-        for (; x + reach + 4 <= row.Length; x += 4)
+        if (row.Length <= 2 * reach)
         {
-            Vector128<float> sides = Vector128.Create(row[(x - reach)..]) + Vector128.Create(row[(x + reach)..]);
-            Vector128<float> contrast = Vector128.Create(row[x..]) - (sides * 0.5f);
+            return 0;
+        }
+
+        ReadOnlySpan<Vector128<float>> left = MemoryMarshal.Cast<float, Vector128<float>>(row);
+        ReadOnlySpan<Vector128<float>> middle = MemoryMarshal.Cast<float, Vector128<float>>(row[reach..]);
+        ReadOnlySpan<Vector128<float>> right = MemoryMarshal.Cast<float, Vector128<float>>(row[(2 * reach)..]);
+        Vector128<float> cubes = default;
+        for (int i = 0; i < right.Length; i++)
+        {
+            Vector128<float> contrast = middle[i] - ((left[i] + right[i]) * 0.5f);
             cubes += contrast * contrast * contrast;
         }
 
         float sum = Vector128.Sum(cubes);
-        for (; x + reach < row.Length; x++)
+        for (int x = reach + (4 * right.Length); x + reach < row.Length; x++)
         {
             float contrast = row[x] - ((row[x - reach] + row[x + reach]) * 0.5f);
             sum += contrast * contrast * contrast;

@@ -49,18 +49,17 @@ internal static class Resampler
             for (int y = top; y < top + group; y++)
             {
                 float centre = ((y + 0.5f) * step) - 0.5f;
-                int first = Math.Max(0, (int)MathF.Floor(centre - radius) + 1);
-                float end = float.MinNative(rows, centre + radius);
-                int count = 0;
+                int first = Math.Max(0, float.ConvertToIntegerNative<int>(MathF.Floor(centre - radius)) + 1);
+                int count = Math.Min(rows, float.ConvertToIntegerNative<int>(MathF.Ceiling(centre + radius))) - first;
                 float total = 0;
-                for (; first + count < end; count++)
+                for (int row = 0; row < count; row++)
                 {
-                    weights[count] = 1 - (MathF.Abs(first + count - centre) / radius);
-                    total += weights[count];
+                    weights[row] = 1 - (MathF.Abs(first + row - centre) / radius);
+                    total += weights[row];
                 }
 
                 Blend(
-                    source[(first * rowLength)..],
+                    WithRoomToOverrun(source[(first * rowLength)..], count * rowLength),
                     rowLength,
                     weights.AsSpan(0, count),
                     1 / total,
@@ -69,18 +68,27 @@ internal static class Resampler
                 );
             }
 
-            for (int x = 0, at = top; x < rowLength; x++, at += targetRows)
-            {
-                if (group == RowsAtOnce)
-                {
-                    BinaryPrimitives.WriteInt32LittleEndian(target.Slice(at, RowsAtOnce), packed[x]);
-                    continue;
-                }
+            StoreAsColumns(packed.AsSpan(0, rowLength), group, target[top..], targetRows);
+        }
+    }
 
-                for (int row = 0; row < group; row++)
-                {
-                    target[at + row] = (byte)(packed[x] >> (8 * row));
-                }
+    private static void StoreAsColumns(ReadOnlySpan<int> packed, int rows, Span<byte> target, int stride)
+    {
+        if (rows == RowsAtOnce)
+        {
+            for (int x = 0; x < packed.Length; x++)
+            {
+                BinaryPrimitives.WriteInt32LittleEndian(target.Slice(x * stride, RowsAtOnce), packed[x]);
+            }
+
+            return;
+        }
+
+        for (int row = 0; row < rows; row++)
+        {
+            for (int x = 0; x < packed.Length; x++)
+            {
+                target[(x * stride) + row] = (byte)(packed[x] >> (8 * row));
             }
         }
     }
@@ -103,8 +111,7 @@ internal static class Resampler
             Vector<float> d = default;
             for (int row = 0; row < weights.Length; row++)
             {
-                ReadOnlySpan<byte> rest = source[((row * rowLength) + x)..];
-                Vector<byte> levels = rest.Length >= Vector<byte>.Count ? new Vector<byte>(rest) : Padded(rest);
+                var levels = new Vector<byte>(source.Slice((row * rowLength) + x, Vector<byte>.Count));
                 Vector<ushort> low = Vector.WidenLower(levels);
                 Vector<ushort> high = Vector.WidenUpper(levels);
                 var weight = new Vector<float>(weights[row]);
@@ -125,11 +132,16 @@ internal static class Resampler
     private static Vector<int> Rounded(Vector<float> sum, float scale) =>
         Vector.ConvertToInt32Native((sum * scale) + new Vector<float>(0.5f));
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Vector<byte> Padded(ReadOnlySpan<byte> few)
+    // Only an image's last rows need the copy.
+    private static ReadOnlySpan<byte> WithRoomToOverrun(ReadOnlySpan<byte> rows, int length)
     {
-        Vector<byte> padded = default;
-        few.CopyTo(MemoryMarshal.AsBytes(new Span<Vector<byte>>(ref padded)));
+        if (rows.Length >= length + Vector<byte>.Count)
+        {
+            return rows;
+        }
+
+        byte[] padded = new byte[length + Vector<byte>.Count];
+        rows[..length].CopyTo(padded);
         return padded;
     }
 }

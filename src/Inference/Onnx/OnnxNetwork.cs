@@ -16,6 +16,9 @@ internal sealed class OnnxNetwork : IDisposable
     private readonly InferenceSession _session;
     private readonly RunOptions _runOptions;
 
+    // Known after the first call. Asking for an output's shape takes several native calls.
+    private int _channels;
+
     /// <summary>Runs the whole network, or only up to <paramref name="last"/> to look inside it.</summary>
     public OnnxNetwork(Model model, Value? last = null)
     {
@@ -45,7 +48,12 @@ internal sealed class OnnxNetwork : IDisposable
     {
         using var image = OrtValue.CreateTensorValueFromMemory(input.Values, [1, 1, input.Height, input.Width]);
         using var outputs = _session.Run(_runOptions, Inputs, [image], Outputs);
-        return (outputs[0].GetTensorDataAsSpan<float>().ToArray(), (int)outputs[0].GetTensorTypeAndShape().Shape[3]);
+        if (_channels == 0)
+        {
+            _channels = (int)outputs[0].GetTensorTypeAndShape().Shape[3];
+        }
+
+        return (outputs[0].GetTensorDataAsSpan<float>().ToArray(), _channels);
     }
 
     public void Dispose()
