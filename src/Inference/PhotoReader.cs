@@ -25,6 +25,9 @@ public sealed class PhotoReader : IDisposable
     private readonly OnnxNetwork? _direction;
     private readonly Quad? _region;
 
+    // Null with a detector, since the lines that it finds may need every pixel.
+    private readonly WantedLine? _onlyLine;
+
     /// <summary>
     /// Each of the <paramref name="models"/> does its task, the first one if several share it. The options and the
     /// starters fill the others.
@@ -64,6 +67,7 @@ public sealed class PhotoReader : IDisposable
         _recognizer = new Recognizer(For(ModelTask.Recognition, Starter.Keyword)!, options.Reading);
         _detector = detector is null ? null : new LineFinder(detector);
         _direction = direction is null ? null : new OnnxNetwork(direction);
+        _onlyLine = detector is null ? new WantedLine(_recognizer.Spec.Preparation, _region) : null;
     }
 
     /// <summary>
@@ -77,14 +81,15 @@ public sealed class PhotoReader : IDisposable
     /// Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may find none.
     /// </summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
-    public IReadOnlyList<TextLine> Read(string imagePath) => ImageDecoder.Load(imagePath, Read);
+    public IReadOnlyList<TextLine> Read(string imagePath) => ImageDecoder.Load(imagePath, Read, _onlyLine);
 
     /// <summary>
     /// Reads the bytes of a PNG, JPEG, TIFF, WebP, BMP or GIF file. The lines come in reading order; a detector may
     /// find none.
     /// </summary>
     /// <exception cref="InputException">The image is damaged or past a limit.</exception>
-    public IReadOnlyList<TextLine> Read(ReadOnlySpan<byte> imageFile) => Read(ImageDecoder.Decode(imageFile));
+    public IReadOnlyList<TextLine> Read(ReadOnlySpan<byte> imageFile) =>
+        Read(ImageDecoder.Decode(imageFile, _onlyLine));
 
     /// <inheritdoc/>
     public void Dispose()
@@ -101,6 +106,8 @@ public sealed class PhotoReader : IDisposable
     internal static void EnsureFindsLines(Model model) => model.Spec.EnsureTask(ModelTask.Detection);
 
     internal IReadOnlyList<TextLine> Read(GrayImage photo) => [.. Find(photo).Select(line => line.ToTextLine())];
+
+    internal FoundLine[] FindInFile(string imagePath) => ImageDecoder.Load(imagePath, Find, _onlyLine);
 
     internal FoundLine[] Find(GrayImage photo)
     {

@@ -14,6 +14,7 @@ public sealed class Recognizer : IDisposable
 
     private readonly OnnxNetwork _network;
     private readonly TextDecoder _decoder;
+    private readonly WantedLine _line;
 
     internal Recognizer(Model model, ReadOptions? options = null)
     {
@@ -21,6 +22,7 @@ public sealed class Recognizer : IDisposable
         Spec = model.Spec;
         _decoder = new TextDecoder(model.Spec, options);
         _network = new OnnxNetwork(model);
+        _line = new WantedLine(model.Spec.Preparation);
     }
 
     internal ModelSpec Spec { get; }
@@ -32,11 +34,11 @@ public sealed class Recognizer : IDisposable
 
     /// <summary>Reads a PNG, JPEG, TIFF, WebP, BMP or GIF file.</summary>
     /// <exception cref="InputException">The image is missing, damaged or past a limit.</exception>
-    public Reading Read(string imagePath) => ImageDecoder.Load(imagePath, Read);
+    public Reading Read(string imagePath) => ImageDecoder.Load(imagePath, Read, _line);
 
     /// <summary>Reads the bytes of a PNG, JPEG, TIFF, WebP, BMP or GIF file.</summary>
     /// <exception cref="InputException">The image is damaged or past a limit.</exception>
-    public Reading Read(ReadOnlySpan<byte> imageFile) => Read(ImageDecoder.Decode(imageFile));
+    public Reading Read(ReadOnlySpan<byte> imageFile) => Read(ImageDecoder.Decode(imageFile, _line));
 
     /// <inheritdoc/>
     public void Dispose() => _network.Dispose();

@@ -57,7 +57,7 @@ internal sealed class ReadCommand : Command
             {
                 try
                 {
-                    FoundLine[] found = ImageDecoder.Load(chunk[i], reader.Find);
+                    FoundLine[] found = reader.FindInFile(chunk[i]);
                     rows[i] = Array.ConvertAll(found, line => printer.Format(chunk[i], line));
                     drawings?.Write(chunk[i], found);
                 }

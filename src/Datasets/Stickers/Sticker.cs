@@ -21,8 +21,8 @@ internal sealed record Sticker(GrayImage Image, LabelRow Label)
     public static Sticker Fit(GrayImage image, LabelRow label, Preparation preparation)
     {
         GrayImage fitted = preparation.Fit(image);
-        float scale = (float)fitted.Width / image.Width;
-        var shrink = Matrix3x2.CreateScale(scale, (float)fitted.Height / image.Height);
+        float scale = (float)fitted.Width / (image.Width * image.Reduction);
+        var shrink = Matrix3x2.CreateScale(scale, (float)fitted.Height / (image.Height * image.Reduction));
 
         var extents = label.Extents?.Select(extent => extent.Moved(scale)).ToArray();
         var regions = label.Regions?.Select(region => region with { Outline = region.Outline.Moved(shrink) }).ToArray();

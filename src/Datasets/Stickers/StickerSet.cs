@@ -98,11 +98,15 @@ internal sealed record StickerSet(string Source, IReadOnlyList<Sticker> Stickers
 
         Outcome[] CutAll(GrayImage image) => [.. task.ExamplesIn(row).Select(example => Cut(image, example))];
 
+        // As reading does, so that both see the same pixels.
+        bool isOneLine = row.Regions is null && !spec.Task.TakesWholePhotos;
+        WantedLine? line = isOneLine ? new WantedLine(spec.Preparation, row.Outline) : null;
+
         try
         {
             return row.ImageFile is { } file
-                ? CutAll(ImageDecoder.Decode(file.Span))
-                : ImageDecoder.Load(row.ImagePath, CutAll);
+                ? CutAll(ImageDecoder.Decode(file.Span, line))
+                : ImageDecoder.Load(row.ImagePath, CutAll, line);
         }
         catch (InputException e)
         {

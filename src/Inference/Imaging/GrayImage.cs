@@ -3,6 +3,9 @@ namespace FedOcr.Inference.Imaging;
 /// <summary>Eight-bit grey pixels, row by row.</summary>
 internal sealed record GrayImage(int Width, int Height, byte[] Pixels)
 {
+    /// <summary>How many of its file's pixels lie along one of these. Labels and regions count in the file's.</summary>
+    public int Reduction { get; init; } = 1;
+
     public static GrayImage FromLevels(int width, int height, ReadOnlySpan<float> levels)
     {
         byte[] pixels = new byte[width * height];

@@ -18,10 +18,11 @@ internal static class ImageDecoder
     /// <summary>
     /// Loads an image and passes it on, so that an objection from <paramref name="use"/> names the file too.
     /// </summary>
-    public static T Load<T>(string path, Func<GrayImage, T> use) =>
-        UserFile.Parse(path, "image", MaxFileBytes, bytes => use(Decode(bytes)));
+    public static T Load<T>(string path, Func<GrayImage, T> use, WantedLine? line = null) =>
+        UserFile.Parse(path, "image", MaxFileBytes, bytes => use(Decode(bytes, line)));
 
-    public static GrayImage Decode(ReadOnlySpan<byte> file)
+    /// <summary>With a <paramref name="line"/>, the image may come with a <see cref="GrayImage.Reduction"/>.</summary>
+    public static GrayImage Decode(ReadOnlySpan<byte> file, WantedLine? line = null)
     {
         if (file.Length > MaxFileBytes)
         {
@@ -30,17 +31,12 @@ internal static class ImageDecoder
             );
         }
 
-        if (ImageFormats.Identify(file) == ImageFormats.Tiff)
+        return ImageFormats.Identify(file) switch
         {
-            return TiffDecoder.Decode(file).Upright(Orientation.InExif(file));
-        }
-
-        using var data = SKData.CreateCopy(file);
-        using SKCodec codec = SKCodec.Create(data) ?? throw Damaged();
-        var (width, height) = (codec.Info.Width, codec.Info.Height);
-        EnsureWithinLimit(width, height);
-        GrayImage stored = DeepPng.Is(file) ? DeepPng.Decode(file, width, height) : ThroughSkia(codec, width, height);
-        return stored.Upright(Orientation.Of(file, codec));
+            ImageFormats.Jpeg => PlainJpeg.TryDecode(file, line) ?? DecodeWithSkia(file),
+            ImageFormats.Tiff => TiffDecoder.Decode(file).Upright(Orientation.InExif(file)),
+            _ => DecodeWithSkia(file),
+        };
     }
 
     /// <summary>
@@ -86,7 +82,19 @@ internal static class ImageDecoder
         return SKImage.FromPixelCopy(info.WithSize(width, height), MemoryMarshal.AsBytes<uint>(upright));
     }
 
-    private static GrayImage ThroughSkia(SKCodec codec, int width, int height)
+    private static GrayImage DecodeWithSkia(ReadOnlySpan<byte> file)
+    {
+        using var data = SKData.CreateCopy(file);
+        using SKCodec codec = SKCodec.Create(data) ?? throw Damaged();
+        var (width, height) = (codec.Info.Width, codec.Info.Height);
+        EnsureWithinLimit(width, height);
+        GrayImage stored = DeepPng.Is(file)
+            ? DeepPng.Decode(file, width, height)
+            : ThroughColours(codec, width, height);
+        return stored.Upright(Orientation.Of(file, codec));
+    }
+
+    private static GrayImage ThroughColours(SKCodec codec, int width, int height)
     {
         // A large JPEG is decoded in strips, so that its colours never lie in memory all at once.
         var info = new SKImageInfo(width, height, SKColorType.Rgba8888, SKAlphaType.Unpremul);

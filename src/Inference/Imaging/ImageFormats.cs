@@ -9,11 +9,12 @@ internal static class ImageFormats
     /// <summary>The formats that are read, for messages.</summary>
     public const string Names = "PNG, JPEG, TIFF, WebP, BMP or GIF";
 
+    public const string Jpeg = "JPEG";
     public const string Tiff = "TIFF";
 
     private static readonly (string Name, int Offset, string Mark, bool Readable)[] Signatures =
     [
-        ("JPEG", 0, "\u00ff\u00d8", true),
+        (Jpeg, 0, "\u00ff\u00d8", true),
         ("PNG", 1, "PNG", true),
         ("WebP", 8, "WEBP", true),
         ("BMP", 0, "BM", true),

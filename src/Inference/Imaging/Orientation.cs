@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Drawing;
 using SkiaSharp;
 using static SkiaSharp.SKEncodedOrigin;
 
@@ -26,6 +27,9 @@ internal static class Orientation
         long? value = new TiffTags(exif.StartsWith(prefix) ? exif[prefix.Length..] : exif).Number(Tag);
         return value is >= 1 and <= 8 ? (SKEncodedOrigin)value : SKEncodedOrigin.TopLeft;
     }
+
+    public static Size UprightSize(int storedWidth, int storedHeight, SKEncodedOrigin origin) =>
+        origin >= LeftTop ? new Size(storedHeight, storedWidth) : new Size(storedWidth, storedHeight);
 
     public static GrayImage Upright(this GrayImage stored, SKEncodedOrigin origin)
     {

@@ -51,9 +51,11 @@ internal record Preparation(int Height, int? Width)
 
     protected string LevelSteps => UsesRetinex ? "retinex;standardise" : "standardise";
 
+    public static bool IsTooWide(int width, int height) => width > (long)height * MaxAspect;
+
     public virtual GrayImage Fit(GrayImage image)
     {
-        if (image.Width > (long)image.Height * MaxAspect)
+        if (IsTooWide(image.Width, image.Height))
         {
             throw new InputException(
                 $"the image is {image.Width}×{image.Height}, more than {MaxAspect} times as wide as high. "

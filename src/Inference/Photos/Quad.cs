@@ -109,6 +109,13 @@ internal readonly record struct Quad(Vector2 TopLeft, Vector2 TopRight, Vector2 
         return (float)Math.Abs(Clipper.Area(shared));
     }
 
+    /// <summary>Whether any of it lies in an image of that size.</summary>
+    public bool Touches(int width, int height)
+    {
+        Quad frame = Around(new Vector2(width, height) / 2, Vector2.UnitX, width, height);
+        return AreaSharedWith(frame) > 0;
+    }
+
     /// <summary>Intersection over union.</summary>
     public float Overlap(Quad other)
     {

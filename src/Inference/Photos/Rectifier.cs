@@ -11,9 +11,8 @@ internal static class Rectifier
     /// </summary>
     public static GrayImage Crop(GrayImage photo, Quad line, int maxHeight = 192)
     {
-        var size = new Vector2(photo.Width, photo.Height);
-        var frame = Quad.Around(size / 2, Vector2.UnitX, size.X, size.Y);
-        if (line.AreaSharedWith(frame) <= 0)
+        line = line.Moved(Matrix3x2.CreateScale(1f / photo.Reduction));
+        if (!line.Touches(photo.Width, photo.Height))
         {
             throw new InputException(
                 $"the region lies outside the image, which is {photo.Width}×{photo.Height}. "
