@@ -13,11 +13,13 @@ trained() {
   echo "$work/$1.safetensors"
 }
 meters() { trained meters-fcn water-meters/train.tsv; }
+receipts() { trained receipts receipts/train.tsv; }
 measured() { /usr/bin/time -f "$1: %e s, %M kB" fedocr "${@:2}" > /dev/null; }
 
 case $2 in
   peers)
-    benchmarks peers "$data/water-meters/test.tsv" "$(meters)" ;;
+    benchmarks peers "$data/water-meters/test.tsv" "$(meters)"
+    benchmarks peers "$data/receipts/test.tsv" "$(receipts)" ;;
   photos)
     benchmarks peers "$data/water-meter-photos/test.txt" "$(meters)" "$(trained detector water-meter-photos/train.txt --model detector --clients 10)" ;;
   floors)
@@ -73,7 +75,7 @@ case $2 in
     measured "1,000 clients" simulate --data "$data/receipts/train.tsv" --clients 1000 --rounds 30 --out "$work/thousand.safetensors" ;;
   export)
     for set in water-meters receipts; do
-      if [ $set = receipts ]; then model=$(trained receipts receipts/train.tsv); else model=$(meters); fi
+      if [ $set = receipts ]; then model=$(receipts); else model=$(meters); fi
       fedocr model export "$model" --out "$work/float.onnx"
       fedocr model export "$model" --out "$work/int8.onnx" --int8
       for file in "$model" "$work/float.onnx" "$work/int8.onnx"; do

@@ -17,18 +17,27 @@ internal static class Timing
     /// <summary>
     /// Goes through the items until the time is up, and at least once. Returns the median pass in milliseconds.
     /// </summary>
-    public static double MedianPass<T>(IReadOnlyList<T> items, Action<T> work, TimeSpan time)
+    public static double MedianPass<T>(IReadOnlyList<T> items, Action<T> work, TimeSpan time) =>
+        MedianPass(items, work, time, () => Stopwatch.GetElapsedTime(0));
+
+    /// <summary>
+    /// The same in processor time. On a busy machine, long passes are interrupted more often than short ones.
+    /// </summary>
+    public static double MedianProcessorPass<T>(IReadOnlyList<T> items, Action<T> work, TimeSpan time) =>
+        MedianPass(items, work, time, () => Environment.CpuUsage.TotalTime);
+
+    private static double MedianPass<T>(IReadOnlyList<T> items, Action<T> work, TimeSpan time, Func<TimeSpan> now)
     {
         List<double> passes = [];
         for (var clock = Stopwatch.StartNew(); passes.Count == 0 || clock.Elapsed < time; )
         {
-            long start = Stopwatch.GetTimestamp();
+            TimeSpan start = now();
             foreach (T item in items)
             {
                 work(item);
             }
 
-            passes.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
+            passes.Add((now() - start).TotalMilliseconds);
         }
 
         return passes.Order().ElementAt(passes.Count / 2);

@@ -48,7 +48,7 @@ internal static class Runner
         name switch
         {
             "FedOcr" => Ours(entry),
-            "PP-OCRv5" when entry.Detector is null => Paddle.ForLines(),
+            "PP-OCRv5" when entry.Detector is null => PaddleRecognizer.Open(),
             "PP-OCRv5" => Paddle.ForPhotos(),
             _ => Tesseract.Open(alphabet),
         };
@@ -59,7 +59,7 @@ internal static class Runner
         return new Engine(image => reader.Read(image).Select(line => line.Text), entry.ModelFiles, reader.Dispose);
     }
 
-    /// <summary>Milliseconds for an image.</summary>
+    /// <summary>Milliseconds of processor time for an image.</summary>
     private static double TimeInTurns(byte[][] images, Action<byte[]> read)
     {
         Timing.WarmUp(images, read);
@@ -69,7 +69,7 @@ internal static class Runner
         for (int slice = 0; slice < Race.Slices; slice++)
         {
             AwaitTurn();
-            total += Timing.MedianPass(images[StartOf(slice)..StartOf(slice + 1)], read, ShortestTurn);
+            total += Timing.MedianProcessorPass(images[StartOf(slice)..StartOf(slice + 1)], read, ShortestTurn);
         }
 
         return total / images.Length;
