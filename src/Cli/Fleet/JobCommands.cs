@@ -34,8 +34,9 @@ internal static class JobCommands
             JobSettings? earlier = predecessor is null ? null : await admin.GetSettingsAsync(predecessor);
             try
             {
+                JobSettings job = JobFile.Parse(text);
                 Print(terminal, await admin.CreateJobAsync(text, predecessor, model), given.GetValue(json));
-                WarnOfLostProtection(terminal, earlier, JobFile.Parse(text));
+                WarnOfLostProtection(terminal, earlier, job);
             }
             catch (RefusalException e) when (e.Reason is Refusal.Invalid or Refusal.Conflict)
             {

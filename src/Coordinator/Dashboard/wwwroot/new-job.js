@@ -12,6 +12,12 @@ function parseSettings(text) {
   }
 }
 
+// Offered again, so that a successor does not go without it by a slip.
+function protectionOf({ secureAggregation, epsilon, delta }) {
+  if (secureAggregation) return JSON.stringify({ secureAggregation });
+  return epsilon ? JSON.stringify({ epsilon, delta }) : '';
+}
+
 function bodyOf(settings, modelFile) {
   const jobFile = JSON.stringify(settings);
   if (!modelFile) return jobFile;
@@ -46,6 +52,7 @@ export function newJobPage(predecessor) {
     if (init.files.length === 0) alphabet.value = earlier.alphabet ?? '';
     rounds.value = earlier.rounds;
     devices.value = earlier.clientsPerRound;
+    more.value = protectionOf(earlier);
   }
 
   const submit = action(async () => {

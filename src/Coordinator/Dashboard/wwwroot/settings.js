@@ -8,7 +8,7 @@ const changeable = [
   ['quorum', 'Quorum', 'Updates that a round needs at its deadline.'],
   ['minDevices', 'Devices to start', 'How many must join before the first round.'],
   ['overSelection', 'Over-selection', 'Above 1, a round leaves out the slowest.'],
-  ['maxWeightRatio', 'Weight cap', 'No device counts for more medians than this.'],
+  ['maxWeightRatio', 'Weight cap', 'The most that a device counts, in median devices.'],
   ['keepVersions', 'Versions kept', 'Empty keeps every version’s file.'],
   ['minAccuracy', 'Least accuracy', 'From 0 to 1. Production needs this.'],
   ['maxRegression', 'Greatest fall', 'From the best version. Empty allows for chance.'],
