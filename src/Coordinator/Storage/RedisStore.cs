@@ -6,7 +6,6 @@ using Orleans.Persistence;
 using Orleans.Persistence.Redis;
 using Orleans.Serialization.Activators;
 using Orleans.Serialization.Serializers;
-using Orleans.Storage;
 using StackExchange.Redis;
 
 namespace FedOcr.Coordinator.Storage;
