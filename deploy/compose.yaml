@@ -4,7 +4,7 @@ name: fedocr
 
 x-fedocr: &fedocr
   image: fedocr
-  build: { context: .., dockerfile: deploy/Dockerfile }
+  pull_policy: never
   restart: on-failure
 
 x-silo: &silo
@@ -34,13 +34,18 @@ x-urls: &urls http://gateway:5080
 services:
   redis:
     image: redis:7
+    # The image makes its working folder writable for the user that Redis runs as.
+    working_dir: /var/lib/redis
     command: [redis-server, /etc/redis.conf, --protected-mode, "no"]
-    volumes: ["./redis.conf:/etc/redis.conf:ro", "redis:/data"]
+    volumes: ["./redis.conf:/etc/redis.conf:ro", "redis:/var/lib/redis"]
     networks: [cluster]
     restart: unless-stopped
     healthcheck: { test: [CMD, redis-cli, ping], interval: 2s }
 
-  silo-1: *silo
+  # One service builds the image for all: several that build one tag at once can fail.
+  silo-1:
+    <<: *silo
+    build: { context: .., dockerfile: deploy/Dockerfile }
   silo-2: *silo
   silo-3: *silo
 

@@ -5,7 +5,9 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 redis_port=${REDIS_PORT:-6390}
 
-redis-server "$root/deploy/redis.conf" --bind 127.0.0.1 --port "$redis_port" --dir "$work" > "$work/redis.log" &
+# Redis enters each `dir` that it is given, and the usual one may not exist here.
+sed "/^dir /d" "$root/deploy/redis.conf" > "$work/redis.conf"
+redis-server "$work/redis.conf" --bind 127.0.0.1 --port "$redis_port" --dir "$work" > "$work/redis.log" &
 redis=$!
 until grep -qs "Ready to accept" "$work/redis.log"; do
   kill -0 "$redis" 2> /dev/null || { cat "$work/redis.log" >&2; exit 1; }

@@ -31,6 +31,57 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
     public async Task RunAsync(int devices, int active, int rounds)
     {
         var admin = new AdminClient(_http, adminToken, cancellation);
+        string[] tokens = await CreateFleetAsync(admin, devices, active, rounds);
+        byte[][] updates = MakeUpdates(rounds);
+        _retries = 0;
+        await Task.WhenAll(tokens.Take(active).Select(token => TakePartAsync(token, updates)));
+
+        ModelVersion[] versions = await admin.ListVersionsAsync(Job, 2);
+        foreach (ModelVersion version in versions.Reverse())
+        {
+            TimeSpan took = _opened[version.Version + 1] - _opened[version.Version];
+            Console.WriteLine(
+                $"Round {version.Version}: "
+                    + $"{version.Devices} updates of {Weights} weights committed in {took.TotalSeconds:F1} s"
+            );
+        }
+
+        Console.WriteLine($"Calls repeated after being told to wait: {_retries}");
+    }
+
+    /// <summary>Times one device's transfers, alone and while <paramref name="slow"/> others upload slowly.</summary>
+    public async Task RunBesideSlowAsync(int slow)
+    {
+        var admin = new AdminClient(_http, adminToken, cancellation);
+        string[] tokens = await CreateFleetAsync(admin, slow + 3, slow + 3, rounds: 1);
+        await Task.WhenAll(tokens.Select(token => CallAsync(Wire.WorkRoute, token, [])));
+        byte[] update = MakeUpdates(1)[0];
+        await TimeTransfersAsync("Warming up", tokens[0], update);
+        await TimeTransfersAsync("Alone", tokens[1], update);
+
+        using var slowHttp = new HttpClient();
+        Task<bool[]> uploads = Task.WhenAll(tokens[3..].Select(token => UploadSlowlyAsync(slowHttp, token, update)));
+        await Task.Delay(TimeSpan.FromSeconds(3), cancellation);
+        await TimeTransfersAsync($"Beside {slow} slow uploads", tokens[2], update);
+
+        int stored = (await uploads).Count(isStored => isStored);
+        Console.WriteLine($"Slow uploads stored: {stored}");
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    // One encoded body serves every device, so that the generator's own memory and time stay small.
+    private static byte[][] MakeUpdates(int rounds)
+    {
+        float[] values = [.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)];
+        byte[] delta = MemoryMarshal.AsBytes<float>(values).ToArray();
+        byte[] UpdateFor(int round) => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, Validation));
+
+        return [.. Enumerable.Range(1, rounds).Select(UpdateFor)];
+    }
+
+    private async Task<string[]> CreateFleetAsync(AdminClient admin, int devices, int active, int rounds)
+    {
         string alphabet = string.Concat(Enumerable.Range('0', Characters).Select(code => (char)code));
         await admin.CreateJobAsync(
             new JobSettings
@@ -49,33 +100,32 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
             tokens[device] = await EnrolAsync(admin, device)
         );
 
-        byte[][] updates = MakeUpdates(rounds);
-        _retries = 0;
-        await Task.WhenAll(tokens.Take(active).Select(token => TakePartAsync(token, updates)));
-
-        ModelVersion[] versions = await admin.ListVersionsAsync(Job, 2);
-        foreach (ModelVersion version in versions.Reverse())
-        {
-            TimeSpan took = _opened[version.Version + 1] - _opened[version.Version];
-            Console.WriteLine(
-                $"Round {version.Version}: "
-                    + $"{version.Devices} updates of {Weights} weights committed in {took.TotalSeconds:F1} s"
-            );
-        }
-
-        Console.WriteLine($"Calls repeated after being told to wait: {_retries}");
+        return tokens;
     }
 
-    public void Dispose() => _http.Dispose();
-
-    // One encoded body serves every device, so that the generator's own memory and time stay small.
-    private static byte[][] MakeUpdates(int rounds)
+    private async Task TimeTransfersAsync(string title, string token, byte[] update)
     {
-        float[] values = [.. Enumerable.Range(0, Weights).Select(_ => (Random.Shared.NextSingle() - 0.5f) / 100)];
-        byte[] delta = MemoryMarshal.AsBytes<float>(values).ToArray();
-        byte[] UpdateFor(int round) => Wire.Encode(new Update(round, Examples: 50, delta, Loss: 1, Validation));
+        double[] seconds = await Task.WhenAll(
+            TimeAsync($"{Wire.ModelsRoute}/0", body: null),
+            TimeAsync(Wire.UpdatesRoute, update)
+        );
+        Console.WriteLine($"{title}: a download took {seconds[0]:F3} s, and an upload {seconds[1]:F3} s");
 
-        return [.. Enumerable.Range(1, rounds).Select(UpdateFor)];
+        async Task<double> TimeAsync(string route, byte[]? body)
+        {
+            var watch = Stopwatch.StartNew();
+            await CallAsync(route, token, body);
+            return watch.Elapsed.TotalSeconds;
+        }
+    }
+
+    private async Task<bool> UploadSlowlyAsync(HttpClient http, string token, byte[] update)
+    {
+        using var request = new HttpRequestMessage(HttpMethod.Post, new Uri(url, Wire.UpdatesRoute));
+        request.Headers.Authorization = new("Bearer", token);
+        request.Content = new SlowContent(update, cancellation);
+        using HttpResponseMessage response = await http.SendAsync(request, cancellation);
+        return response.IsSuccessStatusCode;
     }
 
     private async Task<string> EnrolAsync(AdminClient admin, int device)

@@ -23,6 +23,15 @@ try
             }
 
             return 0;
+        case ["slow", var address, var tokenFile, var devices]
+            when Uri.TryCreate(address, UriKind.Absolute, out Uri? url) && url.IsLoopback:
+            using (var limit = new CancellationTokenSource(TimeSpan.FromMinutes(3)))
+            using (var fleet = new LoadFleet(url, File.ReadAllText(tokenFile).Trim(), limit.Token))
+            {
+                await fleet.RunBesideSlowAsync(Number(devices));
+            }
+
+            return 0;
         case ["peers", var labels, var model, .. var detector]:
             Race.Run(new Entry(labels, model, detector.FirstOrDefault()));
             return 0;

@@ -71,7 +71,9 @@ spec:
         - name: token
           secret:
             secretName: fedocr
-            items: [{ key: admin.token, path: admin.token }]
+            # store.json is added after the first start.
+            optional: true
+            items: [{ key: admin.token, path: admin.token }, { key: store.json, path: store.json }]
         - { name: tls, secret: { secretName: fedocr-front } }
         - { name: cluster, secret: { secretName: fedocr-cluster } }
         - { name: tmp, emptyDir: {} }

@@ -24,7 +24,13 @@ spec:
       containers:
         - name: redis
           image: redis:7
-          args: [--appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction, --save, "", --requirepass, $(REDISCLI_AUTH)]
+          args: [
+            --dir, /data, --appendonly, "yes", --appendfsync, always, --save, "",
+            --maxmemory, 1gb, --maxmemory-policy, noeviction, --requirepass, $(REDISCLI_AUTH)]
+          # Twice maxmemory, for rewriting the log. A full Redis then refuses writes, and is not killed.
+          resources:
+            requests: { cpu: 250m, memory: 2Gi }
+            limits: { memory: 2Gi }
           env:
             - name: REDISCLI_AUTH
               valueFrom:

@@ -50,3 +50,17 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "The coordinator at {{ $labels.instance }} does not answer."
+
+      # The gauge is a duration already. With `for` on top, an outage of half a minute could pass between two scrapes.
+      - alert: FedOcrStoreUnwritable
+        expr: fedocr_store_unwritable_seconds > 10
+        labels: { severity: critical }
+        annotations:
+          summary: "The store of {{ $labels.instance }} is down, full or emptied. That coordinator's log says which."
+
+      - alert: FedOcrStoreNearlyFull
+        expr: max(fedocr_store_size_bytes / fedocr_store_limit_bytes) > 0.8
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "Redis uses over 80% of its maxmemory. Raise that, delete old jobs, or lower keepVersions."

@@ -105,8 +105,15 @@ internal static class FedOcrCommand
             {
                 StateCommands.Backup(terminal),
                 StateCommands.Restore(terminal),
+                StateCommands.Restored(terminal),
                 StateCommands.Move(terminal),
                 StateCommands.Forget(terminal),
+            },
+            new Command("token", "Manage the tokens of people and programs.")
+            {
+                TokenCommands.Create(terminal),
+                TokenCommands.List(terminal),
+                TokenCommands.Revoke(terminal),
             },
             StateCommands.Audit(terminal),
         ];

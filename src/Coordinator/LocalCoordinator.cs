@@ -1,4 +1,5 @@
 using FedOcr.Coordinator.Hosting;
+using FedOcr.Coordinator.Storage;
 using FedOcr.Inference;
 using FedOcr.Web;
 using Microsoft.AspNetCore.Builder;
@@ -75,10 +76,10 @@ public sealed class LocalCoordinator : IAsyncDisposable
         try
         {
             string token = state.ReadOrCreateToken();
-            CheckedStore store = await StoreGuard.OpenDatabaseAsync(state);
+            IStore store = await StoreGuard.OpenDatabaseAsync(state);
             var front = new FrontSettings(url.GetLeftPart(UriPartial.Authority));
             WebApplication server = CoordinatorServer.Build(front, builder =>
-                builder.AddLoneCoordinator(wrap(store.Store), token, options)
+                builder.AddLoneCoordinator(wrap(builder.Watch(store)), token, options)
             );
             await WebServers.ListenAsync(server, cancellation);
             return new LocalCoordinator(state, server, token);

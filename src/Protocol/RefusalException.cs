@@ -5,6 +5,7 @@ internal enum Refusal
 {
     Invalid = 400,
     Unauthorized = 401,
+    Forbidden = 403,
     NotFound = 404,
     Conflict = 409,
     TooLarge = 413,

@@ -9,7 +9,10 @@ namespace FedOcr.Cli.Fleet;
 internal sealed class AdminCommand : Command
 {
     private readonly ConnectionFlags _connection = new();
-    private readonly Option<string?> _token = Flags.Optional("--token", "The admin token. Default: FEDOCR_TOKEN.");
+    private readonly Option<string?> _token = Flags.Optional(
+        "--token",
+        "The admin token, or a named one. Default: FEDOCR_TOKEN."
+    );
 
     public AdminCommand(string name, string description, Func<ParseResult, AdminClient, Task> run)
         : base(name, description)

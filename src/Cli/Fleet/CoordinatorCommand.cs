@@ -34,7 +34,7 @@ internal sealed class CoordinatorCommand : Command
     );
     private readonly Option<bool> _onlyToken = new("--only-token")
     {
-        Description = "With Redis: make this folder's admin token the only valid one.",
+        Description = "With Redis: end the admin tokens of all other state folders. Named tokens stay.",
     };
     private readonly Terminal _terminal;
     private readonly ServerFlags _server;
@@ -60,7 +60,7 @@ internal sealed class CoordinatorCommand : Command
         using var state = new StateFolder(given.GetRequiredValue(_state));
         string token = state.ReadOrCreateToken();
         await using RedisStore? redis = cluster is null ? null : await RedisStore.OpenAsync(cluster.Redis);
-        CheckedStore store = redis is null
+        IStore store = redis is null
             ? await StoreGuard.OpenDatabaseAsync(state)
             : await StoreGuard.CheckRedisAsync(state, redis, _terminal.Warn);
         await _server.ServeAsync(given, front, AddGrains, $"with the admin token in {state.TokenPath}", cancellation);
@@ -69,11 +69,11 @@ internal sealed class CoordinatorCommand : Command
         {
             if (cluster is null)
             {
-                builder.AddLoneCoordinator(store.Store, token, new CoordinatorOptions());
+                builder.AddLoneCoordinator(builder.Watch(store), token, new CoordinatorOptions());
                 return;
             }
 
-            builder.AddClusterSilo(cluster, store.Store, new CoordinatorOptions());
+            builder.AddClusterSilo(cluster, builder.Watch(store), new CoordinatorOptions());
             builder.Services.AddAdminToken(token, alone: given.GetValue(_onlyToken));
         }
     }

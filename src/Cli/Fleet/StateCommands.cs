@@ -1,4 +1,5 @@
 using System.CommandLine;
+using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Hosting;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Inference;
@@ -25,11 +26,42 @@ internal static class StateCommands
     {
         async Task RunAsync(StateFolder state, string file)
         {
-            await state.RestoreAsync(file, records => RestoreMark.LeaveAsync(records, TimeProvider.System));
-            terminal.Note("Restored. Start the coordinator on this folder; it writes a new admin token.");
+            string[] ended = [];
+            await state.RestoreAsync(file, async records =>
+                ended = await Restores.SettleAsync(records, TimeProvider.System)
+            );
+            terminal.Note(
+                $"Restored. Start the coordinator on this folder; its admin token will be in {state.TokenPath}."
+            );
+            WarnOfRevocations(terminal, ended);
         }
 
         return OnBackup("restore", "Fill a new state folder from a backup.", RunAsync);
+    }
+
+    public static Command Restored(Terminal terminal)
+    {
+        Option<string?> address = ServerFlags.Redis();
+        var command = new Command("restored", "Prepare a Redis that was restored from a snapshot, before silos start.")
+        {
+            address,
+        };
+        command.SetAction(RunAsync);
+        return command;
+
+        async Task RunAsync(ParseResult given)
+        {
+            await using RedisStore redis = await OpenRedisAsync(given, address, terminal);
+            var records = new RecordStore(redis);
+            if (!await StoreMark.HasHadJobsAsync(records))
+            {
+                throw new InputException($"{redis.Name} holds no jobs. Start it on the snapshot first.");
+            }
+
+            string[] ended = await Restores.SettleAsync(records, TimeProvider.System);
+            terminal.Note("Done. Start the silos, and restart any that are running.");
+            WarnOfRevocations(terminal, ended);
+        }
     }
 
     public static Command Move(Terminal terminal)
@@ -84,7 +116,7 @@ internal static class StateCommands
         async Task RunAsync(ParseResult given, AdminClient admin)
         {
             AuditEntry[] entries = await admin.ReadAuditAsync(given.GetValue(count) ?? Flags.DefaultCount);
-            string[] header = ["Time", "Action", "Status", "Token", "From"];
+            string[] header = ["Time", "Action", "Status", "By", "Token", "From"];
             terminal.PrintResult(given.GetValue(json), entries, () => terminal.PrintTable(header, entries.Select(Row)));
         }
 
@@ -92,7 +124,24 @@ internal static class StateCommands
     }
 
     private static string[] Row(AuditEntry entry) =>
-        [$"{entry.Time:u}", entry.Action, $"{entry.Status}", entry.Token, entry.Address];
+        [$"{entry.Time:u}", entry.Action, $"{entry.Status}", entry.TokenName ?? "", entry.Token, entry.Address];
+
+    private static void WarnOfRevocations(Terminal terminal, string[] endedTokens)
+    {
+        if (endedTokens.Length > 0)
+        {
+            string names = string.Join(", ", endedTokens);
+            terminal.Warn(
+                $"a backup cannot know which tokens were revoked after it, so these have ended: {names}. "
+                    + "Make those that you still need again with `fedocr token create`."
+            );
+        }
+
+        terminal.Warn(
+            "a device that was revoked after the backup works again. "
+                + "Look through `fedocr device list`, and repeat `fedocr device revoke`."
+        );
+    }
 
     private static Option<string> Folder() => Flags.Required("--state", "The coordinator's state folder.");
 

@@ -1,4 +1,6 @@
 using FedOcr.Coordinator.Storage;
+using FedOcr.Protocol;
+using FedOcr.Protocol.Admin;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -9,9 +11,16 @@ namespace FedOcr.Coordinator.Admin;
 /// </summary>
 internal static class AdminTokens
 {
+    /// <summary>What the audit trail calls the token of any state folder.</summary>
+    public const string FolderTokenName = "admin.token";
+
+    public static readonly RecordKey<string[]> FolderTokenHashes = new("name-list", "admin-tokens");
+
+    private const int IdBytes = 4;
+
     /// <summary>
     /// Registers the token after the silo has started and before the front listens. With <paramref name="alone"/>,
-    /// every other token stops working.
+    /// every other folder's token stops working.
     /// </summary>
     public static void AddAdminToken(this IServiceCollection services, string token, bool alone) =>
         services.AddHostedService(provider =>
@@ -20,18 +29,43 @@ internal static class AdminTokens
             return new Registration(grains, HashOf(token), alone);
         });
 
-    public static async Task<bool> IsAdminTokenAsync(this IGrainFactory grains, string token)
+    public static INamedTokensGrain NamedTokens(this IGrainFactory grains) =>
+        grains.GetGrain<INamedTokensGrain>(NamedToken.Place.Name);
+
+    /// <summary>Refuses a token that is neither a state folder's nor a named one that still works.</summary>
+    public static async Task<TokenStatus> IdentifyAsync(this IGrainFactory grains, string token)
     {
         if (token.Length == 0)
         {
-            return false;
+            throw Unknown();
         }
 
         string[] hashes = await grains.AdminTokenHashes().ListAsync();
-        return hashes.Any(hash => Secrets.Match(token, Convert.FromHexString(hash)));
+        if (hashes.Any(hash => Secrets.Match(token, Convert.FromHexString(hash))))
+        {
+            return new TokenStatus(FolderTokenName, TokenRole.Admin, IdOf(Secrets.Hash(token)));
+        }
+
+        return await grains.NamedTokens().FindAsync(token) switch
+        {
+            null => throw Unknown(),
+            { Revoked: null } named => named,
+            var revoked => throw new RefusalException(
+                Refusal.Unauthorized,
+                $"the token '{revoked.Name}' has been revoked, or has ended with a restore. Ask an admin for a new one."
+            ),
+        };
     }
 
+    public static string IdOf(byte[] hash) => Convert.ToHexStringLower(hash.AsSpan(0, IdBytes));
+
     public static string HashOf(string token) => Convert.ToHexStringLower(Secrets.Hash(token));
+
+    private static RefusalException Unknown() =>
+        new(
+            Refusal.Unauthorized,
+            "the admin token is missing or wrong. It is in admin.token, in a coordinator's state folder."
+        );
 
     private sealed class Registration(IGrainFactory grains, string hash, bool alone) : IHostedService
     {

@@ -8,7 +8,7 @@ namespace FedOcr.Coordinator.Admin;
 internal interface IAuditGrain : IGrainWithStringKey
 {
     /// <summary>Returns the entry's number.</summary>
-    Task<long> BeginAsync(string action, string token, string address);
+    Task<long> BeginAsync(string action, TokenStatus token, string address);
 
     Task EndAsync(long number, string action, int status);
 
@@ -24,10 +24,10 @@ internal sealed class AuditGrain(RecordStore store, CoordinatorOptions options) 
 {
     private long? _count;
 
-    public async Task<long> BeginAsync(string action, string token, string address)
+    public async Task<long> BeginAsync(string action, TokenStatus token, string address)
     {
         long number = await CountAsync();
-        var entry = new AuditEntry(options.Clock.GetUtcNow(), action, token, address);
+        var entry = new AuditEntry(options.Clock.GetUtcNow(), action, token.Id, address, TokenName: token.Name);
 
         // If the write fails, it may still have landed, so the next call must count again.
         _count = null;

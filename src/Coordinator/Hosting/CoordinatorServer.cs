@@ -1,6 +1,8 @@
 using System.Security.Cryptography.X509Certificates;
 using FedOcr.Coordinator.Admin;
 using FedOcr.Coordinator.Http;
+using FedOcr.Coordinator.Monitoring;
+using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Protocol.Devices;
 using FedOcr.Web;
@@ -37,6 +39,7 @@ internal static class CoordinatorServer
         builder.WebHost.UseSockets(sockets => sockets.MaxReadBufferSize = ConnectionBufferBytes);
         builder.WebHost.ConfigureKestrel(kestrel => ConfigureKestrel(kestrel, front));
         builder.Services.AddRateLimiter(limits => RateLimits.Configure(limits, front.CallsPerSecond));
+        builder.Services.AddSingleton<Transfers>();
         builder.Services.AddApiDocument();
         builder.Services.AddSingleton<ProductionReaders>();
         addGrains(builder);
@@ -54,7 +57,7 @@ internal static class CoordinatorServer
         return app;
     }
 
-    /// <summary>A silo of its own, which knows one admin token.</summary>
+    /// <summary>A silo of its own, which knows one folder's admin token.</summary>
     public static void AddLoneCoordinator(
         this IHostApplicationBuilder builder,
         IGrainStorage storage,
@@ -64,6 +67,15 @@ internal static class CoordinatorServer
     {
         builder.AddLoneSilo(storage, options);
         builder.Services.AddAdminToken(adminToken, alone: true);
+    }
+
+    /// <summary>Returns the storage for the grains to use, so that their failures are seen.</summary>
+    public static IGrainStorage Watch(this IHostApplicationBuilder builder, IStore store)
+    {
+        var watched = new WatchedStore(store);
+        builder.Services.AddSingleton(watched).AddSingleton<StoreWatch>();
+        builder.Services.AddHostedService(services => services.GetRequiredService<StoreWatch>());
+        return watched;
     }
 
     private static void ConfigureKestrel(KestrelServerOptions kestrel, FrontSettings front)

@@ -3,16 +3,13 @@ using FedOcr.Inference;
 
 namespace FedOcr.Coordinator.Hosting;
 
-/// <summary>A store that has passed the guard, and the id in its mark.</summary>
-internal sealed record CheckedStore(IStore Store, string Id);
-
 /// <summary>
 /// Refuses an empty store where a full one is known to have been. Serving it would tell every device that it is a
 /// stranger.
 /// </summary>
 internal static class StoreGuard
 {
-    public static async Task<CheckedStore> OpenDatabaseAsync(StateFolder folder)
+    public static async Task<IStore> OpenDatabaseAsync(StateFolder folder)
     {
         folder.Lock();
         StoreNote? note = folder.ReadNote();
@@ -35,10 +32,10 @@ internal static class StoreGuard
 
         StoreMark mark = await StoreMark.ReadOrCreateAsync(records);
         folder.WriteNote(StoreNote.Of(mark.Id, inRedis: false));
-        return new CheckedStore(database, mark.Id);
+        return database;
     }
 
-    public static async Task<CheckedStore> CheckRedisAsync(StateFolder folder, RedisStore redis, Action<string> warn)
+    public static async Task<IStore> CheckRedisAsync(StateFolder folder, RedisStore redis, Action<string> warn)
     {
         // The note comes first: another silo on this folder writes it after the mark.
         StoreNote? note = folder.ReadNote();
@@ -77,7 +74,7 @@ internal static class StoreGuard
             TryWriteNote(folder, StoreNote.Of(mark.Id, inRedis: true), warn);
         }
 
-        return new CheckedStore(redis, mark.Id);
+        return new MarkedStore(redis, mark);
     }
 
     private static async Task<bool> IsEmptyStandInAsync(RecordStore records, StoreNote note)

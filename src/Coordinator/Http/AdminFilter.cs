@@ -8,28 +8,28 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>Marks a route that takes a body but needs no audit entry.</summary>
 internal sealed class ChangesNothing;
 
+/// <summary>Marks a route that changes nothing, and is still closed to a read-only token.</summary>
+internal sealed class AdminsOnly;
+
 /// <summary>
 /// Stands before every admin route: it checks the token, writes the reply, and puts each call that could change
 /// something in the audit trail.
 /// </summary>
 internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
 {
-    private const int TokenHashShown = 8;
-
     public async ValueTask<object?> InvokeAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
     {
-        string token = context.HttpContext.Request.BearerToken();
-        if (!await grains.IsAdminTokenAsync(token))
-        {
-            throw new RefusalException(
-                Refusal.Unauthorized,
-                "the admin token is missing or wrong. It is in admin.token, in a coordinator's state folder."
-            );
-        }
-
-        if (MayChangeSomething(context.HttpContext))
+        HttpContext call = context.HttpContext;
+        TokenStatus token = await grains.IdentifyAsync(call.Request.BearerToken());
+        call.Features.Set(token);
+        if (MayChangeSomething(call))
         {
             return await InvokeAuditedAsync(context, next, token);
+        }
+
+        if (call.GetEndpoint()?.Metadata.GetMetadata<AdminsOnly>() is not null)
+        {
+            EnsureAdmin(token);
         }
 
         object? found = await next(context);
@@ -39,21 +39,33 @@ internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
     private static bool MayChangeSomething(HttpContext call) =>
         !HttpMethods.IsGet(call.Request.Method) && call.GetEndpoint()?.Metadata.GetMetadata<ChangesNothing>() is null;
 
+    private static void EnsureAdmin(TokenStatus token)
+    {
+        if (token.Role != TokenRole.Admin)
+        {
+            throw new RefusalException(
+                Refusal.Forbidden,
+                $"the token '{token.Name}' is read-only, and this needs an admin's."
+            );
+        }
+    }
+
     private async Task<IResult> InvokeAuditedAsync(
         EndpointFilterInvocationContext context,
         EndpointFilterDelegate next,
-        string token
+        TokenStatus token
     )
     {
         HttpRequest request = context.HttpContext.Request;
         string action = $"{request.Method} {request.Path.Value}{request.QueryString}";
         string address = $"{context.HttpContext.Connection.RemoteIpAddress}";
         IAuditGrain audit = grains.Audit();
-        long entry = await audit.BeginAsync(action, AdminTokens.HashOf(token)[..TokenHashShown], address);
+        long entry = await audit.BeginAsync(action, token, address);
 
         object? reply;
         try
         {
+            EnsureAdmin(token);
             reply = await next(context);
         }
         catch (Exception e)

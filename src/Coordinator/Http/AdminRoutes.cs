@@ -23,7 +23,8 @@ internal static class AdminRoutes
     public static void MapAdminRoutes(this IEndpointRouteBuilder routes)
     {
         RouteGroupBuilder all = routes.MapGroup("").AddEndpointFilter<AdminFilter>().WithTags("admin");
-        all.ProducesProblem(400).ProducesProblem(401).ProducesProblem(503);
+        all.ProducesProblem(400).ProducesProblem(401).ProducesProblem(403).ProducesProblem(503);
+        all.MapTokenRoutes();
         all.MapGet(AdminClient.AuditRoute, ReadAuditAsync).WithSummary("Admin actions, newest first");
         all.MapGet("v1/models", ListModels).WithSummary("The models that a job can ask for");
         all.MapGet(AdminClient.JobsRoute, (AdminFront admin) => admin.ListJobsAsync()).WithSummary("Every job");
@@ -71,10 +72,15 @@ internal static class AdminRoutes
         one.MapGet("history", (AdminFront admin, string job) => admin.GetHistoryAsync(job))
             .WithSummary("Evenly spaced versions, oldest first, for curves");
         one.MapGet("models", ListVersionsAsync).WithSummary("Versions, from the newest or the given one back");
-        one.MapGet("models/production", (AdminFront admin, string job) => admin.PullAsync(job, null))
+
+        // Weights can give away what the sites trained on.
+        RouteGroupBuilder files = one.MapGroup("models").WithMetadata(new AdminsOnly());
+        files
+            .MapGet("production", (AdminFront admin, string job) => admin.PullAsync(job, null))
             .WithSummary("The production model's file")
             .Produces<Stream>(200, Binary);
-        one.MapGet("models/{version:int}", PullAsync).WithSummary("A version's file").Produces<Stream>(200, Binary);
+        files.MapGet("{version:int}", PullAsync).WithSummary("A version's file").Produces<Stream>(200, Binary);
+
         one.MapPost("promote", PromoteAsync).WithSummary("Pin a version in production, or with none, unpin");
         one.MapPost("rollback", (AdminFront admin, string job) => admin.RollBackAsync(job))
             .WithSummary("Go back to the previous production version");

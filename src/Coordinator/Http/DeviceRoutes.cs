@@ -1,3 +1,4 @@
+using System.Net.Mime;
 using FedOcr.Coordinator.Devices;
 using FedOcr.Coordinator.Monitoring;
 using FedOcr.Protocol;
@@ -34,11 +35,11 @@ internal static class DeviceRoutes
     {
         RouteGroupBuilder routes = all.MapGroup("").ExcludeFromDescription();
         routes.MapPost(Wire.EnrolRoute, EnrolAsync);
-        routes.MapGet(Wire.JobRoute, GetJobAsync).RequireRateLimiting(RateLimits.Transfers);
+        routes.MapGet(Wire.JobRoute, GetJobAsync);
         routes.MapPost(Wire.WorkRoute, AskForWorkAsync);
-        routes.MapGet(Wire.ModelsRoute + "/{version:int}", GetModelAsync).RequireRateLimiting(RateLimits.Transfers);
+        routes.MapGet(Wire.ModelsRoute + "/{version:int}", GetModelAsync);
         routes.MapGet(Wire.GroupsRoute + "/{round:int}/{stage:int}", GetGroupAsync);
-        routes.MapPost(Wire.UpdatesRoute, SendAsync).RequireRateLimiting(RateLimits.Transfers);
+        routes.MapPost(Wire.UpdatesRoute, SendAsync);
     }
 
     private static async Task<IResult> EnrolAsync(HttpRequest request, DeviceFront front)
@@ -49,8 +50,12 @@ internal static class DeviceRoutes
         return Results.NoContent();
     }
 
-    private static async Task<IResult> GetJobAsync(HttpRequest request, DeviceFront front) =>
-        Message(await front.GetJobAsync(CredentialOf(request)));
+    private static async Task GetJobAsync(HttpRequest request, DeviceFront front, Transfers transfers)
+    {
+        using Transfer download = await transfers.BeginDownloadAsync(request.HttpContext);
+        JobDescription job = await front.GetJobAsync(CredentialOf(request));
+        await download.SendAsync(Wire.Encode(job), Wire.MediaType);
+    }
 
     private static async Task<IResult> AskForWorkAsync(
         HttpRequest request,
@@ -68,18 +73,21 @@ internal static class DeviceRoutes
         return Message(await front.AskForWorkAsync(device, asked, ended.Token));
     }
 
-    private static async Task<IResult> GetModelAsync(HttpRequest request, DeviceFront front, int version) =>
-        Results.Bytes(await front.GetModelAsync(CredentialOf(request), version));
+    private static async Task GetModelAsync(HttpRequest request, DeviceFront front, Transfers transfers, int version)
+    {
+        using Transfer download = await transfers.BeginDownloadAsync(request.HttpContext);
+        byte[] file = await front.GetModelAsync(CredentialOf(request), version);
+        await download.SendAsync(file, MediaTypeNames.Application.Octet);
+    }
 
     private static async Task<IResult> GetGroupAsync(HttpRequest request, DeviceFront front, int round, int stage) =>
         Message(await front.GetGroupAsync(CredentialOf(request), round, (Stage)stage));
 
-    private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front)
+    private static async Task<IResult> SendAsync(HttpRequest request, DeviceFront front, Transfers transfers)
     {
-        await front.SendAsync(CredentialOf(request), ReceiveAsync);
+        using Transfer upload = await transfers.BeginUploadAsync(request.HttpContext);
+        await front.SendAsync(CredentialOf(request), upload.ReceiveAsync);
         return Results.NoContent();
-
-        async Task<byte[]> ReceiveAsync() => (await request.ReadBodyAsync(Wire.MaxBodyBytes)).ToArray();
     }
 
     private static Credential CredentialOf(HttpRequest request) =>

@@ -1,3 +1,4 @@
+using FedOcr.Coordinator.Monitoring;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -17,7 +18,9 @@ internal static class HealthRoutes
 
     private static async Task<string> ProbeStoreAsync(IGrainFactory grains)
     {
-        await grains.Audit().ProbeAsync().WaitAsync(Patience);
+        Task reachingGrains = grains.Audit().ProbeAsync();
+        Task writing = grains.GetGrain<IStoreProbeGrain>(0).ProbeAsync();
+        await Task.WhenAll(reachingGrains, writing).WaitAsync(Patience);
         return "ok";
     }
 }

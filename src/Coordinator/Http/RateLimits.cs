@@ -7,15 +7,8 @@ namespace FedOcr.Coordinator.Http;
 /// <summary>Keeps one caller from crowding out the rest. A call past a limit gets 429, which nodes retry.</summary>
 internal static class RateLimits
 {
-    /// <summary>
-    /// For routes that carry a model or a delta: they take turns, so that memory does not grow with the fleet.
-    /// </summary>
-    public const string Transfers = "transfers";
-
     private const int CallsPerSecondPerToken = 200;
     private const int BurstSeconds = 3;
-    private const int TransfersAtOnce = 128;
-    private const int TransfersWaiting = 4096;
 
     public static void Configure(RateLimiterOptions limits, int callsPerSecondPerAddress)
     {
@@ -24,11 +17,6 @@ internal static class RateLimits
             PerSecond(callsPerSecondPerAddress, context => $"{context.Connection.RemoteIpAddress}"),
             PerSecond(CallsPerSecondPerToken, context => Admin.AdminTokens.HashOf(context.Request.BearerToken()))
         );
-        limits.AddConcurrencyLimiter(Transfers, turns =>
-        {
-            turns.PermitLimit = TransfersAtOnce;
-            turns.QueueLimit = TransfersWaiting;
-        });
     }
 
     private static PartitionedRateLimiter<HttpContext> PerSecond(int calls, Func<HttpContext, string> caller) =>

@@ -12,8 +12,19 @@ internal static class Requests
         return isBearer ? words[1].Trim() : "";
     }
 
-    /// <summary>Memory grows with what arrives, never with what the sender announces.</summary>
-    public static async Task<ReadOnlyMemory<byte>> ReadBodyAsync(this HttpRequest request, int maxBytes)
+    public static Task<ReadOnlyMemory<byte>> ReadBodyAsync(this HttpRequest request, int maxBytes) =>
+        request.ReadBodyAsync(maxBytes, (_, _) => { }, request.HttpContext.RequestAborted);
+
+    /// <summary>
+    /// Memory grows with what arrives, never with what the sender announces. <paramref name="progress"/> is told how
+    /// many bytes have arrived, and how many are held for them.
+    /// </summary>
+    public static async Task<ReadOnlyMemory<byte>> ReadBodyAsync(
+        this HttpRequest request,
+        int maxBytes,
+        Action<long, long> progress,
+        CancellationToken cancellation
+    )
     {
         if (request.ContentLength > maxBytes)
         {
@@ -23,7 +34,7 @@ internal static class Requests
         using var body = new MemoryStream();
         while (true)
         {
-            var chunk = await request.BodyReader.ReadAsync(request.HttpContext.RequestAborted);
+            var chunk = await request.BodyReader.ReadAsync(cancellation);
             foreach (ReadOnlyMemory<byte> segment in chunk.Buffer)
             {
                 body.Write(segment.Span);
@@ -35,6 +46,7 @@ internal static class Requests
                 throw TooLarge(maxBytes);
             }
 
+            progress(body.Length, body.Capacity);
             if (chunk.IsCompleted)
             {
                 return body.GetBuffer().AsMemory(0, (int)body.Length);

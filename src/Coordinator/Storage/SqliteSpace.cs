@@ -42,7 +42,7 @@ internal static class SqliteSpace
             if (free > Math.Max(PagesKept, all / 4))
             {
                 Run(connection, $"PRAGMA incremental_vacuum({PagesAtOnce})");
-                Run(connection, "PRAGMA wal_checkpoint(PASSIVE)");
+                Run(connection, "PRAGMA wal_checkpoint(TRUNCATE)");
             }
         }
         catch (SqliteException)

@@ -9,6 +9,7 @@ namespace FedOcr.Protocol.Admin;
 internal sealed class AdminClient(CoordinatorHttp http, string token, CancellationToken cancellation)
 {
     public const string JobsRoute = "v1/jobs";
+    public const string TokensRoute = "v1/tokens";
     public const string AuditRoute = "v1/audit";
     public const string JobPart = "job";
     public const string InitPart = "init";
@@ -84,6 +85,19 @@ internal sealed class AdminClient(CoordinatorHttp http, string token, Cancellati
 
     public Task<AuditEntry[]> ReadAuditAsync(int count) =>
         CallAsync<AuditEntry[]>(HttpMethod.Get, $"{AuditRoute}?count={count}");
+
+    public Task<NewToken> CreateTokenAsync(string name, TokenRole role)
+    {
+        string query = role == TokenRole.Admin ? "role=admin" : "role=read-only";
+        return CallAsync<NewToken>(HttpMethod.Post, $"{TokenRoute(name)}?{query}");
+    }
+
+    public Task<TokenStatus[]> ListTokensAsync() => CallAsync<TokenStatus[]>(HttpMethod.Get, TokensRoute);
+
+    public Task<TokenStatus> RevokeTokenAsync(string name) =>
+        CallAsync<TokenStatus>(HttpMethod.Post, $"{TokenRoute(name)}/revoke");
+
+    private static string TokenRoute(string name) => $"{TokensRoute}/{Uri.EscapeDataString(Names.Check(name, "NAME"))}";
 
     private static string Route(string job, string device) =>
         $"{Route(job)}/devices/{Uri.EscapeDataString(Names.Check(device, "DEVICE"))}";

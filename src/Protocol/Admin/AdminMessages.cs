@@ -157,11 +157,13 @@ internal sealed record LineRead(string Text, double Confidence, int[][]? Points)
 /// <param name="Token">The start of the admin token's hash.</param>
 /// <param name="Address">Where it came from.</param>
 /// <param name="Status">Unset if the coordinator died before it could say.</param>
+/// <param name="TokenName">Unset in entries from before tokens had names.</param>
 [MessagePackObject]
 internal sealed record AuditEntry(
     [property: Key(0)] DateTimeOffset Time,
     [property: Key(1)] string Action,
     [property: Key(2)] string Token,
     [property: Key(3)] string Address,
-    [property: Key(4)] int? Status = null
+    [property: Key(4)] int? Status = null,
+    [property: Key(5)] string? TokenName = null
 );

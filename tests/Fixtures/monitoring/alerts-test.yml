@@ -24,6 +24,10 @@ tests:
       - { series: 'fedocr_job_epsilon_budget{fedocr_job="sick"}', values: 2+0x60 }
       - { series: 'fedocr_job_epsilon_budget{fedocr_job="well"}', values: 2+0x60 }
       - { series: 'up{job="fedocr-coordinator"}', values: 1+0x50 0+0x9 }
+      - { series: 'fedocr_store_unwritable_seconds{instance="sick"}', values: 0+0x54 12+60x5 }
+      - { series: 'fedocr_store_unwritable_seconds{instance="well"}', values: 2+0x60 }
+      - { series: fedocr_store_size_bytes, values: 70+0x40 90+0x19 }
+      - { series: fedocr_store_limit_bytes, values: 100+0x60 }
     promql_expr_test:
       - expr: count by (alertname, fedocr_job) (ALERTS{alertstate="firing"})
         eval_time: 55m
@@ -33,3 +37,8 @@ tests:
           - { labels: '{alertname="FedOcrFewDevices", fedocr_job="sick"}', value: 1 }
           - { labels: '{alertname="FedOcrPrivacyBudgetNearlySpent", fedocr_job="sick"}', value: 1 }
           - { labels: '{alertname="FedOcrCoordinatorDown"}', value: 1 }
+          - { labels: '{alertname="FedOcrStoreUnwritable"}', value: 1 }
+          - { labels: '{alertname="FedOcrStoreNearlyFull"}', value: 1 }
+      - expr: ALERTS{alertname=~"FedOcrStore.*"}
+        eval_time: 40m
+        exp_samples: []

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Net.Http.Json;
 using System.Text;
 using System.Text.Json.Nodes;
 using FedOcr.Inference.Imaging;
@@ -11,12 +10,10 @@ namespace FedOcr.Tests.Cli;
 
 public sealed class MonitoringTests
 {
-    private static readonly string Monitoring = Path.Combine(RepositoryRoot, "deploy", "monitoring");
-
     [Fact]
     public async Task Promtool_AcceptsTheConfiguration_AndEachAlertFiresForTheSickJobOnly()
     {
-        await PromtoolAsync("check", "config", Path.Combine(Monitoring, "prometheus.yml"));
+        await PromtoolAsync("check", "config", Path.Combine(Prometheus.Shipped, "prometheus.yml"));
         await PromtoolAsync("test", "rules", Fixture("monitoring/alerts-test.yml"));
     }
 
@@ -53,29 +50,9 @@ public sealed class MonitoringTests
         string invite = (await deployment.Admin.InviteAsync(Deployment.Job, "west")).Code;
         string[] inbox = deployment.Folder.Words("--inbox {}inbox --review-port 0");
         ChildProcess node = deployment.StartNode("west", ["--invite", invite, .. monitored, .. inbox]);
-        Uri[] targets = [await MetricsOf(coordinator), await MetricsOf(node)];
+        Uri[] targets = [await Prometheus.TargetOfAsync(coordinator), await Prometheus.TargetOfAsync(node)];
 
-        string address = $"127.0.0.1:{FreePort()}";
-        string settings = File.ReadAllText(Path.Combine(Monitoring, "prometheus.yml"))
-            .Replace("15s", "1s")
-            .Replace("alerts.yml", Path.Combine(Monitoring, "alerts.yml"))
-            .Replace("127.0.0.1:9464", targets[0].Authority)
-            .Replace("127.0.0.1:9465", targets[1].Authority);
-        using var prometheus = new ChildProcess(
-            "prometheus",
-            $"--config.file={deployment.Folder.Write("p.yml", settings)}",
-            $"--storage.tsdb.path={deployment.Folder["tsdb"]}",
-            $"--web.listen-address={address}"
-        );
-
-        async Task<JsonArray> AskAsync(string query)
-        {
-            string url = $"http://{address}/api/v1/query?query={Uri.EscapeDataString(query)}";
-            JsonNode? reply = await http.GetFromJsonAsync<JsonNode>(url, Stop);
-            return reply!["data"]!["result"]!.AsArray();
-        }
-
-        Task<JsonArray> AnswerAsync(string query) => Eventually(() => AskAsync(query), series => series.Count > 0);
+        using var prometheus = new Prometheus(deployment.Folder, targets[0], targets[1]);
 
         using var upload = new HttpRequestMessage(HttpMethod.Post, $"{deployment.Urls}/v1/jobs/{Deployment.Job}/read")
         {
@@ -89,10 +66,13 @@ public sealed class MonitoringTests
         Assert.InRange(queries.Length, 15, 100);
         foreach (string query in queries.Append("""fedocr_refusals_total{reason="unauthorized"} == 1"""))
         {
-            await AnswerAsync(query);
+            await prometheus.AnswerAsync(query);
         }
 
-        Assert.Equal(Private, (string?)(await AnswerAsync("fedocr_job_epsilon_budget"))[0]!["metric"]!["fedocr_job"]);
+        Assert.Equal(
+            Private,
+            (string?)(await prometheus.AnswerAsync("fedocr_job_epsilon_budget"))[0]!["metric"]!["fedocr_job"]
+        );
         foreach (Uri target in targets)
         {
             string metrics = await http.GetStringAsync(target, Stop);
@@ -107,7 +87,9 @@ public sealed class MonitoringTests
         }
 
         node.Kill();
-        JsonArray alerts = await AnswerAsync("""ALERTS{alertname="FedOcrJobStalled", alertstate="firing"}""");
+        JsonArray alerts = await prometheus.AnswerAsync(
+            """ALERTS{alertname="FedOcrJobStalled", alertstate="firing"}"""
+        );
         Assert.Equal(Deployment.Job, (string?)Assert.Single(alerts)!["metric"]!["fedocr_job"]);
 
         string[] spans = ["collect updates", "aggregate"];
@@ -131,15 +113,9 @@ public sealed class MonitoringTests
         await Fedocr.AssertRefusedAsync([.. node, "--url", url], "--metrics", "--allow-insecure");
     }
 
-    private static async Task<Uri> MetricsOf(ChildProcess process)
-    {
-        string announcement = await process.WaitForAsync("Metrics are at");
-        return new Uri(announcement.Split(' ')[^1]);
-    }
-
     private static string[] GrafanaQueries()
     {
-        string dashboard = File.ReadAllText(Path.Combine(Monitoring, "grafana", "dashboards", "fedocr.json"));
+        string dashboard = File.ReadAllText(Path.Combine(Prometheus.Shipped, "grafana", "dashboards", "fedocr.json"));
         JsonArray panels = JsonNode.Parse(dashboard)!["panels"]!.AsArray();
         var targets = panels.SelectMany(panel => panel!["targets"]!.AsArray());
         return [.. targets.Select(target => ((string)target!["expr"]!).Replace("$__rate_interval", "5m"))];

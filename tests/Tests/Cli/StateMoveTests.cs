@@ -32,7 +32,13 @@ public sealed class StateMoveTests : IDisposable
     public async Task Move_OfAJobInMidRound_KeepsEveryRecord_AndItsNodesFinishIt()
     {
         await _deployment.StartRedisAsync(_port);
-        StoredRecord[] before = await ExportAsync();
+        ChildProcess lone = _deployment.Start(Lone);
+        _deployment.Urls = await lone.WaitForUrlAsync();
+        string token = (await _deployment.RunAsync("token", "create", "anna")).Out.Trim();
+        await Fedocr.AssertRefusedAsync(Move, "another coordinator is using");
+        lone.Kill();
+        await Fedocr.RunAsync(Folder.Words("state backup {}before.db --state {}state"));
+        StoredRecord[] before = await ExportAsync("before.db");
         await Fedocr.AssertRefusedAsync(Silo, "holds this coordinator's jobs", "fedocr state move");
 
         await Fedocr.RunAsync(Move);
@@ -40,7 +46,7 @@ public sealed class StateMoveTests : IDisposable
         await AssertRedisHoldsAsync(before);
         await Fedocr.AssertRefusedAsync(Lone, "Add --redis");
         _deployment.Urls = await _deployment.Start(Silo).WaitForUrlAsync();
-        await _deployment.Admin.OrderAsync(Job, JobOrder.Resume);
+        await Fedocr.RunAsync("job", "resume", Job, "--url", _deployment.Urls, "--token", token);
         await Task.WhenAll(
             _deployment.StartNode("north").AssertExitsAsync(0),
             _deployment.StartNode("west").AssertExitsAsync(0)
@@ -62,7 +68,7 @@ public sealed class StateMoveTests : IDisposable
             await database.ImportAsync(ballast);
         }
 
-        StoredRecord[] before = await ExportAsync();
+        StoredRecord[] before = await ExportAsync("state/coordinator.db");
         Fedocr failed = await Fedocr.TryAsync(Move);
         Assert.Equal(1, failed.ExitCode);
         Assert.Contains("is full", failed.Error);
@@ -89,11 +95,25 @@ public sealed class StateMoveTests : IDisposable
         await Fedocr.AssertRefusedAsync(Silo, "is empty", "fedocr state forget");
     }
 
+    [Fact]
+    public async Task Restored_OnARedisWithJobs_LeavesAMark()
+    {
+        await _deployment.StartRedisAsync(_port);
+        string[] restored = ["state", "restored", "--redis", Redis];
+        await Fedocr.AssertRefusedAsync(restored, "holds no jobs");
+        await Fedocr.RunAsync(Move);
+
+        await Fedocr.RunAsync(restored);
+
+        await using RedisStore redis = await RedisStore.OpenAsync(ConfigurationOptions.Parse(Redis));
+        Assert.NotNull(await RestoreMark.ReadAsync(new RecordStore(redis)));
+    }
+
     public void Dispose() => _deployment.Dispose();
 
-    private async Task<StoredRecord[]> ExportAsync()
+    private async Task<StoredRecord[]> ExportAsync(string file)
     {
-        using var database = new SqliteGrainStorage(Folder["state/coordinator.db"]);
+        using var database = new SqliteGrainStorage(Folder[file]);
         return await database.ExportAsync();
     }
 

@@ -69,6 +69,29 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>, IDis
     }
 
     [Fact]
+    public async Task Viewer_WithAReadOnlyToken_SeesTheJobButNoControls_UntilRevoked()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        await coordinator.OpenFirstRoundAsync();
+        NewToken viewer = await coordinator.Admin.CreateTokenAsync(Markup, TokenRole.ReadOnly);
+        IPage page = await browser.OpenAsync($"{coordinator.Http.Url}");
+        await SignInAsync(page, viewer.Token);
+        await Expect(page.Locator("#caller")).ToHaveTextAsync($"{Markup} (read-only)");
+        await Expect(page.GetByText("New job")).ToBeHiddenAsync();
+        await page.GetByRole(AriaRole.Link, new() { Name = Job }).ClickAsync();
+
+        foreach (var (tab, shown) in new[] { ("Devices", "north"), ("Versions", "Version 0 is in production") })
+        {
+            await Tab(page, tab);
+            await Expect(page.GetByText(shown)).ToBeVisibleAsync();
+            await Expect(page.GetByRole(AriaRole.Button)).ToHaveTextAsync(["Sign out"]);
+        }
+
+        await coordinator.Admin.RevokeTokenAsync(Markup);
+        await Expect(page.GetByRole(AriaRole.Alert)).ToContainTextAsync("has been revoked");
+    }
+
+    [Fact]
     public async Task Correction_OnTheReviewPage_IsTrainedOnInTheNextRound()
     {
         await using var coordinator = await StartAsync(_folder);

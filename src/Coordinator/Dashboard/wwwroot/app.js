@@ -26,7 +26,7 @@ function signInPage() {
     title: 'Sign in',
     node: el('form.card.stack.sign-in', { onsubmit: submit },
       el('h1', 'Sign in'),
-      field('Admin token', token, 'It is in admin.token, in the coordinator’s state folder.'),
+      field('Admin token', token, 'It is in admin.token, in the coordinator’s state folder. A named token works too.'),
       el('button.primary', 'Sign in')),
   };
 }
@@ -42,12 +42,22 @@ function choosePage() {
   }
 }
 
+// Hiding controls is a courtesy: the coordinator refuses what the token does not allow.
+async function showCaller() {
+  const token = session.token;
+  const caller = token ? await get('token').catch(() => null) : null;
+  if (token !== session.token) return;
+  document.body.classList.toggle('read-only', caller?.role === 'read-only');
+  document.querySelector('#caller').textContent = caller ? `${caller.name} (${caller.role})` : '';
+}
+
 function open() {
   // `demo --serve` prints a link with its token, which should not stay in the address bar.
   if (location.hash.startsWith('#token=')) {
     session.token = location.hash.slice('#token='.length);
     history.replaceState(null, '', '#/');
   }
+  showCaller();
   page = choosePage();
   document.title = `${page.title} · FedOcr`;
   signOut.hidden = !session.token;

@@ -27,7 +27,7 @@ function inviteForm(route) {
     result.hidden = false;
     name.value = '';
   });
-  return el('form.card.stack', { onsubmit: submit }, el('div.row', name, el('button.primary', 'Invite')), result);
+  return el('form.card.stack.for-admins', { onsubmit: submit }, el('div.row', name, el('button.primary', 'Invite')), result);
 }
 
 export function devicesTab(job) {
@@ -66,8 +66,8 @@ export function devicesTab(job) {
           el('div.row.apart',
             el('span.quiet.small', total > pageSize ? `${skip + 1}–${skip + devices.length} of ${count(total, 'device')}` : count(total, 'device')),
             total > pageSize && el('div.row',
-              button('Previous', async () => skip -= pageSize, { disabled: skip === 0 }),
-              button('Next', async () => skip += pageSize, { disabled: skip + pageSize >= total }))),
+              button('Previous', async () => skip -= pageSize, { disabled: skip === 0, forAll: true }),
+              button('Next', async () => skip += pageSize, { disabled: skip + pageSize >= total, forAll: true }))),
         ]);
     },
   };

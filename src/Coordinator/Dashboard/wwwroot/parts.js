@@ -39,6 +39,6 @@ export function action(work) {
   };
 }
 
-/** `about` tells apart the like-named buttons of a table's rows. */
-export const button = (label, work, { about = '', disabled = false } = {}) =>
-  el('button', { type: 'button', 'data-key': label + about, 'aria-label': about ? `${label} ${about}` : null, disabled, onclick: action(work) }, label);
+/** `about` tells apart the like-named buttons of a table's rows. A read-only token sees only those that are `forAll`. */
+export const button = (label, work, { about = '', disabled = false, forAll = false } = {}) =>
+  el(forAll ? 'button' : 'button.for-admins', { type: 'button', 'data-key': label + about, 'aria-label': about ? `${label} ${about}` : null, disabled, onclick: action(work) }, label);

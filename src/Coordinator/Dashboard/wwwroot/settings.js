@@ -48,7 +48,7 @@ export function settingsTab(job) {
     node: el('div.stack',
       el('form.card.stack.form', { onsubmit: save, oninput: () => saved.textContent = '' },
         el('div.columns', changeable.map(([setting, label, hint]) => field(label, inputs.get(setting), hint))),
-        el('div.row', el('button.primary', 'Save'), saved)),
+        el('div.row', el('button.primary.for-admins', 'Save'), saved)),
       part('Go on in a successor', 'For more rounds, a wider alphabet or any other setting. The devices follow.',
         el('a.button', { href: `#/new/${encodeURIComponent(job)}` }, 'New successor')),
       part('Delete this job', 'Its models go, and so do its devices unless another job shares them.',

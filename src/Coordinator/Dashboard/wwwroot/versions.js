@@ -52,8 +52,8 @@ export function versionsTab(name) {
         el('div.card.stack',
           table(['Version', 'Devices', 'Validation', 'Test set', 'Loss', ''], versions.map(version => row(job, version))),
           (starts.length > 0 || older !== undefined) && el('div.row',
-            button('Newer', async () => starts.pop(), { disabled: !starts.length }),
-            button('Older', async () => starts.push(older), { disabled: older === undefined }))));
+            button('Newer', async () => starts.pop(), { disabled: !starts.length, forAll: true }),
+            button('Older', async () => starts.push(older), { disabled: older === undefined, forAll: true }))));
     },
   };
 }
