@@ -86,7 +86,7 @@ internal sealed record PhotoScores(Scorecard Lines, DetectionScores? Detection, 
 
         try
         {
-            FoundLine[] found = ImageDecoder.Load(row.ImagePath, reader.Find);
+            FoundLine[] found = reader.FindInFile(row.ImagePath);
             return new ReadPhoto(row, Array.ConvertAll(found, WithoutPixels), Problem: null);
         }
         catch (InputException e)

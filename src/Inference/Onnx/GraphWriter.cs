@@ -29,6 +29,14 @@ internal sealed class GraphWriter
             I = value,
         };
 
+    public static AttributeProto Real(string name, float value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Float,
+            F = value,
+        };
+
     public static AttributeProto Integers(string name, params long[] values) =>
         new()
         {

@@ -23,16 +23,7 @@ internal sealed class OnnxNetwork : IDisposable
     public OnnxNetwork(Model model, Value? last = null)
     {
         byte[] graph = model.Exported ?? OnnxGraph.Build(model, last);
-        OnnxRuntime.Load();
-        using var options = new SessionOptions
-        {
-            IntraOpNumThreads = 1,
-            InterOpNumThreads = 1,
-            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_ERROR,
-
-            // A memory plan is kept for every input width, which would grow with the images read.
-            EnableMemoryPattern = false,
-        };
+        using SessionOptions options = OnnxRuntime.OnCallingThread();
 
         // An int8 export's weights are widened once, not on every call.
         options.AddSessionConfigEntry("session.disable_quant_qdq", "1");

@@ -32,13 +32,7 @@ internal sealed class Stage : IDisposable
         part.Graph.Initializer.AddRange(constants);
         part.Graph.Input.AddRange(_inputs.Select(Describe));
         part.Graph.Output.AddRange(_outputs.Select(Describe));
-        using SessionOptions options = new()
-        {
-            IntraOpNumThreads = 1,
-            InterOpNumThreads = 1,
-            LogSeverityLevel = OrtLoggingLevel.ORT_LOGGING_LEVEL_ERROR,
-            EnableMemoryPattern = false,
-        };
+        using SessionOptions options = OnnxRuntime.OnCallingThread();
 
         // Gemm's own transposing is scalar code, and slower than the Transpose node that this rewrite would remove.
         options.AddSessionConfigEntry("optimization.disable_specified_optimizers", "GemmTransposeFusion");

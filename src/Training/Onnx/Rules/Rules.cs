@@ -1,6 +1,5 @@
 using FedOcr.Inference.Architectures;
 using FedOcr.Inference.Onnx;
-using Onnx;
 
 namespace FedOcr.Training.Onnx;
 
@@ -21,14 +20,6 @@ internal static class Rules
             _ => null,
         };
 
-    private static AttributeProto Real(string name, float value) =>
-        new()
-        {
-            Name = name,
-            Type = AttributeProto.Types.AttributeType.Float,
-            F = value,
-        };
-
     private static Rule ForRelu(Site site)
     {
         Plan plan = site.Plan;
@@ -36,7 +27,12 @@ internal static class Rules
         return new Rule(y, gradient =>
         {
             // So steep a ramp is 1 wherever y is positive, and unlike Sign or Where it has a vector kernel.
-            string passes = plan.Writer.Node("HardSigmoid", [y], Real("alpha", 1e30f), Real("beta", 0));
+            string passes = plan.Writer.Node(
+                "HardSigmoid",
+                [y],
+                GraphWriter.Real("alpha", 1e30f),
+                GraphWriter.Real("beta", 0)
+            );
             return [plan.Node("Mul", gradient, passes)];
         });
     }
