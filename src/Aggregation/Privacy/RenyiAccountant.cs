@@ -8,7 +8,7 @@ internal static class RenyiAccountant
 {
     private static readonly int[] Orders = [.. Enumerable.Range(2, 127), 160, 192, 256, 384, 512, 1024, 2048];
 
-    /// <summary>Each order gives a valid bound, converted as by Balle et al. 2020, and the least one counts.</summary>
+    /// <summary>Each order gives a valid bound, and the least one counts.</summary>
     public static double Epsilon(double sampleRate, double noise, long rounds, double delta)
     {
         if (rounds == 0 || sampleRate == 0)
@@ -16,35 +16,17 @@ internal static class RenyiAccountant
             return 0;
         }
 
-        double BoundAt(int order)
-        {
-            double spent = rounds * Divergence(sampleRate, noise, order);
-            return spent + Math.Log(1 - (1.0 / order)) - (Math.Log(delta * order) / (order - 1));
-        }
-
+        double BoundAt(int order) => (rounds * Divergence(sampleRate, noise, order)) + Margin(order, delta);
         return Math.Max(0, Orders.Min(BoundAt));
     }
 
-    /// <summary>The least noise, to within 0.1%, with which so many rounds stay within epsilon.</summary>
-    public static double NoiseFor(double epsilon, double sampleRate, long rounds, double delta)
-    {
-        double tooLittle = 0.01;
-        double enough = 1e6;
-        while (enough > 1.001 * tooLittle)
-        {
-            double noise = Math.Sqrt(tooLittle * enough);
-            if (Epsilon(sampleRate, noise, rounds, delta) <= epsilon)
-            {
-                enough = noise;
-            }
-            else
-            {
-                tooLittle = noise;
-            }
-        }
+    /// <summary>What must be added to a Rényi divergence to make it an epsilon (Balle et al. 2020).</summary>
+    public static double Margin(double order, double delta) =>
+        Math.Log(1 - (1 / order)) - (Math.Log(delta * order) / (order - 1));
 
-        return enough;
-    }
+    /// <summary>The least noise, to within 0.1%, with which so many rounds stay within epsilon.</summary>
+    public static double NoiseFor(double epsilon, double sampleRate, long rounds, double delta) =>
+        Bisection.Least(tooLittle: 0.01, enough: 1e6, noise => Epsilon(sampleRate, noise, rounds, delta) <= epsilon);
 
     // One round's Rényi divergence. At whole orders it is a binomial sum, taken here in logarithms.
     private static double Divergence(double rate, double noise, int order)
