@@ -35,9 +35,15 @@ case $2 in
     glyphs="$data/handwritten-digits"
     fedocr data compose "$glyphs/train-images-idx3-ubyte.gz" --writers "$glyphs/train-writers.tsv" --length 4 --count 10780 --out "$work/writers"
     fedocr data compose "$glyphs/t10k-images-idx3-ubyte.gz" --length 4 --count 2000 --out "$work/unseen"
-    echo '{"rounds": 40, "clientsPerRound": 100, "batchSize": 4, "augmentation": 0.5}' > "$work/private.json"
-    fedocr eval starter "$work/unseen" --pattern '[0-9]+' --json | head -n 3
-    sweep "$work/writers" "$work/unseen" --job "$work/private.json" --vary epsilon=2,8,null ;;
+    echo '{"alphabet": "0123456789", "rounds": 40, "clientsPerRound": 100}' > "$work/private.json"
+    fedocr eval starter "$work/unseen" --pattern '[0-9]+' --json | grep Accuracy
+    for flags in "--trainer onnx" "--epsilon 8" "--epsilon 8 --secure-aggregation" \
+      "--epsilon 8 --secure-aggregation --dropout 0.2 --trainer onnx"; do
+      echo "$flags"
+      # shellcheck disable=SC2086 # One word for each flag.
+      fedocr simulate --data "$work/writers" --test "$work/unseen" --job "$work/private.json" \
+        --threads "${THREADS:-$(nproc)}" --out "$work/m.safetensors" --json $flags
+    done ;;
   *)
     echo "There is no figure called '$2'." >&2
     exit 2 ;;

@@ -68,9 +68,26 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isInter
 
     public void Warn(string message) => Note($"warning: {message}");
 
+    public void NotePrivacy(JobStatus job)
+    {
+        if (job.EpsilonIfSampleKnown is null)
+        {
+            return;
+        }
+
+        Note(
+            $"Epsilon spent: {job.EpsilonSpent:F2} of {job.Epsilon}. That is {job.EpsilonForModelHolders:F2} against "
+                + $"holders of the model, and {job.EpsilonIfSampleKnown:F2} against whoever knows who took part."
+        );
+        if (job is { After: not null, EpsilonTotal: double total })
+        {
+            Note($"With the jobs before it, these devices have spent {total:F2}.");
+        }
+    }
+
     public void WarnOf(JobStatus job)
     {
-        if (job.Warning is { } warning)
+        foreach (string warning in new[] { job.Warning, job.PrivacyWarning }.OfType<string>())
         {
             Warn($"job '{job.Name}': {warning}");
         }

@@ -13,4 +13,7 @@ public sealed record CoordinatorOptions
     /// Drives deadlines, long polls and invites. Orleans keeps its own, so that a test can move this one freely.
     /// </summary>
     internal TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>In a simulation, nobody is there to learn a secret sample from how long its round took.</summary>
+    internal bool IsSimulated { get; init; }
 }

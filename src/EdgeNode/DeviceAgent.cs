@@ -48,6 +48,9 @@ internal sealed partial class DeviceAgent(
     /// <summary>Refuses a job that would show the coordinator this device's own deltas.</summary>
     public bool RequiresSecureAggregation { get; init; }
 
+    /// <summary>With a budget of its own, the device refuses a job that does not let it add the noise itself.</summary>
+    public PrivacyLedger Ledger { get; init; } = new();
+
     /// <summary>Receives each new production model, if the device reads with one.</summary>
     public Action<byte[]>? KeepModel { get; init; }
 
@@ -65,14 +68,8 @@ internal sealed partial class DeviceAgent(
             Crypto.EnsureSystemLibrary("secure aggregation");
         }
 
-        using Masker? masker = job.SecureAggregation ? new Masker(job) : null;
-        if (masker is null && RequiresSecureAggregation)
-        {
-            throw new InputException(
-                $"job '{job.Name}' does not use secure aggregation, and this node insists on it. "
-                    + "Set \"secureAggregation\": true in a new job."
-            );
-        }
+        EnsureProtects(job);
+        using Masker? masker = job.SecureAggregation ? new Masker(job, spec.Architecture.WeightCount, Ledger) : null;
 
         SiteTrainer? trainer = null;
         int lastRound = newDataAfterRound ?? 0;
@@ -89,9 +86,10 @@ internal sealed partial class DeviceAgent(
         LoadNewStickers();
         while (true)
         {
-            // A count would leak around a private job's noise.
-            int? skippedRows = job.Epsilon is null ? SkippedRows?.Invoke() : null;
-            var request = new WorkRequest(newDataAfterRound, job.Name, skippedRows);
+            // Any news of the data would leak around a private job's noise.
+            WorkRequest request = job.Epsilon is null
+                ? new WorkRequest(newDataAfterRound, job.Name, SkippedRows?.Invoke())
+                : new WorkRequest(Job: job.Name, PrivateRoundsSeen: Ledger.RoundsSeen);
             Work work = await retries.RunAsync(
                 () => coordinator.AskForWorkAsync(credential, request, cancellation),
                 cancellation
@@ -102,6 +100,7 @@ internal sealed partial class DeviceAgent(
             }
 
             lastRound = work.Round;
+            Ledger.NoteRounds(work.PrivateRounds ?? 0);
 
             // After the long poll, so that a label added during it joins this round. A masked round keeps the stickers
             // that it announced.
@@ -144,8 +143,28 @@ internal sealed partial class DeviceAgent(
             cancellation
         );
         JobSettings settings = JobFile.Parse(job.Settings).WithDefaults();
+        Ledger.Join(job.BudgetId ?? settings.Name!);
         Model production = Keep(new FetchedModel(job.Model));
         return (settings, production.Spec, job.RestingAfterRound);
+    }
+
+    private void EnsureProtects(JobSettings job)
+    {
+        if (RequiresSecureAggregation && !job.SecureAggregation)
+        {
+            throw new InputException(
+                $"job '{job.Name}' does not use secure aggregation, and this node insists on it. "
+                    + "Set \"secureAggregation\": true in a new job."
+            );
+        }
+
+        if (Ledger.Budget is not null && !job.HasDistributedNoise())
+        {
+            throw new InputException(
+                $"job '{job.Name}' does not let devices add the noise, and this node insists on a privacy budget. "
+                    + "Set both \"epsilon\" and \"secureAggregation\": true in a new job."
+            );
+        }
     }
 
     private void NoteEnd(Work work)
@@ -227,7 +246,15 @@ internal sealed partial class DeviceAgent(
 
         int maskedBytes = update.Parts?.Sum(part => part.Length) ?? 0;
         Metrics?.Uploaded(update.Delta.Length + maskedBytes);
-        if (masker is null || work.Stage == Stage.Input)
+        if (masker is { IsSpent: true } && work.Stage == Stage.Keys)
+        {
+            LogSpent(work.Round, Ledger.EpsilonSpent);
+        }
+        else if (masker is { AddsNoise: true } && work.Stage == Stage.Input)
+        {
+            LogReportedWithNoise(work.Round, Ledger.EpsilonSpent);
+        }
+        else if (masker is null || work.Stage == Stage.Input)
         {
             LogReported(work.Round, update.Loss, update.Validation.LinesRight, update.Validation.Lines);
         }
@@ -254,6 +281,15 @@ internal sealed partial class DeviceAgent(
             + "No device had examples, or too few sent an update"
     )]
     private partial void LogUntrained();
+
+    [LoggerMessage(LogLevel.Information, "Round {Round}: reported. This node has spent epsilon {Epsilon:F2} in all")]
+    private partial void LogReportedWithNoise(int round, double epsilon);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Round {Round}: declined, since it would go beyond the privacy budget. This node has spent epsilon {Epsilon:F2}"
+    )]
+    private partial void LogSpent(int round, double epsilon);
 
     [LoggerMessage(LogLevel.Warning, "Round {Round} had already closed; waiting for the next")]
     private partial void LogMissed(int round);

@@ -28,6 +28,12 @@ public sealed record NodeOptions
     /// <summary>Refuses a job that would show the coordinator this node's own deltas.</summary>
     public bool RequiresSecureAggregation { get; init; }
 
+    /// <summary>
+    /// The node's own privacy budget over all its jobs, with a delta of 1e-5. It then refuses a job in which it cannot
+    /// add the noise itself, and declines the rounds that would go beyond the budget.
+    /// </summary>
+    public double? Epsilon { get; init; }
+
     /// <summary>Stops the host when the job is over. A node with an inbox goes on reading instead.</summary>
     public bool StopsHost { get; init; }
 

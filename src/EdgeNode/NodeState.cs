@@ -6,15 +6,20 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.ClientNode;
 
-/// <summary>A node's folder, held for one process: who the node is, and the production model.</summary>
+/// <summary>
+/// A node's folder, held for one process: who the node is, what it has spent, and the production model.
+/// </summary>
 internal sealed class NodeState(string folder) : IDisposable
 {
     public const string IdentityFileName = "node.json";
     public const string ModelFileName = "model.safetensors";
+    public const string PrivacyFileName = "privacy.json";
 
     private readonly FolderLock _lock = new(folder, "node");
 
     public string ModelPath => Path.Combine(folder, ModelFileName);
+
+    public string PrivacyPath => Path.Combine(folder, PrivacyFileName);
 
     private string IdentityPath => Path.Combine(folder, IdentityFileName);
 

@@ -123,12 +123,14 @@ internal sealed partial class NodeWorker(
             retries.RunAsync(() => EnrolAsync(coordinator, code, enrolment, cancellation), cancellation)
         );
 
+        var ledger = new PrivacyLedger(state.PrivacyPath, options.Epsilon);
         DeviceAgent NewAgent() =>
             new(coordinator, credential, workers, retries, log)
             {
                 Stickers = stickers.LoadIfChanged,
                 SkippedRows = () => stickers.SkippedRows,
                 RequiresSecureAggregation = options.RequiresSecureAggregation,
+                Ledger = ledger,
                 Stays = options.Stays || options.Inbox is not null,
                 Ended = () => LogCompleted(state.ModelPath),
                 KeepModel = state.KeepModel,

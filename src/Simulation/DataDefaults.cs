@@ -3,6 +3,8 @@ using FedOcr.Datasets.Stickers;
 using FedOcr.Datasets.Tasks;
 using FedOcr.Inference;
 using FedOcr.Inference.Architectures;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Inference.Tasks;
 using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Simulation;
@@ -20,7 +22,18 @@ internal static class DataDefaults
         return job with { Alphabet = shape.Alphabet, MaxLength = shape.MaxLength, PhotoSide = shape.PhotoSide };
     }
 
-    /// <summary>Fills in every default, with enough rounds for the amount of data.</summary>
+    /// <summary>
+    /// The same for a job with a privacy budget, whose model may show nothing of the labels. What is not given is as in
+    /// a deployed job, and the alphabet is the starter's.
+    /// </summary>
+    public static JobSettings WithPublicShape(this JobSettings job)
+    {
+        ModelTask task = ModelKind.Named(job.Model).Task;
+        bool lacksAlphabet = task.ReadsText && job.Alphabet is null;
+        return lacksAlphabet ? job with { Alphabet = Starter.Of(task).Spec.Alphabet.ToString() } : job;
+    }
+
+    /// <summary>Fills in every default, with enough rounds for the amount of data unless that is private.</summary>
     public static JobSettings WithBudgetFor(this JobSettings job, IReadOnlyList<Site> sites)
     {
         // FedBuff gains nothing if its buffer waits for everyone.
@@ -32,6 +45,11 @@ internal static class DataDefaults
                 $"'clientsPerRound' is {clients}, and there are only {sites.Count} clients. "
                     + "Lower it, or split the data with --clients."
             );
+        }
+
+        if (job.Epsilon is not null)
+        {
+            return (job with { ClientsPerRound = clients, MinDevices = sites.Count }).WithDefaults().Validated();
         }
 
         int rounds = job.Rounds ?? job.RoundsFor(sites.Sum(site => site.Stickers.Count));

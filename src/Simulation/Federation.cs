@@ -74,7 +74,7 @@ internal sealed record Federation(JobSettings Job, IReadOnlyList<Site> Sites, Tr
 
         // Ctrl-C is left to the caller, who needs the coordinator a moment longer to fetch the model.
         builder.Services.AddSingleton<IHostLifetime, WebServers.CallerOwnedLifetime>();
-        builder.AddLoneSilo(storage, new CoordinatorOptions());
+        builder.AddLoneSilo(storage, new CoordinatorOptions { IsSimulated = true });
         return builder.Build();
     }
 

@@ -31,6 +31,25 @@ internal sealed class KeyPair : IDisposable
     public byte[] Public { get; }
 
     /// <summary>
+    /// Works the public key out anew, since not every platform compares the two when it imports them.
+    /// </summary>
+    public static bool IsPair(byte[] secret, byte[] publicKey)
+    {
+        try
+        {
+            using var key = ECDiffieHellman.Create(
+                new ECParameters { Curve = ECCurve.NamedCurves.nistP256, D = secret }
+            );
+            ECPoint point = key.ExportParameters(includePrivateParameters: false).Q;
+            return publicKey.SequenceEqual([.. point.X!, .. point.Y!]);
+        }
+        catch (CryptographicException)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>
     /// A 256-bit key that only this pair's and the peer's holders can work out, different for each purpose.
     /// </summary>
     public byte[] KeyWith(byte[] peer, ReadOnlySpan<byte> purpose)

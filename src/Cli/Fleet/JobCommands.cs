@@ -190,7 +190,11 @@ internal static class JobCommands
 
     private static void Print(Terminal terminal, JobStatus job, bool json)
     {
-        terminal.PrintResult(json, job, () => PrintTable(terminal, [job]));
+        terminal.PrintResult(json, job, () =>
+        {
+            PrintTable(terminal, [job]);
+            terminal.NotePrivacy(job);
+        });
         terminal.WarnOf(job);
     }
 

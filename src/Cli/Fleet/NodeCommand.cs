@@ -33,6 +33,12 @@ internal sealed class NodeCommand : Command
     {
         Description = "Outlast the job: follow its production model, and wait for a successor. --inbox implies it.",
     };
+    private readonly Option<double?> _epsilon = Flags.Number(
+        "--epsilon",
+        "This node's own privacy budget, over all its jobs. They must use both epsilon and secure aggregation.",
+        0.1,
+        1000
+    );
     private readonly Option<string?> _inbox = Flags.Optional(
         "--inbox",
         "Read each image that arrives in this folder, also offline and after the job."
@@ -80,6 +86,7 @@ internal sealed class NodeCommand : Command
             _state,
             _invite,
             _secure,
+            _epsilon,
             _stay,
             _trainer,
             _threads,
@@ -139,6 +146,7 @@ internal sealed class NodeCommand : Command
             DataPath = data,
             ImageFolder = given.GetValue(_images),
             RequiresSecureAggregation = given.GetValue(_secure),
+            Epsilon = given.GetValue(_epsilon),
             Trainer = given.GetValue(_trainer),
             Threads = given.GetValue(_threads),
             Stays = given.GetValue(_stay),

@@ -27,15 +27,23 @@ internal sealed class EpsilonCommand : Command
         Add(json);
         SetAction(given =>
         {
-            double epsilon = RenyiAccountant.Epsilon(
-                given.GetValue(rate)!.Value,
-                given.GetValue(noise)!.Value,
-                given.GetValue(rounds)!.Value,
-                given.GetValue(delta)!.Value
+            double sampleRate = given.GetValue(rate)!.Value;
+            double multiple = given.GetValue(noise)!.Value;
+            int count = given.GetValue(rounds)!.Value;
+            double failure = given.GetValue(delta)!.Value;
+            var bounds = new Bounds(
+                RenyiAccountant.Epsilon(sampleRate, multiple, count, failure),
+                LossAccountant.Epsilon(sampleRate, multiple, count, failure),
+                LossAccountant.EpsilonIfSampleIsKnown(sampleRate, multiple, count, failure)
             );
-            terminal.PrintResult(given.GetValue(json), new { Epsilon = epsilon }, () =>
-                terminal.Print($"epsilon = {epsilon:F3}")
-            );
+            terminal.PrintResult(given.GetValue(json), bounds, () =>
+            {
+                terminal.Print($"epsilon = {bounds.Epsilon:F3}");
+                terminal.Note($"By the tighter accountant that jobs use, it is {bounds.TightEpsilon:F3}.");
+                terminal.Note($"Against someone who knows who took part, it is {bounds.EpsilonIfSampleKnown:F3}.");
+            });
         });
     }
+
+    private sealed record Bounds(double Epsilon, double TightEpsilon, double EpsilonIfSampleKnown);
 }

@@ -116,9 +116,7 @@ internal sealed class ExperimentFlags(Terminal terminal)
     )
     {
         var labels = LabelSet.Read(given.GetRequiredValue(_data), terminal.Warn, given.GetValue(_images));
-        JobSettings job = _job.Read(given, terminal, settings =>
-            adjust(WithFlags(settings, given)).WithShapeOf(labels)
-        );
+        JobSettings job = _job.Read(given, terminal, settings => WithShape(adjust(WithFlags(settings, given)), labels));
         ModelSpec spec = job.Spec();
         IReadOnlyList<Sticker> stickers = StickerSet.Load(labels, spec, cancellation).SkippingProblems(terminal.Warn);
         IReadOnlyList<Site> sites = Deal(given, stickers, job);
@@ -130,11 +128,35 @@ internal sealed class ExperimentFlags(Terminal terminal)
             $"Training {spec.Kind.Name} on {dealt} stickers at {sites.Count} sites, "
                 + $"for {job.Rounds} rounds of {job.ClientsPerRound}."
         );
+        if (job.NoiseWarning() is { } warning)
+        {
+            terminal.Warn(warning);
+        }
+
         return new Experiment(job, sites, test, ReadFaults(given), workers, terminal);
     }
 
     private static Sticker[] ValidationLines(IReadOnlyList<Site> sites, JobSettings job) =>
         [.. sites.SelectMany(site => Partitions.HoldOut(site.Stickers, job.ValidationShare).Validation)];
+
+    private JobSettings WithShape(JobSettings job, LabelSet labels)
+    {
+        if (job.Epsilon is null)
+        {
+            return job.WithShapeOf(labels);
+        }
+
+        JobSettings shaped = job.WithPublicShape();
+        if (shaped.Alphabet != job.Alphabet)
+        {
+            terminal.Warn(
+                "a private job cannot take its alphabet from the labels, so it has the starter's. "
+                    + "Give --alphabet for a better model."
+            );
+        }
+
+        return shaped;
+    }
 
     private JobSettings WithFlags(JobSettings job, ParseResult given) =>
         job with

@@ -73,6 +73,7 @@ internal sealed class SimulateCommand : Command
         }
 
         _terminal.Note($"Wrote {output} after {clock.Elapsed.TotalSeconds:F0} s.");
+        _terminal.NotePrivacy(result.Status);
         Scorecard? scores = experiment.Test.Count > 0 ? Scorecard.Of(result.Model, experiment.Test) : null;
         Comparison? baselines = compares ? await experiment.CompareAsync(cancellation) : null;
         string scoredOn = _flags.HasTestSet(given) ? "test" : "validation";
@@ -132,6 +133,8 @@ internal sealed class SimulateCommand : Command
                 Result.BytesUp,
                 Result.BytesDown,
                 Result.Status.EpsilonSpent,
+                Result.Status.EpsilonIfSampleKnown,
+                Result.Status.EpsilonForModelHolders,
                 ScoredOn,
                 Lines = Experiment.Test.Count,
                 Scores?.LineAccuracy,

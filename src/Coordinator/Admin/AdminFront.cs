@@ -104,7 +104,7 @@ internal sealed class AdminFront(IGrainFactory grains)
     public Task<ModelVersion[]> GetHistoryAsync(string job) => Job(job).GetHistoryAsync();
 
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
-    public async Task<byte[]> PullAsync(string job, int? version) => (await Job(job).GetModelAsync(version)).Value;
+    public async Task<byte[]> PullAsync(string job, int? version) => (await Job(job).GetModelAsync(version)).File;
 
     private Task<string[]> DeviceNamesAsync(string fleet, bool remarked) =>
         remarked ? grains.RemarkedDevices(fleet).ListAsync() : new DeviceNames(grains, fleet).ListAsync();

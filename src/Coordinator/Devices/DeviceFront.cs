@@ -54,9 +54,13 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
     public async Task<byte[]> GetModelAsync(Credential device, int version)
     {
         Seat seat = await AuthenticateAsync(device) ?? await CurrentSeatAsync(device);
-        byte[] file = (await grains.Job(seat.Job).GetModelAsync(version)).Value;
-        metrics.Transferred(file.Length, upwards: false);
-        return file;
+        ServedModel model = await grains.Job(seat.Job).GetModelAsync(version);
+        if (!model.IsSampleSecret)
+        {
+            metrics.Transferred(model.File.Length, upwards: false);
+        }
+
+        return model.File;
     }
 
     public async Task<Peer[]> GetGroupAsync(Credential device, int round, Stage stage)
@@ -72,7 +76,6 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
     {
         Seat? seat = await AuthenticateAsync(device);
         var sent = new SentUpdate(device.Device, await receive());
-        metrics.Transferred(sent.Message.Length, upwards: true);
         var update = Wire.Decode<Update>(sent.Message);
         if (seat is null)
         {
@@ -87,7 +90,12 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
             {
                 await GrainOf(device).NoteScoresAsync(update.Validation, update.Loss);
             }
-            await grains.Job(seat.Job).ReportAsync(device.Device, round, update.Stage);
+
+            bool isSampleSecret = await grains.Job(seat.Job).ReportAsync(device.Device, round, update.Stage);
+            if (!isSampleSecret)
+            {
+                metrics.Transferred(sent.Message.Length, upwards: true);
+            }
         }
         catch (RefusalException e) when (e.Reason == Refusal.Invalid)
         {
@@ -139,7 +147,7 @@ internal sealed class DeviceFront(IGrainFactory grains, CoordinatorMetrics metri
         try
         {
             IJobGrain job = grains.Job(name);
-            Work work = await job.CheckInAsync(device, request.NewDataAfterRound);
+            Work work = await job.CheckInAsync(device, request.NewDataAfterRound, request.PrivateRoundsSeen);
             return work.Kind == WorkKind.Wait ? await job.WaitForWorkAsync(device, cancellation) : work;
         }
         catch (RefusalException e) when (e.Reason == Refusal.NotFound)

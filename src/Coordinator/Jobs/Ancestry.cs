@@ -7,10 +7,12 @@ namespace FedOcr.Coordinator.Jobs;
 /// <param name="Predecessor">The job that it follows.</param>
 /// <param name="EpsilonBefore">The privacy that all the jobs before it have spent.</param>
 /// <param name="HasTakenOver">Whether the fleet is its own by now, and its predecessor is over.</param>
+/// <param name="HadNoBudget">Whether a job before it trained without privacy, so that no total holds.</param>
 [MessagePackObject, GenerateSerializer, Immutable, Alias("ancestry")]
 internal sealed record Ancestry(
     [property: Key(0)] string Fleet,
     [property: Key(1)] string? Predecessor = null,
     [property: Key(2)] double EpsilonBefore = 0,
-    [property: Key(3)] bool HasTakenOver = false
+    [property: Key(3)] bool HasTakenOver = false,
+    [property: Key(4)] bool HadNoBudget = false
 );

@@ -4,6 +4,10 @@ using Orleans.Concurrency;
 
 namespace FedOcr.Coordinator.Jobs;
 
+/// <summary>A model's file. If the job's sample is a secret, no metric may show that it was fetched.</summary>
+[GenerateSerializer, Immutable, Alias("served-model")]
+internal sealed record ServedModel(byte[] File, bool IsSampleSecret);
+
 /// <summary>Schedules one job's rounds. Its key is the job's name. Updates never pass through it.</summary>
 [Alias("job")]
 internal interface IJobGrain : IGrainWithStringKey
@@ -51,20 +55,20 @@ internal interface IJobGrain : IGrainWithStringKey
     Task ExpelAsync(string device);
 
     /// <summary>The production version if <paramref name="version"/> is null.</summary>
-    Task<Immutable<byte[]>> GetModelAsync(int? version);
+    Task<ServedModel> GetModelAsync(int? version);
 
     Task<ModelVersion[]> ListVersionsAsync(int count, int? from);
 
     Task<ModelVersion[]> GetHistoryAsync();
 
-    Task<Work> CheckInAsync(string device, int? newDataAfterRound);
+    Task<Work> CheckInAsync(string device, int? newDataAfterRound, int? privateRoundsSeen = null);
 
     /// <summary>A long poll. It changes nothing, so it may run between the steps of other calls.</summary>
     [AlwaysInterleave]
     Task<Work> WaitForWorkAsync(string device, CancellationToken cancellation);
 
-    /// <summary>The device's update is stored with its shard.</summary>
-    Task ReportAsync(string device, int round, Stage stage);
+    /// <summary>The device's update is stored with its shard. Returns whether the job's sample is a secret.</summary>
+    Task<bool> ReportAsync(string device, int round, Stage stage);
 
     /// <summary>Tells the shards of the open round again, for one that has lost its memory.</summary>
     Task AnnounceRoundAsync();

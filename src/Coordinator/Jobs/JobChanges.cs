@@ -13,11 +13,12 @@ internal static class JobChanges
     public const string Unset = "none";
 
     private const string MinDevices = "minDevices";
+    private const string Quorum = "quorum";
 
     private static readonly string[] Optional = ["maxRegression", "keepVersions"];
 
     public static IReadOnlyList<string> Changeable { get; } =
-    ["deadlineSeconds", "quorum", MinDevices, "overSelection", "maxWeightRatio", "minAccuracy", .. Optional];
+    ["deadlineSeconds", Quorum, MinDevices, "overSelection", "maxWeightRatio", "minAccuracy", .. Optional];
 
     /// <summary>Takes each setting's name and its new value as a user typed them.</summary>
     public static JobSettings Changed(this JobSettings job, IReadOnlyDictionary<string, string> changes)
@@ -31,9 +32,10 @@ internal static class JobChanges
         foreach (var (name, value) in changes)
         {
             string setting = Find(name);
-            if (setting == MinDevices && job.Epsilon is not null)
+            bool sizesNoise = setting == MinDevices || (setting == Quorum && job.SecureAggregation);
+            if (sizesNoise && job.Epsilon is not null)
             {
-                throw Invalid($"the noise of a private job is sized to '{MinDevices}'. Change it in a successor.");
+                throw Invalid($"the noise of a private job is sized to '{setting}'. Change it in a successor.");
             }
 
             file[setting] = NumberFor(setting, value);

@@ -1,4 +1,5 @@
 using FedOcr.Coordinator.Monitoring;
+using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Storage;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Inference;
@@ -120,7 +121,8 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             OptimizerMemory: [],
             Roster: [],
             Closed: new Cohort(0, []),
-            Ancestry: ancestry
+            Ancestry: ancestry,
+            Privacy: PrivacyPlan.FirstRecord(JobFile.Parse(settings), (await RestoreMark.ReadAsync(_store))?.Id)
         );
         await _stored.SaveAsync(record);
         return await CommandAsync(StartAsync);
@@ -178,7 +180,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     {
         byte[] production = await Run.Shelf.ProductionFileAsync();
         int? restingAfterRound = Run.State == JobState.Resting ? Run.Record.Closed.Round : null;
-        return new JobDescription(Run.Record.Settings, production, restingAfterRound);
+        return new JobDescription(Run.Record.Settings, production, restingAfterRound, Run.Record.Privacy?.Id);
     }
 
     public Task<int> GetShardAsync(string fleet, string device) =>
@@ -203,10 +205,10 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     public Task ExpelAsync(string device) => CommandAsync(() => Run.ExpelAsync(device));
 
-    public async Task<Immutable<byte[]>> GetModelAsync(int? version)
+    public async Task<ServedModel> GetModelAsync(int? version)
     {
         byte[] file = version is int number ? await Run.Shelf.FileAsync(number) : await Run.Shelf.ProductionFileAsync();
-        return new(file);
+        return new ServedModel(file, Run.NeedsSecretSample);
     }
 
     public async Task<ModelVersion[]> ListVersionsAsync(int count, int? from)
@@ -217,10 +219,14 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     public Task<ModelVersion[]> GetHistoryAsync() => _history.UpToAsync(Run.Record.Latest);
 
-    public async Task<Work> CheckInAsync(string device, int? newDataAfterRound)
+    public async Task<Work> CheckInAsync(string device, int? newDataAfterRound, int? privateRoundsSeen)
     {
         Run.Scheduler.Join(device);
-        await ChangeAsync(() => Run.NoteNewDataAsync(newDataAfterRound ?? 0));
+        await ChangeAsync(async () =>
+        {
+            await (Run.Privacy?.NoteRoundsSeenAsync(device, privateRoundsSeen) ?? Task.CompletedTask);
+            await Run.NoteNewDataAsync(newDataAfterRound ?? 0);
+        });
         return Run.WorkFor(device);
     }
 
@@ -231,17 +237,23 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             await _waiting.WaitAsync(device, cancellation);
         }
 
+        if (!cancellation.IsCancellationRequested)
+        {
+            Run.Scheduler.Hear(device);
+        }
+
         return Run.WorkFor(device);
     }
 
-    public Task ReportAsync(string device, int round, Stage stage)
+    public async Task<bool> ReportAsync(string device, int round, Stage stage)
     {
         if (Run.Record.Open is { } open && (open.Round, open.Stage) == (round, stage))
         {
             Run.Scheduler.Report(device);
         }
 
-        return TickAsync();
+        await TickAsync();
+        return Run.NeedsSecretSample;
     }
 
     public Task AnnounceRoundAsync() => ChangeAsync(Run.AnnounceAsync);
@@ -273,7 +285,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             await change();
             while (await Run.AdvanceAsync())
             {
-                _waiting.Wake(device => Run.KindOfWork(device) != WorkKind.Wait);
+                _waiting.Wake(device => Run.MustWakeIdleDevices || Run.KindOfWork(device) != WorkKind.Wait);
             }
         }
         catch (InputException e)
@@ -303,6 +315,11 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         await TakeOverAsync();
         byte[] latest = await _versions.ReadFileAsync(_stored.Value!.Latest.Pointer());
         var run = new JobRun(_stored, ModelFile.FromBytes(latest), _versions, GrainFactory, _options, _watch);
+        if (run.Privacy is { } books)
+        {
+            await books.NoteRestoreAsync(await RestoreMark.ReadAsync(_store));
+        }
+
         await run.RecoverAsync();
         _run = run;
         ShowMetrics();

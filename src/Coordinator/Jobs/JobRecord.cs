@@ -1,3 +1,4 @@
+using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Versions;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
@@ -43,6 +44,7 @@ internal sealed record Cohort(
 /// <param name="Ancestry">Null for a job that follows none, and whose fleet has its own name.</param>
 /// <param name="IsDeleted">Set while the job's other records are being erased.</param>
 /// <param name="LostRound">The latest round that woke the job, of those that a restore took from it.</param>
+/// <param name="Privacy">What a private job has stored about its budget.</param>
 [MessagePackObject]
 internal sealed record JobRecord(
     [property: Key(0)] string Settings,
@@ -58,5 +60,6 @@ internal sealed record JobRecord(
     [property: Key(10)] int CycleStart = 0,
     [property: Key(11)] Ancestry? Ancestry = null,
     [property: Key(12)] bool IsDeleted = false,
-    [property: Key(13)] int LostRound = 0
+    [property: Key(13)] int LostRound = 0,
+    [property: Key(14)] PrivacyRecord? Privacy = null
 );

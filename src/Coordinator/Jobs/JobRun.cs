@@ -24,7 +24,8 @@ internal sealed class JobRun
     private readonly JobSettings _job;
     private readonly VersionStore _versions;
     private readonly Strategy _strategy;
-    private readonly PrivacyPlan? _privacy;
+    private readonly PrivacyBooks? _privacy;
+    private readonly bool _hidesRoundLength;
     private readonly IGrainFactory _grains;
     private readonly RoundWatch _watch;
     private Model _model;
@@ -45,7 +46,8 @@ internal sealed class JobRun
         _watch = watch;
         _job = JobFile.Parse(Record.Settings);
         _strategy = _job.StrategyFor(latest.Spec.Architecture, options.Optimizers);
-        _privacy = PrivacyPlan.For(_job);
+        _privacy = PrivacyBooks.For(stored, _job);
+        _hidesRoundLength = NeedsSecretSample && !options.IsSimulated;
         Scheduler = new RoundScheduler(_job, options.Clock, Record.Roster);
         Shards = new Shards(grains, _job, latest.Weights.Length);
         Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression));
@@ -59,10 +61,21 @@ internal sealed class JobRun
     {
         get
         {
-            double spent = _privacy?.SpentAfter(RoundsOver) ?? 0;
-            return new Ancestry(Fleet, _job.Name, EpsilonBefore: (Record.Ancestry?.EpsilonBefore ?? 0) + spent);
+            double spent = (Record.Ancestry?.EpsilonBefore ?? 0) + (_privacy?.Spent.Epsilon ?? 0);
+            bool hadNoBudget = Record.Ancestry is { HadNoBudget: true } || (_privacy is null && RoundsOver > 0);
+            return new Ancestry(Fleet, _job.Name, spent, HadNoBudget: hadNoBudget);
         }
     }
+
+    public PrivacyBooks? Privacy => _privacy;
+
+    public bool NeedsSecretSample => _privacy is { Plan.NeedsSecretSample: true };
+
+    /// <summary>
+    /// A private job must hear from its idle devices within each deadline, to know that they are there.
+    /// </summary>
+    public bool MustWakeIdleDevices =>
+        _privacy is not null && DeadlineSeconds < 2 * WaitingRoom.LongestWait.TotalSeconds;
 
     public RoundScheduler Scheduler { get; }
 
@@ -111,8 +124,9 @@ internal sealed class JobRun
             ? Scheduler.ProgressOf(open.Round)
             : null;
 
-    public JobStatus Status(string silo) =>
-        new(
+    public JobStatus Status(string silo)
+    {
+        var status = new JobStatus(
             _job.Name!,
             State,
             RoundsOver,
@@ -126,7 +140,7 @@ internal sealed class JobRun
             Record.Latest.Loss,
             Record.Scores,
             silo,
-            _privacy?.SpentAfter(RoundsOver),
+            _privacy?.Spent.Epsilon,
             _job.Epsilon,
             Record.Registry.Previous.Length > 0,
             OpenRound
@@ -134,6 +148,8 @@ internal sealed class JobRun
         {
             After = Record.Ancestry?.Predecessor,
         };
+        return _privacy?.AddTo(status) ?? status;
+    }
 
     public WorkKind KindOfWork(string device)
     {
@@ -154,7 +170,8 @@ internal sealed class JobRun
     {
         int round = (Record.Open ?? Record.Closed).Round;
         Stage stage = Record.Open?.Stage ?? default;
-        return new Work(KindOfWork(device), round, Record.Latest.Pointer(), Record.Registry.Production, stage);
+        var work = new Work(KindOfWork(device), round, Record.Latest.Pointer(), Record.Registry.Production, stage);
+        return work with { PrivateRounds = _privacy?.RoundsCounted };
     }
 
     public Task RecoverAsync()
@@ -165,7 +182,7 @@ internal sealed class JobRun
             return CleanUpAsync();
         }
 
-        Scheduler.Open(open.Devices);
+        Await(open);
         return AnnounceAsync();
     }
 
@@ -195,7 +212,8 @@ internal sealed class JobRun
             );
         }
 
-        await _stored.SaveAsync(Record with { Order = order });
+        PrivacyRecord? released = Record.Privacy is { } entries ? entries with { HeldBecause = null } : null;
+        await _stored.SaveAsync(Record with { Order = order, Privacy = released });
         Scheduler.RestartDeadline();
         _watch.NoteProgress();
         if (IsOver)
@@ -312,7 +330,7 @@ internal sealed class JobRun
             return Scheduler.Choose(round);
         }
 
-        return onlyScores ? [] : _privacy.Choose(Scheduler.Roster);
+        return onlyScores ? [] : _privacy.Plan.Choose(Scheduler.Roster, _privacy.Entries);
     }
 
     private async Task OpenNextStageAsync(Cohort cohort)
@@ -326,10 +344,20 @@ internal sealed class JobRun
 
     private async Task OpenAsync(Cohort cohort)
     {
-        await _stored.SaveAsync(Record with { Open = cohort, Roster = [.. Scheduler.Roster] });
+        JobRecord next = Record with { Open = cohort, Roster = [.. Scheduler.Roster] };
+        if (_privacy is not null && cohort.Stage == Stage.Keys)
+        {
+            next = next with { Privacy = _privacy.Plan.Opening(cohort.Devices, _privacy.Entries) };
+        }
+
+        await _stored.SaveAsync(next);
         await Shards.OpenAsync(cohort);
-        Scheduler.Open(cohort.Devices);
+        Await(cohort);
     }
+
+    // A round that closed on its last report would tell how many were sampled, and whether a slow device was.
+    private void Await(Cohort cohort) =>
+        Scheduler.Open(cohort.Devices, isSecret: _hidesRoundLength && !cohort.OnlyScores);
 
     private async Task CommitAsync(Cohort cohort)
     {
@@ -339,9 +367,22 @@ internal sealed class JobRun
         RoundSum sum = await RoundWatch.TraceAsync("aggregate", () => Shards.SumAsync(cohort));
         Report(sum.Reported);
         Scheduler.Close();
-        sum = _privacy?.Blur(sum) ?? sum;
+
+        // With the fleet gone, the coordinator's noise would be all that a version learnt. The round runs again later.
+        if (_privacy is not null && cohort.Stages is null && Scheduler.Roster.Count < DevicesNeeded)
+        {
+            await Shards.DiscardAsync(cohort);
+            await _stored.SaveAsync(Record with { Open = null, Roster = [.. Scheduler.Roster] });
+            return;
+        }
 
         JobRecord next = Record with { Open = null, Closed = cohort, Roster = [.. Scheduler.Roster] };
+        if (_privacy is not null)
+        {
+            (sum, PrivacyRecord entries) = _privacy.Plan.Release(sum, _privacy.Entries);
+            next = next with { Privacy = entries };
+        }
+
         next = await WithScoresAsync(next, sum.Scores);
 
         Model model = _model;
@@ -433,7 +474,8 @@ internal sealed class JobRun
 
     private (float[] Weights, OptimizerState Optimizer)? Step(RoundSum sum, int round)
     {
-        if (_privacy is null && (sum.Trained == 0 || sum.Reported.Length < _job.Quorum))
+        bool lacksQuorum = _privacy is null && (sum.Trained == 0 || sum.Reported.Length < _job.Quorum);
+        if (lacksQuorum || sum.Examples == 0)
         {
             return null;
         }

@@ -24,6 +24,7 @@ internal sealed class JobGauges(Meter meter, TimeProvider clock, Func<IEnumerabl
         Add("line_accuracy_ratio", "The share of validation lines read exactly.", LineAccuracy);
         Add("character_accuracy_ratio", "The share of validation characters read rightly.", CharAccuracy);
         Add("epsilon_spent", "The privacy spent so far.", job => job.Status.EpsilonSpent);
+        Add("epsilon_with_predecessors", "The same, with the jobs that it follows.", job => job.Status.EpsilonTotal);
         Add("epsilon_budget", "The job's whole privacy budget.", job => job.Status.Epsilon);
     }
 

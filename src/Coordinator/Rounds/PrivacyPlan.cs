@@ -1,55 +1,71 @@
-using FedOcr.Aggregation.Privacy;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
 
 namespace FedOcr.Coordinator.Rounds;
 
+/// <summary>The epsilons that a job's rounds have spent so far.</summary>
+/// <param name="Epsilon">The one that the job's budget limits.</param>
+/// <param name="IfSampleIsKnown">Against someone who knows who took part in each round.</param>
+/// <param name="ForModelHolders">Against someone who sees the versions and nothing else.</param>
+internal sealed record PrivacySpent(double Epsilon, double IfSampleIsKnown, double ForModelHolders);
+
 /// <summary>
-/// Differential privacy for whole devices (McMahan et al. 2018). The noise is derived so that the job's last round uses
-/// up its epsilon. What is spent follows from the number of closed rounds, which is stored in the same write that
-/// releases a model, and which no rollback lowers.
+/// Differential privacy for whole devices. The noise is derived so that the job's rounds use up its epsilon. What is
+/// spent follows from the job's record, which is written before a model is released, and which no rollback lowers.
 /// </summary>
-internal sealed class PrivacyPlan
+internal abstract class PrivacyPlan(JobSettings job)
 {
-    private readonly JobSettings _job;
-    private readonly double _sampleRate;
-    private readonly double _noise;
-    private (int Rounds, double Epsilon) _spent;
+    private (int Rounds, PrivacyRecord Record, PrivacySpent Spent)? _known;
 
-    private PrivacyPlan(JobSettings job, double epsilon)
-    {
-        _job = job;
-        _sampleRate = Math.Min(1, (double)job.ClientsPerRound!.Value / job.MinDevices!.Value);
-        _noise = RenyiAccountant.NoiseFor(epsilon, _sampleRate, job.Rounds!.Value, job.Delta);
-    }
+    /// <summary>Whether the bound needs it to stay secret which devices take part, and how many.</summary>
+    public abstract bool NeedsSecretSample { get; }
 
-    public static PrivacyPlan? For(JobSettings job) =>
-        job.Epsilon is double epsilon ? new PrivacyPlan(job, epsilon) : null;
+    protected JobSettings Job => job;
 
-    /// <summary>Remembered, since every status asks and the sum is long.</summary>
-    public double SpentAfter(int rounds)
-    {
-        if (_spent.Rounds != rounds)
+    public static PrivacyPlan? For(JobSettings job, PrivacyRecord record) =>
+        job switch
         {
-            _spent = (rounds, RenyiAccountant.Epsilon(_sampleRate, _noise, rounds, _job.Delta));
+            { Epsilon: null } => null,
+            { SecureAggregation: true } => new DistributedPrivacy(job),
+            _ => new CentralPrivacy(job, record.Noise),
+        };
+
+    /// <summary>What a new job stores, so that no later accountant changes its noise.</summary>
+    public static PrivacyRecord? FirstRecord(JobSettings job, string? restoreId)
+    {
+        if (job.Epsilon is null)
+        {
+            return null;
         }
 
-        return _spent.Epsilon;
+        double? noise = job.SecureAggregation ? null : CentralPrivacy.NoiseFor(job);
+        return new PrivacyRecord(noise, RestoreId: restoreId, Id: $"{job.Name}/{Guid.NewGuid():N}");
     }
 
-    public string[] Choose(IReadOnlyCollection<string> roster) =>
-        [.. SecretRandom.PoissonSample(roster, _sampleRate).Order(StringComparer.Ordinal)];
+    /// <summary>Remembered, since every status asks and the sums are long.</summary>
+    public PrivacySpent SpentAfter(int rounds, PrivacyRecord record)
+    {
+        if (_known is not { } known || known.Rounds != rounds || !ReferenceEquals(known.Record, record))
+        {
+            known = (rounds, record, Count(rounds, record));
+            _known = known;
+        }
 
-    /// <summary>
-    /// Keeps only the noisy sum, over a fixed number of devices. Even a round that nobody joined gets its noise.
-    /// </summary>
-    public RoundSum Blur(RoundSum sum) =>
-        new(
-            Reported: [],
-            Lengths: [],
-            Deltas: SecretRandom.WithNoise(sum.Deltas, _noise * _job.ClipNorm!.Value),
-            Examples: _job.ClientsPerRound!.Value,
-            Loss: 0,
-            Validation: Tally.None
-        );
+        return known.Spent;
+    }
+
+    /// <summary>The devices for a round, in name order.</summary>
+    public abstract string[] Choose(IReadOnlyCollection<string> roster, PrivacyRecord record);
+
+    /// <summary>The record to store before these devices are given a round.</summary>
+    public virtual PrivacyRecord Opening(string[] devices, PrivacyRecord record) => record;
+
+    /// <summary>All that may be kept of a round's sum, and the record to store with the version made from it.</summary>
+    public abstract (RoundSum Sum, PrivacyRecord Record) Release(RoundSum sum, PrivacyRecord record);
+
+    protected abstract PrivacySpent Count(int rounds, PrivacyRecord record);
+
+    /// <summary>Keeps only the noisy sum, over a fixed number of devices.</summary>
+    protected RoundSum Only(double[] noisySum) =>
+        new(Reported: [], Lengths: [], noisySum, Examples: job.ClientsPerRound!.Value, Loss: 0, Tally.None);
 }

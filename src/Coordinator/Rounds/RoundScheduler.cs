@@ -17,13 +17,15 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
 {
     private readonly HashSet<string> _roster = [.. roster];
     private readonly HashSet<string> _awaited = [];
+    private readonly HashSet<string> _heard = [];
+    private bool _isSecret;
     private int _reported;
     private long _since = clock.GetTimestamp();
 
     public IReadOnlyCollection<string> Roster => _roster;
 
     /// <summary>Whether enough devices have reported, or the deadline has passed.</summary>
-    public bool IsRoundOver => _awaited.Count == 0 || HasOutrunStragglers || IsPastDeadline;
+    public bool IsRoundOver => IsPastDeadline || (!_isSecret && (_awaited.Count == 0 || HasOutrunStragglers));
 
     private bool HasOutrunStragglers => job.OutrunsStragglers() && _reported >= job.ClientsPerRound;
 
@@ -37,12 +39,26 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
         return new RoundProgress(round, Chosen: _reported + _awaited.Count, _reported, secondsLeft);
     }
 
-    public void Join(string device) => _roster.Add(device);
+    public void Join(string device)
+    {
+        _roster.Add(device);
+        Hear(device);
+    }
+
+    /// <summary>Notes a sign of life, whether or not the device has been chosen.</summary>
+    public void Hear(string device)
+    {
+        if (job.Epsilon is not null)
+        {
+            _heard.Add(device);
+        }
+    }
 
     public bool Awaits(string device) => _awaited.Contains(device);
 
     public void Report(string device)
     {
+        Hear(device);
         if (_awaited.Remove(device))
         {
             _reported++;
@@ -55,11 +71,16 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
         _awaited.Remove(device);
     }
 
-    public void RestartDeadline() => _since = clock.GetTimestamp();
+    public void RestartDeadline()
+    {
+        _since = clock.GetTimestamp();
+        _heard.Clear();
+    }
 
     /// <summary>
     /// How many devices the next round waits for. After a loss it waits one deadline for as many as the last round had,
-    /// and then makes do with a quorum.
+    /// and then makes do with a quorum. A private job waits for as much of its fleet as makes a quorum likely, which
+    /// says nothing of any sample.
     /// </summary>
     public int DevicesNeeded(int lastCohortSize)
     {
@@ -69,6 +90,12 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
         }
 
         int quorum = job.Quorum!.Value;
+        if (job.Epsilon is not null)
+        {
+            int fleet = job.MinDevices!.Value;
+            return (int)Math.Ceiling((double)fleet * quorum / Math.Min(fleet, job.ClientsPerRound!.Value));
+        }
+
         return IsPastDeadline ? quorum : Math.Clamp(lastCohortSize, quorum, job.ClientsPerRound!.Value);
     }
 
@@ -83,20 +110,31 @@ internal sealed class RoundScheduler(JobSettings job, TimeProvider clock, IEnume
         return [.. shuffled.Take(count).Order(StringComparer.Ordinal)];
     }
 
-    public void Open(IEnumerable<string> cohort)
+    /// <summary>A round with a secret cohort lasts until its deadline.</summary>
+    public void Open(IEnumerable<string> cohort, bool isSecret = false)
     {
+        _isSecret = isSecret;
         _awaited.UnionWith(cohort);
         _reported = 0;
         RestartDeadline();
     }
 
-    /// <summary>Those who let the deadline pass are taken to be gone until they call again.</summary>
+    /// <summary>
+    /// Those who let the deadline pass are taken to be gone until they call again, unless that would give a secret
+    /// cohort away. A private job also drops those whom it has not heard from, chosen or not.
+    /// </summary>
     public void Close()
     {
-        if (IsPastDeadline)
+        if (IsPastDeadline && !_isSecret)
         {
             _roster.ExceptWith(_awaited);
         }
+
+        if (IsPastDeadline && job.Epsilon is not null)
+        {
+            _roster.IntersectWith(_heard);
+        }
+
         _awaited.Clear();
         RestartDeadline();
     }

@@ -1,5 +1,7 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using FedOcr.Aggregation.Privacy;
 using FedOcr.Aggregation.Secure;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
@@ -22,7 +24,8 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
         get
         {
             string[] all = ticket.Stages![(int)Stage.Shares];
-            int count = (all.Length + ticket.Job.GroupSize - 1) / ticket.Job.GroupSize;
+            int size = ticket.Job.GroupSize!.Value;
+            int count = (all.Length + size - 1) / size;
             return all.Index()
                 .GroupBy(device => device.Index % count, device => device.Item)
                 .Select(group => group.ToArray());
@@ -61,32 +64,51 @@ internal sealed class SecureRound(RoundTicket ticket, UpdateStore updates, Secur
     private async Task<RoundSum?> TrySumGroupAsync(string[] group, HashSet<string> revealers)
     {
         Peer[] peers = await GroupOfAsync(group[0]);
-        int[] examples = [.. peers.Select(peer => peer.Examples)];
-        var scale = new FixedPoint(examples, ticket.Job.MaxWeightRatio, ticket.Job.DeltaBound());
-
-        var reports = new RoundSum.Builder(ticket.Job, ticket.Weights);
-        uint[] sum = new uint[ticket.Weights];
-        byte[][]?[] revealed = new byte[group.Length][][];
-        foreach (var (place, device) in group.Index())
+        if (ticket.Job.HasDistributedNoise())
         {
-            if (!peers[place].Arrived)
-            {
-                continue;
-            }
-
-            Update input = await updates.ReadAsync(ticket.Round, Stage.Input, device);
-            TensorPrimitives.Add(sum, MemoryMarshal.Cast<byte, uint>(input.Parts![0]), sum);
-            reports.AddMasked(device, input, scale.Weights[place]);
-            if (revealers.Contains(device))
-            {
-                revealed[place] = (await MessageAsync(Stage.Reveal, device)).Parts;
-            }
+            DistributedGaussian mechanism = DistributedPrivacy.MechanismOf(ticket.Job);
+            int threshold = Masks.Threshold(group.Length, mechanism.SmallestGroup);
+            return await TrySumAsync<ushort>(threshold, weightOf: _ => 1, mechanism.Decode);
         }
 
-        var members = peers.Select(peer => (peer.MaskKey, peer.Box is not null, peer.Arrived));
-        bool isUnmasked = await Task.Run(() => Unmasking.TryUnmask(sum, [.. members], revealed));
-        return isUnmasked ? reports.Build() with { Deltas = scale.Decode(sum) } : null;
+        int[] examples = [.. peers.Select(peer => peer.Examples)];
+        var scale = new FixedPoint(examples, ticket.Job.MaxWeightRatio, ticket.Job.DeltaBound());
+        return await TrySumAsync<uint>(Masks.Threshold(group.Length), place => scale.Weights[place], scale.Decode);
+
+        async Task<RoundSum?> TrySumAsync<T>(int threshold, Func<int, double> weightOf, Func<T[], double[]> decode)
+            where T : unmanaged, IBinaryInteger<T>
+        {
+            var reports = new RoundSum.Builder(ticket.Job, ticket.Weights);
+            var sum = new T[ticket.Weights];
+            var members = new MaskedMember[group.Length];
+            byte[][]?[] revealed = new byte[group.Length][][];
+            foreach (var (place, device) in group.Index())
+            {
+                Peer peer = peers[place];
+                byte[]? commitment = await CommitmentAsync(device, group.Length);
+                members[place] = new MaskedMember(peer.MaskKey, Shared: peer.Box is not null, peer.Arrived, commitment);
+                if (!peer.Arrived)
+                {
+                    continue;
+                }
+
+                Update input = await updates.ReadAsync(ticket.Round, Stage.Input, device);
+                TensorPrimitives.Add(sum, MemoryMarshal.Cast<byte, T>(input.Parts![0]), sum);
+                reports.AddMasked(device, input, weightOf(place));
+                if (revealers.Contains(device))
+                {
+                    revealed[place] = (await MessageAsync(Stage.Reveal, device)).Parts;
+                }
+            }
+
+            bool isUnmasked = await Task.Run(() => Unmasking.TryUnmask(sum, members, revealed, threshold));
+            return isUnmasked ? reports.Build() with { Deltas = decode(sum) } : null;
+        }
     }
+
+    /// <summary>It follows a device's boxes. A node of the first release sends none.</summary>
+    private async Task<byte[]?> CommitmentAsync(string device, int members) =>
+        await BoxAsync(device, recipient: members) is { Length: > 0 } commitment ? commitment : null;
 
     /// <summary>What a device sealed for the member at one place in its group. Null if it sent no shares.</summary>
     private async Task<byte[]?> BoxAsync(string sender, int recipient)

@@ -13,11 +13,11 @@ internal sealed class Shards(IGrainFactory grains, JobSettings job, int weights)
 
     /// <summary>
     /// Fixed for the life of a job: devices remember their shard, and sums are added in shard order. A robust rule
-    /// needs all deltas in one place.
+    /// needs all deltas in one place, and distributed noise needs groups of full size.
     /// </summary>
     public int Of(string device)
     {
-        if (job.Rule != RuleName.Mean)
+        if (job.Rule != RuleName.Mean || job.HasDistributedNoise())
         {
             return 0;
         }

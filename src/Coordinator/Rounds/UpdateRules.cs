@@ -12,6 +12,7 @@ internal static class UpdateRules
 {
     private const int MaxStaleness = 50;
     private const int MaxSmallPartBytes = 128;
+    private const int MaxSmallParts = JobRules.MaxGroupSize + 1;
 
     /// <summary>Only FedBuff takes a delta that started from an earlier round's model.</summary>
     public static bool Admits(this RoundTicket ticket, string device, int round, Stage stage)
@@ -93,10 +94,12 @@ internal static class UpdateRules
         return update.Stage switch
         {
             Stage.Keys => parts is [{ Length: KeyPair.PublicBytes }, { Length: KeyPair.PublicBytes }],
-            Stage.Input => parts is [{ } masked] && masked.Length == ticket.Weights * sizeof(uint),
-            _ => parts.Length <= JobRules.MaxGroupSize && parts.All(part => part?.Length <= MaxSmallPartBytes),
+            Stage.Input => parts is [{ } masked] && masked.Length == ticket.Weights * MaskedBytes(ticket.Job),
+            _ => parts.Length <= MaxSmallParts && parts.All(part => part?.Length <= MaxSmallPartBytes),
         };
     }
+
+    private static int MaskedBytes(JobSettings job) => job.HasDistributedNoise() ? sizeof(ushort) : sizeof(uint);
 
     private static bool IsPossible(Tally tally) =>
         tally.Lines <= Tally.MaxLines

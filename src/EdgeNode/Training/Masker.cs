@@ -1,5 +1,8 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using System.Text;
+using FedOcr.Aggregation.Privacy;
 using FedOcr.Aggregation.Secure;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
@@ -10,16 +13,25 @@ namespace FedOcr.ClientNode.Training;
 /// A device's part in securely aggregated rounds. Its secrets live in memory only, so after a restart it leaves the
 /// open round. Asked for a step again, it repeats its first answer: a second one could give away what masks hide.
 /// </summary>
-internal sealed class Masker(JobSettings job) : IDisposable
+internal sealed class Masker(JobSettings job, int weights, PrivacyLedger ledger) : IDisposable
 {
     // Agreeing a key is the costly part, so the channel key serves for a number of rounds. It protects shares only.
     private const int RoundsPerChannelKey = 200;
 
     private readonly Dictionary<Stage, Update> _answers = [];
+    private readonly DistributedGaussian? _noise = job.HasDistributedNoise()
+        ? new DistributedGaussian(job.DeviceBudget(), job.ClipNorm!.Value, job.GroupLimits())
+        : null;
     private KeyPair? _channel;
     private MaskingMember? _member;
     private int _round;
     private int _roundsJoined;
+    private int[] _claims = [];
+
+    public bool AddsNoise => _noise is not null;
+
+    /// <summary>Whether the device has no privacy left for another round, and so declines it.</summary>
+    public bool IsSpent => _noise is not null && !ledger.Allows(_noise.Rho, job.RoundsPerDevice!.Value);
 
     public async Task<Update> AnswerAsync(
         Work work,
@@ -38,7 +50,7 @@ internal sealed class Masker(JobSettings job) : IDisposable
             answer = Update.Empty(work.Round, work.Stage);
             try
             {
-                answer = await StepAsync(answer, examples, getGroup, train);
+                answer = await StepAsync(work, examples, getGroup, train);
             }
             catch (CryptographicException)
             {
@@ -66,60 +78,92 @@ internal sealed class Masker(JobSettings job) : IDisposable
         }
 
         _member?.Dispose();
-        _member = new MaskingMember(_channel!);
+        _member = new MaskingMember(_channel!, _noise?.SmallestGroup ?? 0);
         _round = round;
+        _claims = [];
         _answers.Clear();
     }
 
-    private async Task<Update> StepAsync(
-        Update empty,
-        int examples,
-        Func<Task<Peer[]>> getGroup,
-        Func<Task<Update>> train
-    )
+    private async Task<Update> StepAsync(Work work, int examples, Func<Task<Peer[]>> getGroup, Func<Task<Update>> train)
     {
-        MaskingMember member = _member!;
-        if (empty.Stage == Stage.Keys)
+        var empty = Update.Empty(work.Round, work.Stage);
+        if (work.Stage == Stage.Keys)
         {
-            if (examples == 0)
-            {
-                return empty;
-            }
-
-            return empty with
-            {
-                Examples = examples,
-                Parts = [member.Keys.ChannelKey, member.Keys.MaskKey],
-            };
+            return WithKeys(empty, examples);
         }
 
         Peer[] group = await getGroup();
-        return empty.Stage switch
+        return work.Stage switch
         {
-            Stage.Shares => empty with { Parts = member.Share([.. group.Select(KeysOf)]) },
-            Stage.Input => Masked(empty, await train(), member, group),
-            _ => empty with { Parts = member.Reveal([.. group.Select(peer => peer.Arrived)]) },
+            Stage.Shares => empty with { Parts = Share(group, work.Latest) },
+            Stage.Input => WithMaskedDelta(empty, await train(), group),
+            _ => empty with { Parts = _member!.Reveal([.. group.Select(peer => peer.Arrived)]) },
         };
     }
 
-    private static GroupMember KeysOf(Peer peer) => new(peer.ChannelKey, peer.MaskKey);
-
-    private Update Masked(Update empty, Update trained, MaskingMember member, Peer[] group)
+    // In a private job nothing may depend on the data, so a device takes part even if it has none.
+    private Update WithKeys(Update empty, int examples)
     {
-        if (trained.Examples == 0 || member.Place < 0 || member.Place >= group.Length)
+        int claim = _noise is null ? examples : 1;
+        if (claim == 0 || IsSpent)
         {
             return empty;
         }
 
+        GroupMember keys = _member!.Keys;
+        return empty with { Examples = claim, Parts = [keys.ChannelKey, keys.MaskKey] };
+    }
+
+    // Weights follow from the example counts. Each member checks its own, and that the others were told the same.
+    private byte[][] Share(Peer[] group, ModelPointer model)
+    {
         int[] claims = [.. group.Select(peer => peer.Examples)];
-        var fixedPoint = new FixedPoint(claims, job.MaxWeightRatio, job.DeltaBound());
-        uint[] vector = fixedPoint.Encode(MemoryMarshal.Cast<byte, float>(trained.Delta), member.Place);
-        member.Mask(vector, [.. group.Select(peer => peer.Box)]);
-        return empty with
+        byte[] terms = [.. MemoryMarshal.AsBytes<int>(claims), .. Encoding.UTF8.GetBytes(model.Sha256)];
+        byte[][] boxes = _member!.Share(
+            [.. group.Select(peer => new GroupMember(peer.ChannelKey, peer.MaskKey))],
+            terms
+        );
+
+        int? announced = _answers.GetValueOrDefault(Stage.Keys)?.Examples;
+        if (claims[_member.Place] != announced)
         {
-            Loss = trained.Loss,
-            Validation = trained.Validation,
-            Parts = [MemoryMarshal.AsBytes(vector.AsSpan()).ToArray()],
-        };
+            throw new CryptographicException("The group's list gives this device another example count.");
+        }
+
+        _claims = claims;
+        return [.. boxes, _member.SeedCommitment];
+    }
+
+    private Update WithMaskedDelta(Update empty, Update trained, Peer[] group)
+    {
+        bool hasShared = _claims.Length > 0;
+        if (!hasShared || IsSpent)
+        {
+            return empty;
+        }
+
+        ReadOnlySpan<float> delta = MemoryMarshal.Cast<byte, float>(trained.Delta);
+        if (_noise is not null)
+        {
+            byte[] noisy = Masked(_noise.Encode(delta.IsEmpty ? new float[weights] : delta), group);
+            ledger.Spend(_noise.Rho);
+            return empty with { Parts = [noisy] };
+        }
+
+        if (trained.Examples == 0)
+        {
+            return empty;
+        }
+
+        var fixedPoint = new FixedPoint(_claims, job.MaxWeightRatio, job.DeltaBound());
+        byte[] masked = Masked(fixedPoint.Encode(delta, _member!.Place), group);
+        return empty with { Loss = trained.Loss, Validation = trained.Validation, Parts = [masked] };
+    }
+
+    private byte[] Masked<T>(T[] vector, Peer[] group)
+        where T : unmanaged, IBinaryInteger<T>
+    {
+        _member!.Mask(vector, [.. group.Select(peer => peer.Box)]);
+        return MemoryMarshal.AsBytes(vector.AsSpan()).ToArray();
     }
 }

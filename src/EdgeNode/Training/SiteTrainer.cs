@@ -39,9 +39,9 @@ internal sealed class SiteTrainer(
     public static Recipe RecipeOf(JobSettings job) =>
         new()
         {
-            BatchSize = InExamples(job.BatchSize, job),
+            BatchSize = InExamples(job.BatchSize ?? JobDefaults.BatchSize, job),
             MaxGradientLength = JobDefaults.MaxGradientLength,
-            Augmentation = (float)job.Augmentation,
+            Augmentation = (float)(job.Augmentation ?? JobDefaults.Augmentation),
             SamRadius = (float)job.SamRadius,
             Pin = job.Pin switch
             {

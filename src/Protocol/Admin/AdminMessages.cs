@@ -64,6 +64,18 @@ internal sealed record JobStatus(
     /// <summary>The job that this one follows, which may have been deleted since.</summary>
     public string? After { get; init; }
 
+    /// <summary>The sum over this job and those that it follows. Unset if one of them had no budget.</summary>
+    public double? EpsilonTotal { get; init; }
+
+    /// <summary>What this job has spent against someone who knows who took part in each round.</summary>
+    public double? EpsilonIfSampleKnown { get; init; }
+
+    /// <summary>What it has spent against someone who sees only its versions.</summary>
+    public double? EpsilonForModelHolders { get; init; }
+
+    /// <summary>What the admin of a private job must know about its budget.</summary>
+    public string? PrivacyWarning { get; init; }
+
     /// <summary>Set if rounds have passed and the job still has only its starting model.</summary>
     public string? Warning =>
         Round > 0 && Version == 0

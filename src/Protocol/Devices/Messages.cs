@@ -16,11 +16,13 @@ internal sealed record Enrolment([property: Key(0)] string Secret);
 /// <param name="Settings">The job file as JSON, with every default written out.</param>
 /// <param name="Model">The production model's file.</param>
 /// <param name="RestingAfterRound">Set while a continuous job waits for new data.</param>
+/// <param name="BudgetId">Tells a private job from a deleted one of the same name.</param>
 [MessagePackObject]
 internal sealed record JobDescription(
     [property: Key(0)] string Settings,
     [property: Key(1)] byte[] Model,
-    [property: Key(2)] int? RestingAfterRound
+    [property: Key(2)] int? RestingAfterRound,
+    [property: Key(3)] string? BudgetId = null
 );
 
 /// <summary>Asks for work. An empty body means the same as one with no fields set.</summary>
@@ -29,11 +31,13 @@ internal sealed record JobDescription(
 /// </param>
 /// <param name="Job">The job whose settings the device has.</param>
 /// <param name="SkippedRows">How many of its labelled rows it cannot use. Never sent in a private job.</param>
+/// <param name="PrivateRoundsSeen">The highest <see cref="Work.PrivateRounds"/> that this job has told it.</param>
 [MessagePackObject]
 internal sealed record WorkRequest(
     [property: Key(0)] int? NewDataAfterRound = null,
     [property: Key(1)] string? Job = null,
-    [property: Key(2)] int? SkippedRows = null
+    [property: Key(2)] int? SkippedRows = null,
+    [property: Key(3)] int? PrivateRoundsSeen = null
 );
 
 /// <summary>A model version and its hash, in hexadecimal.</summary>
@@ -68,6 +72,7 @@ internal enum WorkKind
 /// <param name="Rejoin">
 /// With <see cref="WorkKind.Finish"/>: another job awaits the device. Ask for its settings.
 /// </param>
+/// <param name="PrivateRounds">How many rounds a private job has counted against its budget.</param>
 [MessagePackObject]
 internal sealed record Work(
     [property: Key(0)] WorkKind Kind,
@@ -75,7 +80,8 @@ internal sealed record Work(
     [property: Key(2)] ModelPointer Latest,
     [property: Key(3)] ModelPointer Production,
     [property: Key(4)] Stage Stage = default,
-    [property: Key(5)] bool Rejoin = false
+    [property: Key(5)] bool Rejoin = false,
+    [property: Key(6)] int? PrivateRounds = null
 );
 
 /// <summary>
@@ -87,10 +93,10 @@ internal enum Stage
     /// <summary>The channel key and the mask key, with the example count.</summary>
     Keys = 0,
 
-    /// <summary>A sealed box of shares for each member of the group.</summary>
+    /// <summary>A sealed box of shares for each member of the group, and then a commitment to the seed.</summary>
     Shares = 1,
 
-    /// <summary>The masked delta, as little-endian uint32.</summary>
+    /// <summary>The masked delta, as little-endian uint32, or uint16 if it carries noise.</summary>
     Input = 2,
 
     /// <summary>One share for each member.</summary>

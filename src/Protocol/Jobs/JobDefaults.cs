@@ -5,6 +5,9 @@ internal static class JobDefaults
     public const int Rounds = 100;
     public const int ClientsPerRound = 10;
     public const int MaxGradientLength = 10;
+    public const int BatchSize = 16;
+    public const double Augmentation = 1;
+    public const int GroupSize = 32;
 
     /// <summary>
     /// A job is stored with its defaults written out, so that an upgrade never changes one that is running.
@@ -18,15 +21,17 @@ internal static class JobDefaults
 
         int rounds = job.Rounds ?? Rounds;
         int clients = job.ClientsPerRound ?? ClientsPerRound;
+        job = job with { Rounds = rounds, ClientsPerRound = clients, MinDevices = job.MinDevices ?? clients };
+        if (job.Epsilon is not null)
+        {
+            job = job.WithPrivateDefaults();
+        }
 
         // An adaptive server sets the step size itself and wants fresh directions often. Plain averaging moves only as
         // far as the devices do.
         bool adaptive = job.IsAdaptive();
         job = job with
         {
-            Rounds = rounds,
-            ClientsPerRound = clients,
-            MinDevices = job.MinDevices ?? clients,
             Quorum = job.Quorum ?? (clients + 1) / 2,
             ServerLearningRate = job.ServerLearningRate ?? DefaultServerLearningRate(job),
             ServerMomentum = job.ServerMomentum ?? (adaptive ? 0.9 : 0.5),
@@ -35,6 +40,9 @@ internal static class JobDefaults
             LocalSteps = job.LocalSteps ?? (adaptive ? 1 : 5),
             LearningRate = job.LearningRate ?? (adaptive ? 0.002 : 0.01),
             Proximal = job.Proximal ?? (job.Strategy == StrategyName.FedProx ? 10 : 0),
+            BatchSize = job.BatchSize ?? BatchSize,
+            Augmentation = job.Augmentation ?? Augmentation,
+            GroupSize = job.GroupSize ?? GroupSize,
         };
 
         if (job.Epsilon is null)

@@ -6,6 +6,10 @@ internal static class JobRules
 {
     public const int MaxDevices = 1_000_000;
     public const int MaxGroupSize = 128;
+    public const int LeastGroupSize = 6;
+
+    /// <summary>The fewest devices whose sum is ever unmasked.</summary>
+    public const int LeastGroup = 3;
     public const int LongestDeadline = 7 * 24 * 3600;
 
     private const int MaxRobustDevices = 500;
@@ -46,9 +50,10 @@ internal static class JobRules
         Within("clipNorm", job.ClipNorm, 1e-6, 1_000_000);
         Within("proximal", job.Proximal, 0, 1000);
         Within("topShare", job.TopShare, 0.001, 1);
-        Within("groupSize", job.GroupSize, 6, MaxGroupSize);
+        Within("groupSize", job.GroupSize, LeastGroupSize, MaxGroupSize);
         Within("epsilon", job.Epsilon, 0.1, 1000);
         Within("delta", job.Delta, 1e-12, 0.1);
+        Within("roundsPerDevice", job.RoundsPerDevice, 1, job.Rounds ?? 1_000_000);
 
         if (Conflict(job) is { } conflict)
         {
@@ -59,7 +64,7 @@ internal static class JobRules
     }
 
     private static string? Conflict(JobSettings job) =>
-        RuleConflict(job) ?? MaskingConflict(job) ?? PrivacyConflict(job);
+        RuleConflict(job) ?? MaskingConflict(job) ?? PrivacyConflict(job) ?? DistributedNoiseConflict(job);
 
     private static string? RuleConflict(JobSettings job)
     {
@@ -82,9 +87,7 @@ internal static class JobRules
             { Compress: not CompressionName.None } =>
                 "'secureAggregation' sends masked deltas, which are random and cannot be compressed. "
                     + "Remove 'compress'.",
-            { Epsilon: not null } => "under 'secureAggregation' one device can decide whether its whole group counts, "
-                + "which is more than the noise of 'epsilon' hides. Choose one.",
-            { ClientsPerRound: < 3 } =>
+            { ClientsPerRound: < LeastGroup } =>
                 "'secureAggregation' needs at least 3 devices in a round. Raise 'clientsPerRound'.",
             _ when job.OutrunsStragglers() =>
                 "'secureAggregation' needs a group to go through a round together. Remove 'overSelection' or fedbuff.",
@@ -104,6 +107,30 @@ internal static class JobRules
                 "'epsilon' is used up by the job's rounds, so it cannot run again. Remove 'continuous'.",
             _ => null,
         };
+
+    private static string? DistributedNoiseConflict(JobSettings job)
+    {
+        if (!job.HasDistributedNoise())
+        {
+            return job.RoundsPerDevice is null
+                ? null
+                : "'roundsPerDevice' needs both 'epsilon' and 'secureAggregation'. Set them, or remove it.";
+        }
+
+        if (job is not { Rounds: not null, ClientsPerRound: not null, MinDevices: not null })
+        {
+            return null;
+        }
+
+        if (job.RoundsPerDevice < job.EvenShareOfRounds())
+        {
+            return $"{job.MinDevices} devices cannot fill {job.Rounds} rounds of {job.ClientsPerRound} with a "
+                + $"'roundsPerDevice' of {job.RoundsPerDevice}. "
+                + $"Raise it to {job.EvenShareOfRounds()}, or lower 'rounds'.";
+        }
+
+        return null;
+    }
 
     private static void Within(string setting, double? value, double least, double most)
     {

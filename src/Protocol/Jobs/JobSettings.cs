@@ -90,7 +90,7 @@ internal sealed record JobSettings
     public bool SecureAggregation { get; init; }
 
     /// <summary>The most devices that mask with each other. A device's work grows with it.</summary>
-    public int GroupSize { get; init; } = 32;
+    public int? GroupSize { get; init; }
 
     /// <summary>
     /// If set, the job is differentially private for whole devices, and spends this much over all its rounds.
@@ -98,6 +98,12 @@ internal sealed record JobSettings
     public double? Epsilon { get; init; }
 
     public double Delta { get; init; } = 1e-5;
+
+    /// <summary>
+    /// With both <see cref="Epsilon"/> and <see cref="SecureAggregation"/>, the most rounds that a device takes part
+    /// in. No other job has it, and a node that does not know it refuses the job.
+    /// </summary>
+    public int? RoundsPerDevice { get; init; }
 
     public ScheduleName Schedule { get; init; } = ScheduleName.Cosine;
 
@@ -107,9 +113,9 @@ internal sealed record JobSettings
 
     public double? LearningRate { get; init; }
 
-    public int BatchSize { get; init; } = 16;
+    public int? BatchSize { get; init; }
 
-    public double Augmentation { get; init; } = 1;
+    public double? Augmentation { get; init; }
 
     public double SamRadius { get; init; }
 

@@ -36,7 +36,7 @@ internal sealed record Comparison(Scorecard Pooled, IReadOnlyList<(string Site, 
         async Task<Scorecard> TrainAsync(IEnumerable<Site> together, int steps)
         {
             Sticker[] stickers = [.. together.SelectMany(TrainingLines)];
-            var training = PooledTraining.For(job, steps);
+            var training = PooledTraining.For(WithoutNoise(job), steps);
             Model model = await training.RunAsync(job.StartingModel(), stickers, workers, CountStep, cancellation);
             cancellation.ThrowIfCancellationRequested();
             return Scorecard.Of(model, test);
@@ -51,4 +51,8 @@ internal sealed record Comparison(Scorecard Pooled, IReadOnlyList<(string Site, 
 
         return new Comparison(pooled, alone);
     }
+
+    // A private job's optimiser is set for noise, which the baselines do not have.
+    private static JobSettings WithoutNoise(JobSettings job) =>
+        job.Epsilon is null ? job : job with { ServerLearningRate = null, ServerMomentum = null, WeightDecay = null };
 }

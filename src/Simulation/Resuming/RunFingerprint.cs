@@ -13,7 +13,14 @@ internal static class RunFingerprint
     /// <summary><paramref name="more"/> is whatever matters beyond the job and the data.</summary>
     public static byte[] Of(JobSettings job, IEnumerable<Site> sites, string more)
     {
-        List<string> lines = [JobFile.Write(job), more];
+        // Progress that the first release saved always had these three written out.
+        JobSettings written = job with
+        {
+            BatchSize = job.BatchSize ?? JobDefaults.BatchSize,
+            Augmentation = job.Augmentation ?? JobDefaults.Augmentation,
+            GroupSize = job.GroupSize ?? JobDefaults.GroupSize,
+        };
+        List<string> lines = [JobFile.Write(written), more];
         foreach (Site site in sites)
         {
             lines.Add(site.Name);

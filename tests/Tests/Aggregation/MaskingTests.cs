@@ -68,8 +68,8 @@ public sealed class MaskingTests
                     revealed[member] = group.Members[member].Reveal(arrived);
                 }
 
-                var members = group.Members.Zip(stays, (member, stay) => (member.Keys.MaskKey, stay > 0, stay > 1));
-                bool unmasked = Unmasking.TryUnmask(sum, [.. members], revealed);
+                MaskedMember[] members = [.. stays.Select((stay, place) => group.Seen(place, stay > 0, stay > 1))];
+                bool unmasked = Unmasking.TryUnmask(sum, members, revealed, threshold);
 
                 uint count = (uint)senders.Length;
                 uint[] plainSum = [count, 2 * count, 3 * count, unchecked(0 - count), (uint)senders.Sum()];
@@ -88,6 +88,79 @@ public sealed class MaskingTests
             Assert.Equal(KeyPair.SecretBytes, share.Length)
         );
         Assert.Throws<CryptographicException>(() => group.Members[0].Reveal([true, true, true, false]));
+    }
+
+    /// <summary>
+    /// Four of six rebuild a secret. The last member leaves, so its key is rebuilt, and the others' seeds.
+    /// </summary>
+    [Theory]
+    [InlineData(0, 5, true, true)]
+    [InlineData(5, 5, true, true)]
+    [InlineData(0, 4, true, false)]
+    [InlineData(5, 4, true, false)]
+    [InlineData(0, 5, false, false)]
+    public void BadShare_IsLeftOutOrStopsTheRound_AndNeverSpoilsTheSum(
+        int secretOf,
+        int revealers,
+        bool hasCommitments,
+        bool canRecover
+    )
+    {
+        using var group = new Group(6);
+        bool[] arrived = [true, true, true, true, true, false];
+        uint[] sum = [0];
+        byte[][]?[] revealed = new byte[6][][];
+        for (int member = 0; member < 5; member++)
+        {
+            TensorPrimitives.Add(sum, group.Mask(member, [10], [0, 1, 2, 3, 4, 5]), sum);
+            revealed[member] = member < revealers ? group.Members[member].Reveal(arrived) : null;
+        }
+
+        revealed[1]![secretOf][7] ^= 1;
+        var members = arrived.Select((hasArrived, place) => group.Seen(place, shared: true, hasArrived));
+        members = hasCommitments ? members : members.Select(member => member with { SeedCommitment = null });
+
+        Assert.Equal(canRecover, Unmasking.TryUnmask(sum, [.. members], revealed, threshold: 4));
+        Assert.Equal(canRecover, sum[0] == 50);
+    }
+
+    [Fact]
+    public void Member_InAListThatRepeatsAKey_SharesNothing()
+    {
+        using var others = new Group(3);
+        GroupMember[] keys = [.. others.Members.Select(other => other.Keys)];
+        GroupMember[] repeats =
+        [
+            keys[0],
+            keys[2] with
+            {
+                MaskKey = keys[0].MaskKey,
+            },
+            keys[2] with
+            {
+                ChannelKey = keys[1].MaskKey,
+            },
+        ];
+        Assert.All(repeats, repeat =>
+        {
+            using var channel = new KeyPair();
+            using var member = new MaskingMember(channel);
+            Assert.Throws<CryptographicException>(() => member.Share([member.Keys, keys[0], keys[1], repeat], []));
+        });
+    }
+
+    // The bytes are those of the first release, whose nodes must cancel our masks.
+    [Fact]
+    public void Mask_IsTheKeyStreamOfAesInCounterMode()
+    {
+        byte[] seed = [.. Enumerable.Range(0, 32).Select(value => (byte)value)];
+        uint[] vector = new uint[10_000];
+        Masks.Apply<uint>(vector, seed, subtract: false);
+
+        using var aes = Aes.Create();
+        aes.Key = seed;
+        byte[] lastBlock = aes.EncryptEcb([.. BitConverter.GetBytes(2499), .. new byte[12]], PaddingMode.None);
+        Assert.Equal(lastBlock, vector[^4..].SelectMany(BitConverter.GetBytes));
     }
 
     [Fact]
@@ -109,10 +182,13 @@ public sealed class MaskingTests
         {
             _channels = [.. Enumerable.Range(0, size).Select(_ => new KeyPair())];
             Members = [.. _channels.Select(channel => new MaskingMember(channel))];
-            _boxes = [.. Members.Select(member => member.Share([.. Members.Select(other => other.Keys)]))];
+            _boxes = [.. Members.Select(member => member.Share([.. Members.Select(other => other.Keys)], []))];
         }
 
         public MaskingMember[] Members { get; }
+
+        public MaskedMember Seen(int member, bool shared, bool arrived) =>
+            new(Members[member].Keys.MaskKey, shared, arrived, Members[member].SeedCommitment);
 
         public uint[] Mask(int member, uint[] vector, int[] sharers)
         {

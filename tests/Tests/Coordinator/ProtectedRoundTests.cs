@@ -48,7 +48,7 @@ public sealed class ProtectedRoundTests : IDisposable
     public async Task PrivateJob_ClipsAndAddsNoise_ShowsNoScores_AndNeverGetsItsBudgetBack()
     {
         JobSettings job = PlainJob with { Epsilon = 8, ClipNorm = 1, Rounds = 2 };
-        double noise = RenyiAccountant.NoiseFor(8, sampleRate: 1, rounds: 2, job.Delta);
+        double noise = LossAccountant.NoiseFor(8, sampleRate: 1, rounds: 2, job.Delta);
         Credential north,
             south;
         await using (var before = await StartAsync(_folder))
@@ -74,7 +74,7 @@ public sealed class ProtectedRoundTests : IDisposable
         }
 
         await using var after = await StartAsync(_folder);
-        Assert.Equal(RenyiAccountant.Epsilon(1, noise, 1, job.Delta), (await after.StatusAsync()).EpsilonSpent);
+        Assert.Equal(LossAccountant.Epsilon(1, noise, 1, job.Delta), (await after.StatusAsync()).EpsilonSpent);
         await Task.WhenAll(after.SendAsync(north, Uniform(2, 0)), after.SendAsync(south, Uniform(2, 0)));
         JobStatus status = await after.StatusAsync();
         Assert.Equal(JobState.Completed, status.State);
@@ -85,7 +85,12 @@ public sealed class ProtectedRoundTests : IDisposable
     public async Task SecureRound_WithADropoutAndARestart_GivesTheMean_AndStoresNothingLikeADelta()
     {
         JobSettings job = (PlainJob with { ClientsPerRound = 4, SecureAggregation = true }).WithDefaults();
-        Masker[] maskers = [.. Enumerable.Range(0, 4).Select(_ => new Masker(job))];
+        Masker[] maskers =
+        [
+            .. Enumerable
+                .Range(0, 4)
+                .Select(_ => new Masker(job, Spec().Architecture.WeightCount, new PrivacyLedger())),
+        ];
         var random = new SeededRandom(1);
         float[] pattern = [.. Enumerable.Range(0, Spec().Architecture.WeightCount).Select(_ => random.Within(0.1f))];
 
@@ -169,7 +174,8 @@ public sealed class ProtectedRoundTests : IDisposable
     [Theory]
     [InlineData("""{"secureAggregation": true, "strategy": "median"}""", "sees only sums")]
     [InlineData("""{"secureAggregation": true, "compress": "int8"}""", "cannot be compressed")]
-    [InlineData("""{"secureAggregation": true, "epsilon": 8}""", "whole group")]
+    [InlineData("""{"epsilon": 8, "roundsPerDevice": 5}""", "needs both")]
+    [InlineData("""{"secureAggregation": true, "epsilon": 8, "roundsPerDevice": 5}""", "Raise it to 100")]
     [InlineData("""{"secureAggregation": true, "strategy": "fedbuff"}""", "together")]
     [InlineData("""{"epsilon": 8, "strategy": "median"}""", "plain mean")]
     [InlineData("""{"epsilon": 8, "overSelection": 1.5}""", "chance alone")]

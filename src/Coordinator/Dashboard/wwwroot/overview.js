@@ -33,7 +33,19 @@ function progress(job) {
       round.round > job.rounds ? 'Scoring the final model' : `Round ${round.round}`,
       `${round.reported} of ${count(round.chosen, 'device')} reported${round.secondsLeft < 3600 ? `, ${Math.max(0, round.secondsLeft)} s left` : ''}`,
       round.reported, round.chosen),
-    job.epsilon !== undefined && meter('Privacy budget', `ε ${job.epsilonSpent.toFixed(2)} of ${job.epsilon} spent`, job.epsilonSpent, job.epsilon));
+    job.epsilon !== undefined && meter('Privacy budget', `ε ${job.epsilonSpent.toFixed(2)} of ${job.epsilon} spent`, job.epsilonSpent, job.epsilon),
+    job.epsilon !== undefined && el('p.small.quiet', otherEpsilons(job)),
+    job.privacyWarning && el('p.notice.warn', `Privacy: ${job.privacyWarning}`));
+}
+
+function otherEpsilons(job) {
+  const figures = [
+    ['Against holders of the model', job.epsilonForModelHolders],
+    ['Against whoever knows who took part', job.epsilonIfSampleKnown],
+    ['With the jobs before this one', job.after && job.epsilonTotal],
+  ];
+  const known = figures.filter(([, epsilon]) => epsilon !== undefined);
+  return known.map(([whom, epsilon]) => `${whom}: ε ${epsilon.toFixed(2)}.`).join(' ');
 }
 
 export function overviewTab(name) {
