@@ -36,7 +36,7 @@ case $2 in
     fedocr data compose "$glyphs/train-images-idx3-ubyte.gz" --writers "$glyphs/train-writers.tsv" --length 4 --count 10780 --out "$work/writers"
     fedocr data compose "$glyphs/t10k-images-idx3-ubyte.gz" --length 4 --count 2000 --out "$work/unseen"
     echo '{"alphabet": "0123456789", "rounds": 40, "clientsPerRound": 100}' > "$work/private.json"
-    fedocr eval starter "$work/unseen" --pattern '[0-9]+' --json | grep Accuracy
+    fedocr eval starter "$work/unseen" --pattern '[0-9]+' --json | grep '^  "[a-z]*Accuracy'
     for flags in "--trainer onnx" "--epsilon 8" "--epsilon 8 --secure-aggregation" \
       "--epsilon 8 --secure-aggregation --dropout 0.2 --trainer onnx"; do
       echo "$flags"
