@@ -148,7 +148,7 @@ internal sealed class JobRun
         {
             After = Record.Ancestry?.Predecessor,
         };
-        return _privacy?.AddTo(status) ?? status;
+        return _privacy?.AddTo(status) ?? PrivacyBooks.AddToUnprotected(status, Record.Ancestry);
     }
 
     public WorkKind KindOfWork(string device)

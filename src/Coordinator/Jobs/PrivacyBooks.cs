@@ -36,6 +36,14 @@ internal sealed class PrivacyBooks(Durable<JobRecord> stored, JobSettings job, P
             ? new PrivacyBooks(stored, job, plan)
             : null;
 
+    /// <summary>A successor takes no protection from its predecessor, which is easy to miss.</summary>
+    public static JobStatus AddToUnprotected(JobStatus status, Ancestry? ancestry)
+    {
+        const string Warning =
+            "it follows a private job and has no 'epsilon' itself, so its versions give those devices no privacy.";
+        return ancestry is { EpsilonBefore: > 0 } ? status with { PrivacyWarning = Warning } : status;
+    }
+
     public JobStatus AddTo(JobStatus status)
     {
         bool hadNoBudget = Record.Ancestry is { HadNoBudget: true };

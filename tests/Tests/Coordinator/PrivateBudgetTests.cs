@@ -122,6 +122,9 @@ public sealed class PrivateBudgetTests : IDisposable
         JobStatus status = await coordinator.Admin.CreateJobAsync(next, Job, null);
         Assert.Equal((await coordinator.StatusAsync()).EpsilonSpent, status.EpsilonTotal);
         Assert.Equal(firstBudget is null, status.PrivacyWarning?.Contains("no privacy budget") ?? false);
+
+        JobStatus careless = await coordinator.Admin.CreateJobAsync("""{"name": "careless"}""", after: "next");
+        Assert.Equal(firstBudget is not null, careless.PrivacyWarning?.Contains("no 'epsilon'") ?? false);
     }
 
     [Fact]

@@ -52,6 +52,40 @@ public sealed class UpkeepPageTests(Browser browser) : IClassFixture<Browser>, I
     }
 
     [Fact]
+    public async Task PrivateJob_ShowsItsEpsilons_AndItsSuccessorKeepsBothProtections()
+    {
+        await using var coordinator = await StartAsync(_folder);
+        await coordinator.Admin.CreateJobAsync(
+            PlainJob with
+            {
+                ClientsPerRound = 3,
+                MinDevices = 5,
+                Epsilon = 8,
+                SecureAggregation = true,
+            }
+        );
+        IPage page = await browser.OpenAsync($"{coordinator.Http.Url}#token={coordinator.AdminToken}");
+        await Link(page, Job);
+        await Expect(page.GetByText("Against holders of the model: ε 0.00.")).ToBeVisibleAsync();
+        await Expect(page.GetByText("5 devices are too few")).ToBeVisibleAsync();
+
+        await Link(page, "Settings");
+        await Expect(page.GetByLabel("Deadline").First).ToHaveValueAsync("60");
+        await page.GetByLabel("Deadline").First.FillAsync("90");
+        await Click(page, "Save");
+        await Expect(page.GetByText("Saved.")).ToBeVisibleAsync();
+
+        await Link(page, "New successor");
+        await Expect(page.GetByLabel("Rounds")).ToHaveValueAsync("3");
+        await page.GetByLabel("Name").FillAsync("next");
+        await Click(page, "Create job");
+        await Expect(page.GetByText("fcn, after meters")).ToBeVisibleAsync();
+
+        var next = await coordinator.Admin.GetSettingsAsync("next");
+        Assert.Equal((8.0, true, 5), (next.Epsilon, next.SecureAggregation, next.MinDevices));
+    }
+
+    [Fact]
     public async Task Outlines_CorrectedOnTheReviewPage_TrainADetector()
     {
         await using var coordinator = await StartAsync(_folder);

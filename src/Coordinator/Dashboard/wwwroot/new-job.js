@@ -13,9 +13,12 @@ function parseSettings(text) {
 }
 
 // Offered again, so that a successor does not go without it by a slip.
-function protectionOf({ secureAggregation, epsilon, delta }) {
-  if (secureAggregation) return JSON.stringify({ secureAggregation });
-  return epsilon ? JSON.stringify({ epsilon, delta }) : '';
+function protectionOf({ secureAggregation, epsilon, delta, minDevices }) {
+  const protection = {
+    ...(secureAggregation && { secureAggregation }),
+    ...(epsilon && { epsilon, delta, minDevices }),
+  };
+  return secureAggregation || epsilon ? JSON.stringify(protection) : '';
 }
 
 function bodyOf(settings, modelFile) {
