@@ -122,8 +122,13 @@ internal static class FedOcrCommand
     {
         RootCommand root = new("Trains one tiny OCR model across sites whose photos never leave them.");
 
-        // Declaring every command takes longer than reading an image.
-        Command[] commands = args is ["read", ..] ? [new ReadCommand(terminal)] : AllCommands(terminal);
+        // Declaring every command takes longer than reading an image, and loads libraries that a node has no room for.
+        Command[] commands = args switch
+        {
+            ["read", ..] => [new ReadCommand(terminal)],
+            ["node", ..] => [new NodeCommand(terminal)],
+            _ => AllCommands(terminal),
+        };
         foreach (Command command in commands)
         {
             root.Add(command);

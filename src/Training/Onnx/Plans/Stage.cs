@@ -34,6 +34,9 @@ internal sealed class Stage : IDisposable
         part.Graph.Output.AddRange(_outputs.Select(Describe));
         using SessionOptions options = OnnxRuntime.OnCallingThread();
 
+        // An arena for each session, grown by doubling, would hold three times what a pass needs.
+        options.EnableCpuMemArena = false;
+
         // Gemm's own transposing is scalar code, and slower than the Transpose node that this rewrite would remove.
         options.AddSessionConfigEntry("optimization.disable_specified_optimizers", "GemmTransposeFusion");
         _session = new InferenceSession(part.ToModel().ToByteArray(), options);

@@ -9,6 +9,9 @@ namespace FedOcr.Training.Tasks;
 
 internal sealed class RecognitionTraining : TaskTraining
 {
+    // No more than a training step takes, so that scoring needs no more memory.
+    private const int LinesScoredTogether = 16;
+
     public override Loss LossOn(ModelSpec spec, IEnumerable<Sticker> stickers, Recipe recipe, SeededRandom random)
     {
         Example[] examples =
@@ -21,14 +24,12 @@ internal sealed class RecognitionTraining : TaskTraining
             : new TextLoss(batch, spec, examples);
     }
 
-    /// <summary>Lines are small, so they go through the network together.</summary>
-    public override Scorecard Score(ITrainer trainer, Model model, IReadOnlyList<Sticker> stickers)
-    {
-        if (stickers.Count == 0)
-        {
-            return new Scorecard([]);
-        }
+    /// <summary>Lines are small, so they go through the network a batch at a time.</summary>
+    public override Scorecard Score(ITrainer trainer, Model model, IReadOnlyList<Sticker> stickers) =>
+        new([.. stickers.Chunk(LinesScoredTogether).SelectMany(lines => ScoreTogether(trainer, model, lines))]);
 
+    private static IEnumerable<ScoredLine> ScoreTogether(ITrainer trainer, Model model, Sticker[] stickers)
+    {
         ModelSpec spec = model.Spec;
         var batch = Batch.Of(spec, [.. stickers.Select(sticker => spec.Preparation.Prepare(sticker.Image))]);
         float[] logits = trainer.Output(model.Weights, batch);
@@ -40,6 +41,6 @@ internal sealed class RecognitionTraining : TaskTraining
             return ScoredLine.Of(spec, sticker.Label, decoder.Decode(scores));
         }
 
-        return new Scorecard([.. stickers.Select(ScoreLine)]);
+        return stickers.Select(ScoreLine);
     }
 }
