@@ -111,13 +111,13 @@ public sealed class JobUpkeepTests : IDisposable
             Assert.Equal(failingWrite > 0, failure is not null);
         }
 
-        SqliteGrainStorage? store = null;
-        await using var after = await StartAsync(_folder, real => store = (SqliteGrainStorage)real);
+        await using var after = await StartAsync(_folder);
+        using var store = new SqliteGrainStorage(_folder["coordinator/coordinator.db"]);
         Assert.Empty(await after.Admin.ListJobsAsync());
         async Task<string[]> RecordsLeftAsync()
         {
             after.Clock.Advance(TimeSpan.FromSeconds(1));
-            StoredRecord[] records = await store!.ExportAsync();
+            StoredRecord[] records = await store.ExportAsync();
             return [.. records.Select(record => record.Name).Where(name => name.Contains(Job))];
         }
 

@@ -33,16 +33,20 @@ internal sealed class Convolution
 
     public Rule Write()
     {
-        string windows = NeedsUnfolding
-            ? _window.Unfold(_plan, _site.X, _site.Source, pass => pass.GridOf(_site.Value))
-            : _site.X;
+        Func<string> unfold = NeedsUnfolding
+            ? _window.Unfolding(_plan, _site.X, _site.Source, pass => pass.GridOf(_site.Value))
+            : () => _site.X;
+        string windows = unfold();
         int[] biasPlaces = _plan.PlacesOf(_conv.Bias);
         string bias = _plan.Weights(biasPlaces, _conv.Out);
         string y = _conv.PerChannel ? FilterEachChannel(windows, bias) : MixChannels(windows, bias);
         return new Rule(y, gradient =>
         {
             _plan.AddGradient(_plan.SumOver(gradient, axis: 0), biasPlaces);
-            AddFilterGradient(windows, gradient);
+
+            // Windows over a whole picture are the largest tensors, and unfolding them again is cheaper than keeping
+            // them.
+            AddFilterGradient(_site.Value.Height == 1 ? windows : unfold(), gradient);
             return _site.PassesGradientOn ? [InputGradient(gradient)] : [];
         });
     }

@@ -42,12 +42,20 @@ internal sealed record Window(Window.Axis Across, Window.Axis Down)
     /// For each point of <paramref name="to"/>, the rows of <paramref name="x"/> that its taps see. Outside, they see
     /// zeros.
     /// </summary>
-    public string Unfold(Plan plan, string x, Value value, Func<Pass, Grid> to)
+    public string Unfold(Plan plan, string x, Value value, Func<Pass, Grid> to) => Unfolding(plan, x, value, to)();
+
+    /// <summary>
+    /// Each call of the result writes the nodes of <see cref="Unfold"/> anew, with one table for all.
+    /// </summary>
+    public Func<string> Unfolding(Plan plan, string x, Value value, Func<Pass, Grid> to)
     {
         string zeros = plan.Writer.Floats(new float[value.Channels], 1, value.Channels);
-        string padded = plan.Writer.Node("Concat", [x, zeros], GraphWriter.Integer("axis", 0));
         string table = plan.Table((pass, tensor) => FillTaps(pass.GridOf(value), to(pass), tensor));
-        return plan.Rows(padded, value.Channels, table);
+        return () =>
+        {
+            string padded = plan.Writer.Node("Concat", [x, zeros], GraphWriter.Integer("axis", 0));
+            return plan.Rows(padded, value.Channels, table);
+        };
     }
 
     /// <summary>
