@@ -46,7 +46,8 @@ internal sealed class Convolution
 
             // Windows over a whole picture are the largest tensors, and unfolding them again is cheaper than keeping
             // them.
-            AddFilterGradient(_site.Value.Height == 1 ? windows : unfold(), gradient);
+            bool areKept = _site.Value.Height == 1 && !_conv.PerChannel;
+            AddFilterGradient(areKept ? windows : unfold(), gradient);
             return _site.PassesGradientOn ? [InputGradient(gradient)] : [];
         });
     }
