@@ -6,7 +6,8 @@ using Org.BouncyCastle.Crypto.Digests;
 namespace FedOcr.Common;
 
 /// <summary>
-/// Hashes and random bytes, also on a small Linux system that has no OpenSSL. There, .NET's own would end the process.
+/// Hashes and random bytes that need no OpenSSL. On Linux .NET's own load it, and end the process on a small system
+/// that has none.
 /// </summary>
 internal static class Crypto
 {
@@ -14,27 +15,7 @@ internal static class Crypto
 
     private static readonly string[] OpenSslNames = ["libssl.so.3", "libssl.so.4", "libssl.so.1.1", "libssl.so"];
 
-    private static readonly bool HasSystemLibrary =
-        !OperatingSystem.IsLinux() || Array.Exists(OpenSslNames, name => NativeLibrary.TryLoad(name, out _));
-
-    public static byte[] Sha256(ReadOnlySpan<byte> bytes) =>
-        HasSystemLibrary ? SHA256.HashData(bytes) : PortableSha256(bytes);
-
-    public static byte[] RandomBytes(int count) =>
-        HasSystemLibrary ? RandomNumberGenerator.GetBytes(count) : KernelRandomBytes(count);
-
-    /// <summary>Call it before any other cryptography, such as TLS.</summary>
-    public static void EnsureSystemLibrary(string need)
-    {
-        if (!HasSystemLibrary)
-        {
-            throw new InputException(
-                $"{need} needs OpenSSL, which this system lacks. Install it; on Debian, the package is libssl3."
-            );
-        }
-    }
-
-    internal static byte[] PortableSha256(ReadOnlySpan<byte> bytes)
+    public static byte[] Sha256(ReadOnlySpan<byte> bytes)
     {
         var digest = new Sha256Digest();
         byte[] hash = new byte[HashBytes];
@@ -43,7 +24,22 @@ internal static class Crypto
         return hash;
     }
 
-    internal static byte[] KernelRandomBytes(int count)
+    public static byte[] RandomBytes(int count) => OperatingSystem.IsLinux() ? FromKernel(count) : FromFramework(count);
+
+    /// <summary>Call it before any other cryptography, such as TLS.</summary>
+    public static void EnsureSystemLibrary(string need)
+    {
+        if (OperatingSystem.IsLinux() && !Array.Exists(OpenSslNames, name => NativeLibrary.TryLoad(name, out _)))
+        {
+            throw new InputException(
+                $"{need} needs OpenSSL, which this system lacks. Install it; on Debian, the package is libssl3."
+            );
+        }
+    }
+
+    private static byte[] FromFramework(int count) => RandomNumberGenerator.GetBytes(count);
+
+    private static byte[] FromKernel(int count)
     {
         using var source = new FileStream(
             "/dev/urandom",

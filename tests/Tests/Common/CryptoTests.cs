@@ -8,13 +8,12 @@ public sealed class CryptoTests
 {
     [Fact]
     public void HashWithoutOpenSsl_IsTheSystemsHash() =>
-        ForAll(Gen.Byte.Array[0, 300], bytes => Assert.Equal(SHA256.HashData(bytes), Crypto.PortableSha256(bytes)));
+        ForAll(Gen.Byte.Array[0, 300], bytes => Assert.Equal(SHA256.HashData(bytes), Crypto.Sha256(bytes)));
 
     [Fact]
     public void RandomBytesWithoutOpenSsl_DifferEachTime()
     {
-        Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux can lack it.");
-        Assert.NotEqual(Crypto.KernelRandomBytes(24), Crypto.KernelRandomBytes(24));
+        Assert.NotEqual(Crypto.RandomBytes(24), Crypto.RandomBytes(24));
     }
 
     [Fact]
@@ -26,8 +25,7 @@ public sealed class CryptoTests
         );
 
         // Secure aggregation asks for the system's library before it starts.
-        Assert.Equal(
-            ["Crypto.cs"],
+        Assert.Empty(
             hashing.Where(file => !file.Contains("Aggregation", StringComparison.Ordinal)).Select(Path.GetFileName)
         );
     }
