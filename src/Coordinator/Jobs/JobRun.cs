@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Numerics.Tensors;
 using FedOcr.Aggregation.Optimizers;
 using FedOcr.Aggregation.Robust;
 using FedOcr.Coordinator.Monitoring;
@@ -23,12 +22,11 @@ internal sealed class JobRun
     private readonly Durable<JobRecord> _stored;
     private readonly JobSettings _job;
     private readonly VersionStore _versions;
-    private readonly Strategy _strategy;
+    private readonly VersionMaker _maker;
     private readonly PrivacyBooks? _privacy;
     private readonly bool _hidesRoundLength;
     private readonly IGrainFactory _grains;
     private readonly RoundWatch _watch;
-    private Model _model;
 
     public JobRun(
         Durable<JobRecord> stored,
@@ -40,17 +38,17 @@ internal sealed class JobRun
     )
     {
         _stored = stored;
-        _model = latest;
         _versions = versions;
         _grains = grains;
         _watch = watch;
         _job = JobFile.Parse(Record.Settings);
-        _strategy = _job.StrategyFor(latest.Spec.Architecture, options.Optimizers);
         _privacy = PrivacyBooks.For(stored, _job);
         _hidesRoundLength = NeedsSecretSample && !options.IsSimulated;
         Scheduler = new RoundScheduler(_job, options.Clock, Record.Roster);
         Shards = new Shards(grains, _job, latest.Weights.Length);
         Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression));
+        Strategy strategy = _job.StrategyFor(latest.Spec.Architecture, options.Optimizers);
+        _maker = new VersionMaker(stored, _job, strategy, versions, Shelf, latest);
     }
 
     public JobRecord Record => _stored.Value!;
@@ -131,7 +129,7 @@ internal sealed class JobRun
             State,
             RoundsOver,
             LastRound,
-            _model.Spec.Kind.Name,
+            _maker.Latest.Spec.Kind.Name,
             Record.Latest.Version,
             Record.Registry.Production.Version,
             Record.Registry.Pinned,
@@ -383,64 +381,10 @@ internal sealed class JobRun
             next = next with { Privacy = entries };
         }
 
-        next = await WithScoresAsync(next, sum.Scores);
-
-        Model model = _model;
-        if (!cohort.OnlyScores && Step(sum, cohort.Round) is var (weights, optimizer))
-        {
-            model = model with { Weights = weights };
-            next = next with { OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
-            next = await WithNewVersionAsync(next, model, sum);
-        }
-
-        await _stored.SaveAsync(WithOldVersionRetired(next));
-        _model = model;
-
+        await _maker.CommitAsync(next, sum);
         NoteOutcome(cohort, sum);
         await CleanUpAsync();
         await RemarkOnOutliersAsync(cohort.Round, sum);
-    }
-
-    // A round scores the version that it started from, so validation scores arrive one round late.
-    private async Task<JobRecord> WithScoresAsync(JobRecord next, Scores? scores)
-    {
-        if (scores is not null)
-        {
-            next = next with { Latest = next.Latest with { Scores = scores }, Scores = scores };
-            await _versions.UpdateAsync(next.Latest);
-        }
-
-        return next with
-        {
-            Registry = next.Registry.Consider(next.Latest, Shelf.Gate),
-        };
-    }
-
-    private async Task<JobRecord> WithNewVersionAsync(JobRecord next, Model model, RoundSum sum)
-    {
-        double? loss = _privacy is null ? sum.Loss / sum.Examples : null;
-        var made = new ModelVersion(next.Closed.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, loss);
-        ModelVersion version = await RoundWatch.TraceAsync("test and store the model", () =>
-            Shelf.AddAsync(made, model)
-        );
-
-        // Only a test set scores a version at once.
-        Registry registry = next.Registry.HasTestSet ? next.Registry.Consider(version, Shelf.Gate) : next.Registry;
-        return next with { Latest = version, Registry = registry };
-    }
-
-    private JobRecord WithOldVersionRetired(JobRecord next)
-    {
-        int? expired = next.Closed.Round - _job.KeepVersions;
-        if (expired is null or < 0)
-        {
-            return next;
-        }
-
-        return next with
-        {
-            Registry = next.Registry.Retiring([expired.Value], next.Latest.Version),
-        };
     }
 
     private int VersionsPastRetention(JobSettings job) => Math.Max(0, Record.Closed.Round - job.KeepVersions + 1 ?? 0);
@@ -470,22 +414,6 @@ internal sealed class JobRun
         }
 
         return Task.WhenAll(remarks);
-    }
-
-    private (float[] Weights, OptimizerState Optimizer)? Step(RoundSum sum, int round)
-    {
-        bool lacksQuorum = _privacy is null && (sum.Trained == 0 || sum.Reported.Length < _job.Quorum);
-        if (lacksQuorum || sum.Examples == 0)
-        {
-            return null;
-        }
-
-        var before = new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory);
-        var (weights, after) = _strategy.Apply(_model.Weights, sum.MeanDelta(), before, round - Record.CycleStart);
-
-        // Finite deltas can still be large enough to overflow.
-        bool isFinite = TensorPrimitives.IsFiniteAll<float>(weights) && Array.TrueForAll(after.Memory, float.IsFinite);
-        return isFinite ? (weights, after) : null;
     }
 
     private async Task CleanUpAsync()

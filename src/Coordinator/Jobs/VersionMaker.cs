@@ -1,0 +1,105 @@
+using System.Numerics.Tensors;
+using FedOcr.Aggregation.Optimizers;
+using FedOcr.Coordinator.Monitoring;
+using FedOcr.Coordinator.Rounds;
+using FedOcr.Coordinator.Storage;
+using FedOcr.Coordinator.Versions;
+using FedOcr.Inference.ModelFiles;
+using FedOcr.Protocol.Admin;
+using FedOcr.Protocol.Jobs;
+
+namespace FedOcr.Coordinator.Jobs;
+
+/// <summary>
+/// Turns a round's sum into the next model version, and commits both in one write of the job's record.
+/// </summary>
+internal sealed class VersionMaker(
+    Durable<JobRecord> stored,
+    JobSettings job,
+    Strategy strategy,
+    VersionStore versions,
+    ModelShelf shelf,
+    Model latest
+)
+{
+    public Model Latest { get; private set; } = latest;
+
+    private JobRecord Record => stored.Value!;
+
+    private bool IsPrivate => job.Epsilon is not null;
+
+    /// <summary><paramref name="next"/> is the job's record with the round closed.</summary>
+    public async Task CommitAsync(JobRecord next, RoundSum sum)
+    {
+        next = await WithScoresAsync(next, sum.Scores);
+
+        Model model = Latest;
+        if (!next.Closed.OnlyScores && Step(sum, next.Closed.Round) is var (weights, optimizer))
+        {
+            model = model with { Weights = weights };
+            next = next with { OptimizerSteps = optimizer.Steps, OptimizerMemory = optimizer.Memory };
+            next = await WithNewVersionAsync(next, model, sum);
+        }
+
+        await stored.SaveAsync(WithOldVersionRetired(next));
+        Latest = model;
+    }
+
+    // A round scores the version that it started from, so validation scores arrive one round late.
+    private async Task<JobRecord> WithScoresAsync(JobRecord next, Scores? scores)
+    {
+        if (scores is not null)
+        {
+            next = next with { Latest = next.Latest with { Scores = scores }, Scores = scores };
+            await versions.UpdateAsync(next.Latest);
+        }
+
+        return next with
+        {
+            Registry = next.Registry.Consider(next.Latest, shelf.Gate),
+        };
+    }
+
+    private async Task<JobRecord> WithNewVersionAsync(JobRecord next, Model model, RoundSum sum)
+    {
+        double? loss = IsPrivate ? null : sum.Loss / sum.Examples;
+        var made = new ModelVersion(next.Closed.Round, next.Latest.Version, "", sum.Trained, (long)sum.Examples, loss);
+        ModelVersion version = await RoundWatch.TraceAsync("test and store the model", () =>
+            shelf.AddAsync(made, model)
+        );
+
+        // Only a test set scores a version at once.
+        Registry registry = next.Registry.HasTestSet ? next.Registry.Consider(version, shelf.Gate) : next.Registry;
+        return next with { Latest = version, Registry = registry };
+    }
+
+    private JobRecord WithOldVersionRetired(JobRecord next)
+    {
+        int? expired = next.Closed.Round - job.KeepVersions;
+        if (expired is null or < 0)
+        {
+            return next;
+        }
+
+        return next with
+        {
+            Registry = next.Registry.Retiring([expired.Value], next.Latest.Version),
+        };
+    }
+
+    private (float[] Weights, OptimizerState Optimizer)? Step(RoundSum sum, int round)
+    {
+        bool lacksQuorum = !IsPrivate && (sum.Trained == 0 || sum.Reported.Length < job.Quorum);
+        if (lacksQuorum || sum.Examples == 0)
+        {
+            return null;
+        }
+
+        var before = new OptimizerState(Record.OptimizerSteps, Record.OptimizerMemory);
+        var (weights, after) = strategy.Apply(Latest.Weights, sum.MeanDelta(), before, round - Record.CycleStart);
+
+        // Finite deltas can still be large enough to overflow.
+        bool isFinite = TensorPrimitives.IsFiniteAll<float>(weights) && Array.TrueForAll(after.Memory, float.IsFinite);
+        return isFinite ? (weights, after) : null;
+    }
+}
