@@ -33,9 +33,7 @@ internal sealed class Stage : IDisposable
         part.Graph.Input.AddRange(_inputs.Select(Describe));
         part.Graph.Output.AddRange(_outputs.Select(Describe));
         using SessionOptions options = OnnxRuntime.OnCallingThread();
-
-        // An arena for each session, grown by doubling, would hold three times what a pass needs.
-        options.EnableCpuMemArena = false;
+        SharedArena.UseIn(options);
 
         // Gemm's own transposing is scalar code, and slower than the Transpose node that this rewrite would remove.
         options.AddSessionConfigEntry("optimization.disable_specified_optimizers", "GemmTransposeFusion");

@@ -42,12 +42,10 @@ internal sealed class Convolution
         string y = _conv.PerChannel ? FilterEachChannel(windows, bias) : MixChannels(windows, bias);
         return new Rule(y, gradient =>
         {
-            _plan.AddGradient(_plan.SumOver(gradient, axis: 0), biasPlaces);
-
             // Windows over a whole picture are the largest tensors, and unfolding them again is cheaper than keeping
             // them.
             bool areKept = _site.Value.Height == 1 && !_conv.PerChannel;
-            AddFilterGradient(areKept ? windows : unfold(), gradient);
+            AddWeightGradients(areKept ? windows : unfold(), gradient, biasPlaces);
             return _site.PassesGradientOn ? [InputGradient(gradient)] : [];
         });
     }
@@ -74,7 +72,7 @@ internal sealed class Convolution
         return _plan.Node("Add", _plan.SumOver(products, axis: 1), bias);
     }
 
-    private void AddFilterGradient(string windows, string gradient)
+    private void AddWeightGradients(string windows, string gradient, int[] biasPlaces)
     {
         if (_conv.PerChannel)
         {
@@ -84,11 +82,14 @@ internal sealed class Convolution
                 _plan.Reshape(gradient, -1, 1, _conv.Out)
             );
             _plan.AddGradient(_plan.SumOver(products, axis: 0), PlacesByTap());
+            _plan.AddGradient(_plan.SumOver(gradient, axis: 0), biasPlaces);
             return;
         }
 
         int[] places = Table(_conv.Out, _window.Taps, _conv.In, (output, tap, input) => PlaceOf(output, input, tap));
-        _plan.AddGradient(_plan.TransposedTimes(gradient, _plan.Reshape(windows, -1, _window.Taps * _conv.In)), places);
+        string byChannel = _plan.Node("Transpose", gradient);
+        _plan.AddGradient(_plan.Node("Gemm", byChannel, _plan.Reshape(windows, -1, _window.Taps * _conv.In)), places);
+        _plan.AddGradient(_plan.SumOver(byChannel, axis: 1), biasPlaces);
     }
 
     // Each block of the input collects from the outputs that see it. That is a convolution again, so nothing is
