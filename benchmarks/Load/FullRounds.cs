@@ -10,7 +10,7 @@ internal static class FullRounds
     public static async Task RunAsync(LoadFleet fleet, int devices, int rounds)
     {
         await fleet.EnrolAsync(devices, chosen: devices, rounds);
-        await Task.WhenAll(Enumerable.Range(0, devices).Select(device => fleet.TakePartAsync(device, default)));
+        await Task.WhenAll(Enumerable.Range(0, devices).Select(fleet.TakePartAsync));
 
         ModelVersion[] newest = await fleet.Admin.ListVersionsAsync(LoadJob.Name, Math.Min(rounds, RoundsShown));
         foreach (ModelVersion version in newest.Reverse())

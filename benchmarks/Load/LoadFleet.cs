@@ -55,15 +55,15 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
         _retries = 0;
     }
 
-    /// <summary>Returns when the job is over.</summary>
-    public async Task TakePartAsync(int device, CancellationToken stop)
+    /// <summary>Returns when the job is over, or with the rest that the device has been told to take.</summary>
+    public async Task<TimeSpan?> TakePartAsync(int device)
     {
-        while (!stop.IsCancellationRequested)
+        while (true)
         {
             Work work = Wire.Decode<Work>(await CallAsync(Wire.WorkRoute, _tokens[device], WorkRequest));
             if (work.Kind == WorkKind.Finish)
             {
-                return;
+                return null;
             }
 
             if (work.Kind != WorkKind.Wait)
@@ -73,13 +73,10 @@ internal sealed class LoadFleet(Uri url, string adminToken, CancellationToken ca
             else if (work.RestSeconds is double seconds)
             {
                 Interlocked.Increment(ref _rests);
-                await Task.Delay(TimeSpan.FromSeconds(seconds), stop)
-                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                return TimeSpan.FromSeconds(seconds);
             }
         }
     }
-
-    public Task<byte[]> AskAsAdminAsync(string route) => CallAsync(route, adminToken, body: null);
 
     public Task<byte[]> CallAsync(string route, string token, byte[]? body)
     {

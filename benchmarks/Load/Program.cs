@@ -22,14 +22,12 @@ if (
 using var limit = new CancellationTokenSource(TimeSpan.FromMinutes(15));
 string token = await File.ReadAllTextAsync(tokenFile);
 using var fleet = new LoadFleet(url, token.Trim(), limit.Token);
+var sampled = new SampledRounds(fleet, tokenFile, limit.Token);
 Task run = (kind, Array.ConvertAll(numbers, Number)) switch
 {
     ("full", [var devices, var rounds]) => FullRounds.RunAsync(fleet, devices, rounds),
-    ("sampled", [var devices, var chosen, var rounds]) => new SampledRounds(fleet, limit.Token).RunAsync(
-        devices,
-        chosen,
-        rounds
-    ),
+    ("sampled", [var devices, var chosen, var rounds]) => sampled.RunAsync(devices, chosen, rounds),
+    ("dashboard", []) => DashboardProbe.RunAsync(fleet, token.Trim()),
     ("slow", [var devices]) => new SlowUploads(fleet, limit.Token).RunAsync(devices),
     _ => throw new ArgumentException($"There is no load called '{kind}' with those numbers."),
 };

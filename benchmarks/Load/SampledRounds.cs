@@ -5,7 +5,7 @@ using FedOcr.Protocol.Admin;
 namespace FedOcr.Load;
 
 /// <summary>Times rounds that choose a few devices of a large fleet, all of which keep asking for work.</summary>
-internal sealed class SampledRounds(LoadFleet fleet, CancellationToken cancellation)
+internal sealed class SampledRounds(LoadFleet fleet, string tokenFile, CancellationToken cancellation)
 {
     // So many that a device is always due again.
     private const int RoundsOfJob = 100_000;
@@ -14,16 +14,9 @@ internal sealed class SampledRounds(LoadFleet fleet, CancellationToken cancellat
     private const int JoinsPerSecond = 2000;
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
-    private static readonly string JobRoute = $"{AdminClient.JobsRoute}/{LoadJob.Name}";
 
-    private static readonly string[] DashboardRoutes =
-    [
-        JobRoute,
-        $"{JobRoute}/history",
-        $"{JobRoute}/fleet?take=25&skip=9000",
-        $"{JobRoute}/fleet?take=25&search=777",
-        $"{JobRoute}/models?count=15",
-    ];
+    private readonly Sleepers _sleepers = new();
+    private Exception? _failure;
 
     public async Task RunAsync(int devices, int chosen, int rounds)
     {
@@ -31,69 +24,73 @@ internal sealed class SampledRounds(LoadFleet fleet, CancellationToken cancellat
         await fleet.EnrolAsync(devices, chosen, RoundsOfJob);
         Console.WriteLine($"Inviting and enrolling took {enrolling.Elapsed.TotalSeconds:F0} s");
 
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        Task lives = await JoinAsync(devices, chosen, stop.Token);
-        await MeasureAsync(rounds);
+        using Process dashboard = DashboardProbe.Start(fleet.Url, tokenFile);
+        await JoinAsync(devices, chosen);
+        await WatchAsync(dashboard, "as the fleet settles", () => UntilRoundAsync(fleet.NewestRound + RoundsToSettle));
+        await WatchAsync(dashboard, "during these rounds", () => MeasureAsync(rounds));
 
         await fleet.Admin.OrderAsync(LoadJob.Name, JobOrder.Pause);
-        await Task.Delay(3 * Second, cancellation);
-        PrintDashboard("in a pause", await TimeDashboardAsync(until: calls => calls == 3 * DashboardRoutes.Length));
+        await PassAsync(3 * Second);
+        await WatchAsync(dashboard, "in a pause", () => PassAsync(8 * Second));
 
-        await stop.CancelAsync();
-        await fleet.Admin.OrderAsync(LoadJob.Name, JobOrder.Stop);
-        await lives;
+        dashboard.StandardInput.Close();
+        await dashboard.WaitForExitAsync(cancellation);
     }
 
-    /// <summary>The fleet grows while rounds run. Returns the task of all its devices, once they are there.</summary>
-    private async Task<Task> JoinAsync(int devices, int chosen, CancellationToken stop)
+    private static async Task WatchAsync(Process dashboard, string phase, Func<Task> run)
     {
-        List<Task> lives = [.. Enumerable.Range(0, chosen).Select(device => fleet.TakePartAsync(device, stop))];
+        await dashboard.StandardInput.WriteLineAsync(phase);
+        await run();
+        await dashboard.StandardInput.WriteLineAsync();
+    }
+
+    /// <summary>The fleet grows while rounds run.</summary>
+    private async Task JoinAsync(int devices, int chosen)
+    {
+        Wake(Enumerable.Range(0, chosen));
         await UntilRoundAsync(RoundsBeforeOthersJoin);
         foreach (int[] some in Enumerable.Range(chosen, devices - chosen).Chunk(JoinsPerSecond))
         {
-            lives.AddRange(some.Select(device => fleet.TakePartAsync(device, stop)));
+            Wake(some);
             do
             {
-                await Task.Delay(Second, cancellation);
-            } while (await CountPresentAsync() < lives.Count - some.Length);
+                await PassAsync(Second);
+            } while (await CountPresentAsync() < some[0]);
         }
-
-        await UntilRoundAsync(fleet.NewestRound + RoundsToSettle);
-        return Task.WhenAll(lives);
     }
 
     private async Task MeasureAsync(int rounds)
     {
         int first = fleet.NewestRound;
         int restsBefore = fleet.Rests;
-        double[] busy = await TimeDashboardAsync(until: _ => fleet.NewestRound >= first + rounds);
+        await UntilRoundAsync(first + rounds);
 
         FullRounds.PrintLengths(fleet, first, last: first + rounds - 1);
         Console.WriteLine($"Calls in a round that were sent to rest: {(fleet.Rests - restsBefore) / rounds}");
         Console.WriteLine($"Devices there: {await CountPresentAsync()}. Open connections: {CountConnections()}");
-        PrintDashboard("during these rounds", busy);
     }
 
-    /// <summary>Asks twice a second, as a page does.</summary>
-    private async Task<double[]> TimeDashboardAsync(Func<int, bool> until)
+    private void Wake(IEnumerable<int> devices)
     {
-        List<double> milliseconds = [];
-        while (!until(milliseconds.Count))
+        foreach (int device in devices)
         {
-            var watch = Stopwatch.StartNew();
-            await fleet.AskAsAdminAsync(DashboardRoutes[milliseconds.Count % DashboardRoutes.Length]);
-            milliseconds.Add(watch.Elapsed.TotalMilliseconds);
-            await Task.Delay(Second / 2, cancellation);
+            _ = TakePartUntilRestAsync(device);
         }
-
-        return [.. milliseconds.Order()];
     }
 
-    private static void PrintDashboard(string when, double[] sorted) =>
-        Console.WriteLine(
-            $"The dashboard's calls {when}: median {sorted[sorted.Length / 2]:F0} ms, "
-                + $"nine in ten within {sorted[sorted.Length * 9 / 10]:F0} ms, longest {sorted[^1]:F0} ms"
-        );
+    private async Task TakePartUntilRestAsync(int device)
+    {
+        Task<TimeSpan?> awake = fleet.TakePartAsync(device);
+        await ((Task)awake).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!awake.IsCompletedSuccessfully)
+        {
+            _failure = awake.Exception;
+        }
+        else if (await awake is { } rest)
+        {
+            _sleepers.Add(device, rest);
+        }
+    }
 
     private async Task<int> CountPresentAsync() => (await fleet.Admin.GetStatusAsync(LoadJob.Name)).Devices;
 
@@ -103,11 +100,25 @@ internal sealed class SampledRounds(LoadFleet fleet, CancellationToken cancellat
             .GetActiveTcpConnections()
             .Count(one => one.State == TcpState.Established && one.LocalEndPoint.Port == fleet.Url.Port);
 
-    private async Task UntilRoundAsync(int round)
+    private Task UntilRoundAsync(int round) => WakeDevicesUntilAsync(() => fleet.NewestRound >= round);
+
+    private Task PassAsync(TimeSpan time)
     {
-        while (fleet.NewestRound < round)
+        var watch = Stopwatch.StartNew();
+        return WakeDevicesUntilAsync(() => watch.Elapsed >= time);
+    }
+
+    private async Task WakeDevicesUntilAsync(Func<bool> isDone)
+    {
+        while (!isDone())
         {
-            await Task.Delay(Second / 20, cancellation);
+            if (_failure is not null)
+            {
+                throw new InvalidOperationException("A device has failed.", _failure);
+            }
+
+            Wake(_sleepers.TakeDue());
+            await Task.Delay(Second / 50, cancellation);
         }
     }
 }
