@@ -23,6 +23,8 @@ internal sealed record Draw(double Share, long? Seed = null, int Round = 0)
         return new Draw(Math.Min(1, expected / fleet), seed, round);
     }
 
+    public Draw Later(int rounds) => this with { Round = Round + rounds };
+
     public string[] From(IReadOnlyCollection<string> devices) =>
         Seed is null && Share < 1 ? SecretRandom.PoissonSample(devices, Share) : [.. devices.Where(Picks)];
 

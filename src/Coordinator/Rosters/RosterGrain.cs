@@ -9,6 +9,7 @@ internal sealed class RosterGrain(RecordStore store, CoordinatorOptions options)
         IRosterGrain
 {
     private readonly WaitingRoom _waiting = new(options.Clock);
+    private readonly Foresight _foresight = new();
     private readonly HashSet<string> _heard = [];
     private HashSet<string> _awaited = [];
     private Guid? _posting;
@@ -73,7 +74,8 @@ internal sealed class RosterGrain(RecordStore store, CoordinatorOptions options)
         await SaveAsync();
         if (!HasSplit)
         {
-            return new Drawn(Names.Count, draw.From(Names));
+            string[] candidates = [.. Names.Where(device => _foresight.MayPick(device, draw))];
+            return new Drawn(Names.Count, draw.From(candidates));
         }
 
         Drawn[] parts = await Task.WhenAll(Children().Select(child => child.DrawAsync(draw)));
@@ -90,7 +92,9 @@ internal sealed class RosterGrain(RecordStore store, CoordinatorOptions options)
         }
 
         string[] silent = andTheSilent ? [.. Names.Except(_heard)] : [];
-        int dropped = devices.Concat(silent).Count(Remove);
+        string[] leaving = [.. devices, .. silent];
+        int dropped = leaving.Count(Remove);
+        Array.ForEach(leaving, _foresight.Forget);
         _awaited.ExceptWith(devices);
         _waiting.Wake(devices.ToHashSet().Contains);
         await SaveAsync();
@@ -131,6 +135,7 @@ internal sealed class RosterGrain(RecordStore store, CoordinatorOptions options)
         _posting = null;
         _notice = null;
         _heard.Clear();
+        _foresight.Clear();
         _waiting.Wake(_ => true);
     }
 
@@ -158,7 +163,7 @@ internal sealed class RosterGrain(RecordStore store, CoordinatorOptions options)
     {
         WorkKind kind = KindOfWork(device);
         bool rests = canRest && (kind == WorkKind.Finish || !_awaited.Contains(device));
-        TimeSpan? rest = rests ? _notice!.Timetable?.RestFor(device, Random.Shared.NextDouble()) : null;
+        TimeSpan? rest = rests ? _notice!.Timetable?.RestFor(device, Random.Shared.NextDouble(), _foresight) : null;
         return _notice!.Work with { Kind = kind, RestSeconds = rest?.TotalSeconds };
     }
 }

@@ -8,41 +8,34 @@ namespace FedOcr.Coordinator.Rosters;
 [GenerateSerializer, Immutable, Alias("timetable")]
 internal sealed record Timetable(TimeSpan LongestRest, Draw? Next = null, int RoundsLeft = 0, TimeSpan Pace = default)
 {
-    /// <summary>A device that is due sooner keeps its long poll.</summary>
-    public static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(5);
+    // A device that is due sooner keeps its long poll.
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromSeconds(5);
 
-    // Coming back early allows for rounds that get quicker. The spread keeps a fleet from coming back all at once.
-    private const double LeastShareOfWait = 0.92;
-    private const double MostShareOfWait = 0.97;
+    // Coming back early allows for rounds that get quicker.
+    private const double ShareOfWait = 0.97;
 
     /// <summary>Null if the device should stay.</summary>
     /// <param name="device">Its name.</param>
-    /// <param name="chance">A random number from 0 to 1.</param>
-    public TimeSpan? RestFor(string device, double chance)
+    /// <param name="chance">A random number from 0 to 1, which spreads the devices that have no round in sight.</param>
+    /// <param name="foresight">What is known of its coming rounds.</param>
+    public TimeSpan? RestFor(string device, double chance, Foresight foresight)
     {
-        TimeSpan rest = TimeUntilDue(device) is { } wait
-            ? wait * double.Lerp(LeastShareOfWait, MostShareOfWait, chance)
+        TimeSpan rest = TimeUntilDue(device, foresight) is { } wait
+            ? wait * ShareOfWait
             : LongestRest * double.Lerp(0.75, 1, chance);
         return rest < ShortestRest ? null : rest;
     }
 
     /// <summary>Null if the device is not due within the longest rest.</summary>
-    private TimeSpan? TimeUntilDue(string device)
+    private TimeSpan? TimeUntilDue(string device, Foresight foresight)
     {
         if (Next is null)
         {
             return null;
         }
 
-        for (int before = 0; before < RoundsLeft && before * Pace <= LongestRest; before++)
-        {
-            Draw draw = Next with { Round = Next.Round + before };
-            if (draw.Picks(device))
-            {
-                return before * Pace;
-            }
-        }
-
-        return null;
+        int roundsInSight = Math.Min(RoundsLeft, (int)(LongestRest / Pace) + 1);
+        int roundsBefore = foresight.RoundsWithout(device, Next, roundsInSight);
+        return roundsBefore < roundsInSight ? roundsBefore * Pace : null;
     }
 }

@@ -1,3 +1,4 @@
+using FedOcr.Common;
 using FedOcr.Coordinator.Rosters;
 using FedOcr.Protocol.Jobs;
 using Microsoft.Extensions.Time.Testing;
@@ -16,6 +17,7 @@ public sealed class TimetableTests
     }.WithDefaults();
 
     private readonly FakeTimeProvider _clock = new();
+    private readonly Foresight _foresight = new();
 
     [Fact]
     public void Rest_EndsBeforeTheDevicesNextRound_AndWithinHalfADeadline()
@@ -23,7 +25,7 @@ public sealed class TimetableTests
         Timetable timetable = After(Job, [10, 10, 10, 10, 10]).WithRounds(Fleet, nextRound: 7, rounds: 100)!;
         Dictionary<string, TimeSpan?> rests = Devices.ToDictionary(
             device => device,
-            device => timetable.RestFor(device, 1)
+            device => timetable.RestFor(device, 1, _foresight)
         );
 
         for (int before = 0; before < 40; before++)
@@ -37,6 +39,23 @@ public sealed class TimetableTests
         Assert.Equal(TimeSpan.FromSeconds(300), rests.Values.Max());
     }
 
+    [Fact]
+    public void Foresight_AgreesWithTheDraws_WhateverItWasAskedBefore()
+    {
+        var random = SeededRandom.For(1, "foresight");
+        for (int question = 0; question < 5000; question++)
+        {
+            string device = Devices[random.Below(5)];
+            var draw = new Draw(Share: random.Between(1, 3) / 10.0, Seed: random.Below(2), Round: random.Below(20));
+            int limit = random.Below(15);
+            int expected = Enumerable.Range(0, limit).TakeWhile(later => !draw.Later(later).Picks(device)).Count();
+
+            Assert.True(_foresight.MayPick(device, draw) || !draw.Picks(device));
+            Assert.Equal(expected, _foresight.RoundsWithout(device, draw, limit));
+            Assert.False(expected > 0 && _foresight.MayPick(device, draw));
+        }
+    }
+
     [Theory]
     [InlineData(new[] { 10, 10 }, 0.5)]
     [InlineData(new[] { 10, 12, 600, 13, 11 }, 12)]
@@ -48,7 +67,9 @@ public sealed class TimetableTests
     public void PrivateJob_GivesEveryDeviceTheSameRest()
     {
         Timetable timetable = After(Job with { Epsilon = 8 }, []).WithRounds(Fleet, 1, 100)!;
-        Assert.All(Devices, device => Assert.Equal(TimeSpan.FromSeconds(150), timetable.RestFor(device, 1)));
+        Assert.All(Devices, device =>
+            Assert.Equal(TimeSpan.FromSeconds(150), timetable.RestFor(device, 1, _foresight))
+        );
     }
 
     [Theory]
