@@ -2,15 +2,11 @@ using FedOcr.Coordinator.Storage;
 
 namespace FedOcr.Coordinator.Devices;
 
-/// <summary>How many names match a search, and some of them.</summary>
-[GenerateSerializer, Immutable, Alias("found-names")]
-internal sealed record FoundNames(int Total, string[] First);
-
 /// <summary>The names of a fleet's devices, or of those with remarks, since grains cannot be enumerated.</summary>
 [Alias("device-list")]
 internal interface IDeviceListGrain : INameTreeGrain
 {
-    /// <summary>The first <paramref name="count"/> names that hold the text, themselves in no order.</summary>
+    /// <summary>The first <paramref name="count"/> names that hold the text, in ordinal order.</summary>
     Task<FoundNames> FindAsync(string text, int count);
 }
 
@@ -20,6 +16,9 @@ internal sealed class DeviceListGrain(RecordStore store)
         IDeviceListGrain
 {
     private const int ListsOfFirstRelease = 64;
+    private const double SafeDeviations = 5;
+
+    private string[] _inOrder = [];
 
     /// <summary>The first release spread a fleet's names over plain lists, and kept the remarked ones in one.</summary>
     private IEnumerable<INameListGrain> OldLists =>
@@ -38,30 +37,41 @@ internal sealed class DeviceListGrain(RecordStore store)
         }
     }
 
+    public override Task EraseAsync()
+    {
+        _inOrder = [];
+        return base.EraseAsync();
+    }
+
     public async Task<FoundNames> FindAsync(string text, int count)
     {
         if (!HasSplit)
         {
-            string[] matches = [.. Names.Where(name => name.Contains(text, StringComparison.OrdinalIgnoreCase))];
-            return new FoundNames(matches.Length, FirstOf(matches, count));
+            return FindHere(text, count);
         }
 
-        FoundNames[] parts = await Task.WhenAll(Children().Select(child => child.FindAsync(text, count)));
-        string[] candidates = [.. parts.SelectMany(part => part.First)];
-        return new FoundNames(parts.Sum(part => part.Total), FirstOf(candidates, count));
+        // Hashes spread names evenly, so each child nearly always holds about its share of the first ones.
+        double share = (double)count / Branch.Fanout;
+        int likelyMost = (int)Math.Min(count, share + (SafeDeviations * (Math.Sqrt(share) + 1)));
+        FoundNames[] parts = await AskChildrenAsync(text, likelyMost);
+        return FoundNames.TryMerge(parts, count) ?? FoundNames.TryMerge(await AskChildrenAsync(text, count), count)!;
     }
 
-    private static string[] FirstOf(string[] names, int count)
+    private FoundNames FindHere(string text, int count)
     {
-        if (names.Length <= count)
+        // Names are only ever added.
+        if (_inOrder.Length != Names.Count)
         {
-            return names;
+            _inOrder = [.. Names.Order(StringComparer.Ordinal)];
         }
 
-        // Finding one place in the order is much cheaper than sorting.
-        string firstLeftOut = names.Order(StringComparer.Ordinal).ElementAt(count);
-        return Array.FindAll(names, name => string.CompareOrdinal(name, firstLeftOut) < 0);
+        bool Matches(string name) => name.Contains(text, StringComparison.OrdinalIgnoreCase);
+        string[] matches = text.Length == 0 ? _inOrder : Array.FindAll(_inOrder, Matches);
+        return new FoundNames(matches.Length, [.. matches.Take(count)]);
     }
+
+    private Task<FoundNames[]> AskChildrenAsync(string text, int count) =>
+        Task.WhenAll(Children().Select(child => child.FindAsync(text, count)));
 
     private async Task TakeOverOldListsAsync()
     {

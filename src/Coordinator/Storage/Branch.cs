@@ -8,8 +8,9 @@ internal readonly record struct Branch(string Tree, string Path = "")
     /// <summary>A branch with more names than this splits.</summary>
     public const int MaxNames = 1024;
 
+    public const int Fanout = 1 << BitsPerLevel;
+
     private const int BitsPerLevel = 4;
-    private const int Fanout = 1 << BitsPerLevel;
 
     public string Key => $"{Tree}/{Path}";
 
