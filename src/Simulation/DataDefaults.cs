@@ -60,7 +60,7 @@ internal static class DataDefaults
     /// <summary>A pooled step takes a fifth of the stickers that a default round does.</summary>
     public static int PooledSteps(this JobSettings job, int stickers) => 5 * job.RoundsFor(stickers);
 
-    // Usually up to 40 passes over the data, and fewer for a small set. Past the upper limit, more add little.
+    // More data earns more rounds, up to a limit past which they add little.
     private static int RoundsFor(this JobSettings job, int stickers)
     {
         var kind = ModelKind.Named(job.Model);

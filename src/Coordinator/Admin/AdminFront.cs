@@ -94,9 +94,9 @@ internal sealed class AdminFront(IGrainFactory grains)
     {
         string fleet = await Job(job).GetFleetAsync();
         IDeviceListGrain list = remarked ? grains.RemarkedDevices(fleet) : grains.DeviceList(fleet);
-        int pageEnd = (int)Math.Min(int.MaxValue, (long)Math.Max(0, skip) + take);
+        int pageEnd = (int)Math.Clamp((long)Math.Max(0, skip) + take, 0, int.MaxValue);
         FoundNames found = await list.FindAsync(search.Trim(), pageEnd);
-        IEnumerable<string> page = found.First.Order(StringComparer.Ordinal).Skip(skip);
+        IEnumerable<string> page = found.First.Skip(skip);
 
         DeviceStatus?[] devices = await AskEachAsync(page, device => grains.Device(fleet, device).FindStatusAsync());
         return new DevicePage(found.Total, [.. devices.OfType<DeviceStatus>()]);

@@ -3,9 +3,6 @@ using FedOcr.Protocol.Devices;
 
 namespace FedOcr.Coordinator.Devices;
 
-/// <summary>A model's file, with the version and hash under which devices ask for it.</summary>
-internal sealed record HashedModel(ModelPointer Version, ServedModel Model);
-
 /// <summary>What a front asks of jobs and fleets on behalf of devices. Each kind of call is shared.</summary>
 internal sealed class JobCalls(IGrainFactory grains)
 {
@@ -18,12 +15,8 @@ internal sealed class JobCalls(IGrainFactory grains)
 
     public SharedCalls<string, Work> WorkOfNewcomer { get; } = new(job => grains.Job(job).GetWorkOfNewcomerAsync());
 
-    public SharedCalls<(string Job, int Version), HashedModel> Model { get; } =
-        new(async key =>
-        {
-            ServedModel model = await grains.Job(key.Job).GetModelAsync(key.Version);
-            return new HashedModel(new ModelPointer(key.Version, ModelPointer.HashOf(model.File)), model);
-        });
+    public SharedCalls<(string Job, int Version), ServedModel> Model { get; } =
+        new(key => grains.Job(key.Job).GetModelAsync(key.Version));
 
     /// <summary>Answers whether the job's sample is a secret.</summary>
     public SharedCalls<string, Report, bool> Reports { get; } =

@@ -16,8 +16,8 @@ internal sealed class JobLink(string job, IGrainFactory grains, JobCalls calls)
     private const int WaitsInLargeFleet = 3;
 
     private readonly ConcurrentDictionary<Branch, bool> _hasSplit = [];
-    private HashedModel? _latest;
-    private HashedModel? _production;
+    private ServedModel? _latest;
+    private ServedModel? _production;
     private Work? _lastWork;
     private int _waiting;
     private bool _wasUsed = true;
@@ -77,17 +77,17 @@ internal sealed class JobLink(string job, IGrainFactory grains, JobCalls calls)
     public async Task<ServedModel> GetModelAsync(int version)
     {
         Work? work = _lastWork;
-        bool IsNamed(HashedModel file) => file.Version == work?.Latest || file.Version == work?.Production;
+        bool IsNamed(ServedModel file) => file.Version == work?.Latest || file.Version == work?.Production;
 
-        foreach (HashedModel? kept in (HashedModel?[])[_latest, _production])
+        foreach (ServedModel? kept in (ServedModel?[])[_latest, _production])
         {
             if (kept?.Version.Version == version && IsNamed(kept))
             {
-                return kept.Model;
+                return kept;
             }
         }
 
-        HashedModel fetched = await calls.Model.CallAsync((job, version));
+        ServedModel fetched = await calls.Model.CallAsync((job, version));
         if (fetched.Version == work?.Latest)
         {
             _latest = fetched;
@@ -97,7 +97,7 @@ internal sealed class JobLink(string job, IGrainFactory grains, JobCalls calls)
             _production = fetched;
         }
 
-        return fetched.Model;
+        return fetched;
     }
 
     private async Task<Answer> AskInformedBranchAsync(string device, WorkRequest request)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Microsoft.Extensions.Hosting;
 
 namespace FedOcr.Coordinator.Devices;
 
@@ -15,11 +16,12 @@ internal sealed class JobLinks : IDisposable
     private readonly JobCalls _calls;
     private readonly ITimer _timer;
 
-    public JobLinks(IGrainFactory grains, JobCalls calls, CoordinatorOptions options)
+    public JobLinks(IGrainFactory grains, JobCalls calls, CoordinatorOptions options, IHostApplicationLifetime host)
     {
         _grains = grains;
         _calls = calls;
         _timer = options.Clock.CreateTimer(_ => WakeOrForget(), null, Period, Period);
+        host.ApplicationStopping.Register(_timer.Dispose);
     }
 
     public JobLink To(string job, string fleet) =>

@@ -77,14 +77,7 @@ internal sealed class AdminFilter(IGrainFactory grains) : IEndpointFilter
             throw;
         }
 
-        int status = StatusCodes.Status200OK;
-        if (reply is JobStatus created && !request.RouteValues.ContainsKey("job"))
-        {
-            // A new job's name is in the body, not the path.
-            action = $"{action} ({created.Name})";
-            status = StatusCodes.Status201Created;
-        }
-
+        int status = context.HttpContext.Response.StatusCode;
         if (context.HttpContext.Features.Get<AuditDetail>() is { } detail)
         {
             action = $"{action} ({detail.Text})";

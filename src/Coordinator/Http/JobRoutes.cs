@@ -31,7 +31,10 @@ internal static class JobRoutes
             After = after,
             Init = init,
         };
-        return await admin.CreateJobAsync(job);
+        JobStatus created = await admin.CreateJobAsync(job);
+        request.HttpContext.Features.Set(new AuditDetail(created.Name));
+        request.HttpContext.Response.StatusCode = StatusCodes.Status201Created;
+        return created;
     }
 
     /// <summary>The changes stand in the query, so that the audit trail shows them.</summary>

@@ -6,7 +6,7 @@ namespace FedOcr.Coordinator.Jobs;
 
 /// <summary>A model's file. If the job's sample is a secret, no metric may show that it was fetched.</summary>
 [GenerateSerializer, Immutable, Alias("served-model")]
-internal sealed record ServedModel(byte[] File, bool IsSampleSecret);
+internal sealed record ServedModel(ModelPointer Version, byte[] File, bool IsSampleSecret);
 
 /// <summary>A device's update is stored with its shard.</summary>
 [GenerateSerializer, Immutable, Alias("report")]

@@ -8,6 +8,7 @@ using FedOcr.Protocol;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
 using FedOcr.Protocol.Jobs;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
 
@@ -25,10 +26,11 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     private readonly string _silo;
     private readonly RecordStore _store;
     private readonly Durable<JobRecord> _stored;
-    private readonly VersionStore _versions;
     private readonly CoordinatorOptions _options;
     private readonly CoordinatorMetrics _metrics;
     private readonly RoundWatch _watch;
+    private readonly CancellationToken _stopping;
+    private VersionStore _versions;
     private History _history;
     private JobRun? _run;
     private JobEraser? _eraser;
@@ -40,6 +42,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         CoordinatorOptions options,
         ILocalSiloDetails silo,
         CoordinatorMetrics metrics,
+        IHostApplicationLifetime host,
         ILogger<JobGrain> log
     )
     {
@@ -52,6 +55,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         _options = options;
         _silo = silo.Name;
         _metrics = metrics;
+        _stopping = host.ApplicationStopping;
     }
 
     private JobRun Run => _run ?? throw Missing(_name);
@@ -127,21 +131,21 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         return await CommandAsync(StartAsync);
     }
 
-    public Task<Ancestry> GetSuccessorsAncestryAsync() => Task.FromResult(Run.SuccessorsAncestry);
+    public Task<Ancestry> GetSuccessorsAncestryAsync() => Task.FromResult(Run.Standing.SuccessorsAncestry);
 
     public async Task<Ancestry?> HandOverAsync(string fleet)
     {
-        if (_run?.Fleet != fleet)
+        if (_run?.Standing.Fleet != fleet)
         {
             return null;
         }
 
-        if (!Run.IsOver)
+        if (!Run.Standing.IsOver)
         {
             await ObeyAsync(JobOrder.Stop);
         }
 
-        return Run.SuccessorsAncestry;
+        return Run.Standing.SuccessorsAncestry;
     }
 
     public async Task<bool> DeleteAsync(bool mustExist)
@@ -171,19 +175,19 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             await StartAsync();
         });
 
-    public Task<string> GetFleetAsync() => Task.FromResult(Run.Fleet);
+    public Task<string> GetFleetAsync() => Task.FromResult(Run.Standing.Fleet);
 
     public Task<JobStatus?> FindStatusAsync() => Task.FromResult(_run?.Status(_silo));
 
     public async Task<JobDescription> DescribeAsync()
     {
         byte[] production = await Run.Shelf.ProductionFileAsync();
-        int? restingAfterRound = Run.State == JobState.Resting ? Run.Record.Closed.Round : null;
+        int? restingAfterRound = Run.Standing.State == JobState.Resting ? Run.Record.Closed.Round : null;
         return new JobDescription(Run.Record.Settings, production, restingAfterRound, Run.Record.Privacy?.Id);
     }
 
     public Task<int> CountShardsAsync(string fleet) =>
-        Run.Fleet == fleet ? Task.FromResult(Run.Shards.Count) : throw Missing(_name);
+        Run.Standing.Fleet == fleet ? Task.FromResult(Run.Shards.Count) : throw Missing(_name);
 
     public Task<Work> GetWorkOfNewcomerAsync()
     {
@@ -206,8 +210,8 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     public async Task<ServedModel> GetModelAsync(int? version)
     {
-        byte[] file = version is int number ? await Run.Shelf.FileAsync(number) : await Run.Shelf.ProductionFileAsync();
-        return new ServedModel(file, Run.NeedsSecretSample);
+        ModelPointer wanted = await Run.Shelf.PointerAsync(version);
+        return new ServedModel(wanted, await Run.Shelf.FileAsync(wanted), Run.NeedsSecretSample);
     }
 
     public async Task<ModelVersion[]> ListVersionsAsync(int count, int? from)
@@ -244,7 +248,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     public async Task ReceiveReminder(string reminderName, TickStatus status)
     {
-        bool needsNoWaking = _eraser is null && _run is null or { IsOver: true };
+        bool needsNoWaking = _eraser is null && _run is null or { Standing.IsOver: true };
         if (needsNoWaking && await this.GetReminder(reminderName) is { } reminder)
         {
             await this.UnregisterReminder(reminder);
@@ -266,7 +270,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
             await change();
             await Run.AdvanceAsync();
             await Run.PostAsync(wakesAll);
-            await Run.DeleteSpentUpdatesAsync();
+            await Run.Sweeper.DeleteSpentUpdatesAsync();
         }
         catch (InputException e)
         {
@@ -280,7 +284,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
         }
 
         ShowMetrics();
-        if (Run.IsOver)
+        if (Run.Standing.IsOver)
         {
             _ticks?.Dispose();
         }
@@ -326,6 +330,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
     {
         _run = null;
         _eraser = new JobEraser(_name, _stored.Value!, _store, GrainFactory);
+        _versions = new VersionStore(_store, _name);
         _history = new History(_versions);
         _metrics.Hide(_name);
         StartTicking();
@@ -355,7 +360,7 @@ internal sealed class JobGrain : Grain, IJobGrain, IRemindable
 
     private void TickUnlessBusy(IJobGrain self)
     {
-        if (_lastTick.IsCompleted)
+        if (_lastTick.IsCompleted && !_stopping.IsCancellationRequested)
         {
             _lastTick = self.TickAsync();
             _lastTick.Ignore();

@@ -26,15 +26,12 @@ internal sealed class JobRun
 
     private readonly Durable<JobRecord> _stored;
     private readonly JobSettings _job;
-    private readonly VersionStore _versions;
     private readonly VersionMaker _maker;
     private readonly PrivacyBooks? _privacy;
     private readonly bool _hidesRoundLength;
-    private readonly int _roundsPerScore;
     private readonly IGrainFactory _grains;
     private readonly RoundWatch _watch;
     private readonly Timetables _timetables;
-    private bool _hasSpentUpdates;
 
     public JobRun(
         Durable<JobRecord> stored,
@@ -46,35 +43,24 @@ internal sealed class JobRun
     )
     {
         _stored = stored;
-        _versions = versions;
         _grains = grains;
         _watch = watch;
         _job = JobFile.Parse(Record.Settings);
         _privacy = PrivacyBooks.For(stored, _job);
         _hidesRoundLength = NeedsSecretSample && !options.IsSimulated;
-        _roundsPerScore = TaskData.Of(latest.Spec.Task).RoundsPerScore(latest.Spec);
+        int roundsPerScore = TaskData.Of(latest.Spec.Task).RoundsPerScore(latest.Spec);
         Scheduler = new RoundScheduler(_job, options.Clock);
         Roster = new Roster(grains, _job);
         _timetables = new Timetables(_job, options.Clock);
         Shards = new Shards(grains, _job, latest.Weights.Length);
-        Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression), _roundsPerScore);
+        Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression), roundsPerScore);
         Strategy strategy = _job.StrategyFor(latest.Spec.Architecture, options.Optimizers);
         _maker = new VersionMaker(stored, _job, strategy, versions, Shelf, latest);
+        Standing = new JobStanding(stored, _job, Roster, Scheduler, _privacy);
+        Sweeper = new Sweeper(stored, _job, Standing, Shards, versions);
     }
 
     public JobRecord Record => _stored.Value!;
-
-    public string Fleet => Record.Ancestry?.Fleet ?? _job.Name!;
-
-    public Ancestry SuccessorsAncestry
-    {
-        get
-        {
-            double spent = (Record.Ancestry?.EpsilonBefore ?? 0) + (_privacy?.Spent.Epsilon ?? 0);
-            bool hadNoBudget = Record.Ancestry is { HadNoBudget: true } || (_privacy is null && RoundsOver > 0);
-            return new Ancestry(Fleet, _job.Name, spent, HadNoBudget: hadNoBudget);
-        }
-    }
 
     public PrivacyBooks? Privacy => _privacy;
 
@@ -88,18 +74,9 @@ internal sealed class JobRun
 
     public ModelShelf Shelf { get; }
 
-    public JobState State =>
-        Record switch
-        {
-            { Order: JobOrder.Stop } => JobState.Stopped,
-            _ when Record.Closed.Round > LastRound && !_job.Continuous => JobState.Completed,
-            { Order: JobOrder.Pause } => JobState.Paused,
-            _ when Record.Closed.Round > LastRound => JobState.Resting,
-            { Open: null } when Roster.Count < DevicesNeeded => JobState.Waiting,
-            _ => JobState.Running,
-        };
+    public JobStanding Standing { get; }
 
-    public bool IsOver => State is JobState.Completed or JobState.Stopped;
+    public Sweeper Sweeper { get; }
 
     public double DeadlineSeconds => _job.DeadlineSeconds;
 
@@ -109,85 +86,20 @@ internal sealed class JobRun
     private bool MustWakeIdleDevices =>
         _privacy is not null && DeadlineSeconds < 2 * WaitingRoom.LongestWait.TotalSeconds;
 
-    private Resting? Resting =>
-        State == JobState.Resting ? new Resting(Record.Closed.Round, Record.CycleStart, Record.LostRound) : null;
-
-    private WorkKind KindOfWork =>
-        (State, Record.Open) switch
-        {
-            _ when IsOver => WorkKind.Finish,
-            (JobState.Running, { OnlyScores: true }) => WorkKind.Score,
-            (JobState.Running, not null) => WorkKind.Train,
-            _ => WorkKind.Wait,
-        };
-
-    private int LastRound => Record.CycleStart + _job.Rounds!.Value;
-
-    private int RoundsOver => Math.Min(Record.Closed.Round, LastRound);
-
-    private int DevicesNeeded
-    {
-        get
-        {
-            // The closing round only scores, so it takes whoever is left rather than keep a finished model waiting.
-            Cohort closed = Record.Closed;
-            if (closed.Round >= LastRound)
-            {
-                return 0;
-            }
-
-            int lastCohortSize = closed.Round == 0 ? 0 : Math.Max(1, closed.Members.Length);
-            return Scheduler.DevicesNeeded(lastCohortSize);
-        }
-    }
-
-    // A private job does not show how many devices take part.
-    private RoundProgress? OpenRound =>
-        _privacy is null && State == JobState.Running && Record.Open is { } open
-            ? Scheduler.ProgressOf(open.Round)
-            : null;
-
-    public JobStatus Status(string silo)
-    {
-        var status = new JobStatus(
-            _job.Name!,
-            State,
-            RoundsOver,
-            LastRound,
-            _maker.Latest.Spec.Kind.Name,
-            Record.Latest.Version,
-            Record.Registry.Production.Version,
-            Record.Registry.Pinned,
-            Roster.Count,
-            DevicesNeeded,
-            Record.Latest.Loss,
-            Record.Scores,
-            silo,
-            _privacy?.Spent.Epsilon,
-            _job.Epsilon,
-            Record.Registry.Previous.Length > 0,
-            OpenRound
-        )
-        {
-            After = Record.Ancestry?.Predecessor,
-            RoundsPerScore = _roundsPerScore,
-            Setback = Record.Setback,
-        };
-        return _privacy?.AddTo(status) ?? PrivacyBooks.AddToUnprotected(status, Record.Ancestry);
-    }
+    public JobStatus Status(string silo) => Standing.Status(silo, _maker.Latest.Spec);
 
     /// <summary>Tells the roster what devices are to do, if that has changed or all are to be woken.</summary>
     public Task PostAsync(bool wakesAll)
     {
         Cohort cohort = Record.Open ?? Record.Closed;
-        var work = new Work(KindOfWork, cohort.Round, Record.Latest.Pointer(), Record.Registry.Production)
+        var work = new Work(Standing.KindOfWork, cohort.Round, Record.Latest.Pointer(), Record.Registry.Production)
         {
             Stage = Record.Open?.Stage ?? default,
             PrivateRounds = _privacy?.RoundsCounted,
             Rivals = Record.Open?.Rivals,
         };
 
-        var notice = new Notice(work, Scheduler.Deadline, Resting, TimetableAfter(cohort.Round));
+        var notice = new Notice(work, Scheduler.Deadline, Standing.Resting, TimetableAfter(cohort.Round));
         if (wakesAll)
         {
             Roster.PostAgain();
@@ -205,21 +117,18 @@ internal sealed class JobRun
         }
 
         await Roster.RecountAsync();
-        await CleanUpAsync();
-        if (!IsOver && Record.Open is { } open)
+        await Sweeper.SweepAsync();
+        if (!Standing.IsOver && Record.Open is { } open)
         {
             Await(open);
             await AnnounceAsync();
         }
     }
 
-    /// <summary>It can wait until the next round's devices have their work, but not until that round commits.</summary>
-    public Task DeleteSpentUpdatesAsync() => _hasSpentUpdates ? CleanUpAsync() : Task.CompletedTask;
-
     /// <summary>Tells the shards of the open round, and learns which updates they already hold.</summary>
     public async Task AnnounceAsync()
     {
-        if (!IsOver && Record.Open is { } open)
+        if (!Standing.IsOver && Record.Open is { } open)
         {
             Scheduler.Report(await Shards.OpenAsync(open, isNew: false));
             Roster.PostAgain();
@@ -229,14 +138,14 @@ internal sealed class JobRun
     /// <summary>A pause keeps the open round and its updates; a stop drops them.</summary>
     public async Task ObeyAsync(JobOrder order)
     {
-        if (order == Record.Order && State != JobState.Completed)
+        if (order == Record.Order && Standing.State != JobState.Completed)
         {
             return;
         }
 
-        if (IsOver)
+        if (Standing.IsOver)
         {
-            string state = State.ToString().ToLowerInvariant();
+            string state = Standing.State.ToString().ToLowerInvariant();
             throw new RefusalException(
                 Refusal.Conflict,
                 $"job '{_job.Name}' is {state}, which is final. Create a new job to train more."
@@ -247,16 +156,16 @@ internal sealed class JobRun
         await _stored.SaveAsync(Record with { Order = order, Privacy = released });
         Scheduler.RestartDeadline();
         _watch.NoteProgress();
-        if (IsOver)
+        if (Standing.IsOver)
         {
-            await CleanUpAsync();
+            await Sweeper.SweepAsync();
         }
     }
 
     /// <summary>Wakes a resting job, unless the data was already there when its last rounds began.</summary>
     public async Task NoteNewDataAsync(int afterRound)
     {
-        if (Resting is { } resting && resting.IsWokenBy(afterRound))
+        if (Standing.Resting is { } resting && resting.IsWokenBy(afterRound))
         {
             int lostRound = resting.IsLost(afterRound) ? afterRound : Record.LostRound;
             Registry registry = Record.Registry with { Start = Record.Registry.Production };
@@ -283,16 +192,10 @@ internal sealed class JobRun
             registry = registry with { Bar = gate.BarSetBy(registry, production) };
         }
 
-        int retired = VersionsPastRetention(_job);
-        int toRetire = VersionsPastRetention(changed) - retired;
-        if (toRetire > 0)
-        {
-            registry = registry.Retiring(Enumerable.Range(retired, toRetire), Record.Latest.Version);
-        }
-
+        registry = Sweeper.WithRetentionOf(changed, registry);
         string settings = JobFile.Write(changed);
         await _stored.SaveAsync(Record with { Settings = settings, Registry = registry });
-        await DeleteExpiredFilesAsync();
+        await Sweeper.DeleteExpiredFilesAsync();
     }
 
     /// <summary>
@@ -316,7 +219,7 @@ internal sealed class JobRun
     /// <summary>Does whatever is due.</summary>
     public async Task AdvanceAsync()
     {
-        while (State == JobState.Running && (Record.Open is null || Scheduler.IsRoundOver))
+        while (Standing.State == JobState.Running && (Record.Open is null || Scheduler.IsRoundOver))
         {
             _watch.NoteProgress();
             Task step = Record.Open switch
@@ -331,22 +234,22 @@ internal sealed class JobRun
 
     private Timetable? TimetableAfter(int round)
     {
-        if (IsOver)
+        if (Standing.IsOver)
         {
             return _timetables.WithNoRound(Roster.Count);
         }
 
         // A job that stands still may go on at any moment, so the devices of its next round stay.
-        int closingRound = LastRound + 1;
-        int foreseen = State == JobState.Running ? closingRound - round : 1;
-        return _timetables.WithRounds(Math.Max(Roster.Count, DevicesNeeded), round + 1, foreseen);
+        int closingRound = Standing.LastRound + 1;
+        int foreseen = Standing.State == JobState.Running ? closingRound - round : 1;
+        return _timetables.WithRounds(Math.Max(Roster.Count, Standing.DevicesNeeded), round + 1, foreseen);
     }
 
     private async Task OpenRoundAsync(int round)
     {
-        bool onlyScores = round > LastRound;
+        bool onlyScores = round > Standing.LastRound;
         string[] devices = await ChooseAsync(round, onlyScores);
-        if (State == JobState.Waiting)
+        if (Standing.State == JobState.Waiting)
         {
             // A branch of the roster has lost devices since the last count.
             return;
@@ -401,7 +304,7 @@ internal sealed class JobRun
 
     private async Task CommitAsync(Cohort cohort)
     {
-        await DeleteSpentUpdatesAsync();
+        await Sweeper.DeleteSpentUpdatesAsync();
         int chosen = _privacy is null ? cohort.Members.Length : _job.ClientsPerRound!.Value;
         using Activity? trace = _watch.TraceRound(cohort.Round, chosen);
 
@@ -410,7 +313,7 @@ internal sealed class JobRun
         await Roster.DropAsync(Scheduler.Close());
 
         // With the fleet gone, the coordinator's noise would be all that a version learnt. The round runs again later.
-        if (_privacy is not null && cohort.Stages is null && Roster.Count < DevicesNeeded)
+        if (_privacy is not null && cohort.Stages is null && Roster.Count < Standing.DevicesNeeded)
         {
             await Shards.DiscardAsync(cohort);
             await _stored.SaveAsync(Record with { Open = null });
@@ -426,17 +329,15 @@ internal sealed class JobRun
 
         await _maker.CommitAsync(next, sum);
         NoteOutcome(cohort, sum);
-        _hasSpentUpdates = true;
+        Sweeper.NoteCommit();
         if (_job.Strategy == StrategyName.FedBuff)
         {
             // The next round takes stale updates, and must know which have been counted.
-            await DeleteSpentUpdatesAsync();
+            await Sweeper.DeleteSpentUpdatesAsync();
         }
 
         await RemarkOnOutliersAsync(cohort.Round, sum);
     }
-
-    private int VersionsPastRetention(JobSettings job) => Math.Max(0, Record.Closed.Round - job.KeepVersions + 1 ?? 0);
 
     private void NoteOutcome(Cohort cohort, RoundSum sum)
     {
@@ -448,7 +349,7 @@ internal sealed class JobRun
         if (Record.Latest.Version == cohort.Round)
         {
             int? devices = _privacy is null ? sum.Trained : null;
-            _watch.Committed(cohort.Round, LastRound, devices, Record.Latest.Loss);
+            _watch.Committed(cohort.Round, Standing.LastRound, devices, Record.Latest.Loss);
         }
         else
         {
@@ -464,29 +365,9 @@ internal sealed class JobRun
             string remark = FormattableString.Invariant(
                 $"round {round}: its delta was {outlier.Ratio:F0} times as long as the median."
             );
-            remarks.Add(_grains.Device(Fleet, outlier.Device).RemarkAsync(remark));
+            remarks.Add(_grains.Device(Standing.Fleet, outlier.Device).RemarkAsync(remark));
         }
 
         return Task.WhenAll(remarks);
-    }
-
-    private async Task CleanUpAsync()
-    {
-        await Shards.DiscardAsync(Record.Closed);
-        if (IsOver && Record.Open is { } dropped)
-        {
-            await Shards.DiscardAsync(dropped);
-        }
-
-        await DeleteExpiredFilesAsync();
-        _hasSpentUpdates = false;
-    }
-
-    private async Task DeleteExpiredFilesAsync()
-    {
-        foreach (int version in Record.Registry.Expired)
-        {
-            await _versions.DeleteFileAsync(version);
-        }
     }
 }

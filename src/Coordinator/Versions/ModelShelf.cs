@@ -19,15 +19,11 @@ internal sealed class ModelShelf(Durable<JobRecord> stored, VersionStore version
 
     public Task<byte[]> ProductionFileAsync() => FileAsync(Record.Registry.Production);
 
-    public async Task<byte[]> FileAsync(int number)
+    /// <summary>The production version if <paramref name="number"/> is null.</summary>
+    public async Task<ModelPointer> PointerAsync(int? number)
     {
-        if (number == Record.Registry.Production.Version)
-        {
-            return await ProductionFileAsync();
-        }
-
-        ModelVersion version = await FindAsync(number);
-        return await FileAsync(version.Pointer());
+        ModelPointer production = Record.Registry.Production;
+        return number is int other && other != production.Version ? (await FindAsync(other)).Pointer() : production;
     }
 
     /// <summary>The newest and the production file stay in memory, since every device asks for them.</summary>

@@ -8,6 +8,11 @@ namespace FedOcr.Coordinator.Versions;
 /// <summary>A job's model versions, their files and its test set.</summary>
 internal sealed class VersionStore(RecordStore store, string job)
 {
+    private const int RecentKept = 64;
+
+    // What the dashboard asks for most, so that it need not wait behind a round's writes.
+    private readonly SortedList<int, ModelVersion> _recent = [];
+
     private RecordKey<TestLine[]> TestSetKey => new("test-set", job);
 
     /// <summary>Stores the file and the version, which gets the file's hash.</summary>
@@ -22,7 +27,16 @@ internal sealed class VersionStore(RecordStore store, string job)
         return version;
     }
 
-    public Task UpdateAsync(ModelVersion version) => store.ReplaceAsync(VersionKey(version.Version), version);
+    public async Task UpdateAsync(ModelVersion version)
+    {
+        _recent.Remove(version.Version);
+        await store.ReplaceAsync(VersionKey(version.Version), version);
+        _recent[version.Version] = version;
+        if (_recent.Count > RecentKept)
+        {
+            _recent.RemoveAt(0);
+        }
+    }
 
     public async Task<ModelVersion> GetAsync(int number) => await FindAsync(number) ?? throw Missing(number);
 
@@ -55,6 +69,7 @@ internal sealed class VersionStore(RecordStore store, string job)
     public async Task DeleteAsync(int number)
     {
         await DeleteFileAsync(number);
+        _recent.Remove(number);
         await store.DeleteIfPresentAsync(VersionKey(number));
     }
 
@@ -70,7 +85,8 @@ internal sealed class VersionStore(RecordStore store, string job)
         return [.. lineage];
     }
 
-    public async Task<ModelVersion?> FindAsync(int number) => (await store.ReadAsync(VersionKey(number))).Value;
+    public async Task<ModelVersion?> FindAsync(int number) =>
+        _recent.GetValueOrDefault(number) ?? (await store.ReadAsync(VersionKey(number))).Value;
 
     private RecordKey<ModelVersion> VersionKey(int number) => new("version", $"{job}/{number}");
 

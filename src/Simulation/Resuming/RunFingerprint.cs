@@ -13,7 +13,7 @@ internal static class RunFingerprint
     /// <summary><paramref name="more"/> is whatever matters beyond the job and the data.</summary>
     public static byte[] Of(JobSettings job, IEnumerable<Site> sites, string more)
     {
-        // Progress that the first release saved always had these three written out.
+        // Progress saved before these three could be unset has them written out, and must still match.
         JobSettings written = job with
         {
             BatchSize = job.BatchSize ?? JobDefaults.BatchSize,
