@@ -1,3 +1,5 @@
+using FedOcr.Common;
+
 namespace FedOcr.Inference.Imaging;
 
 /// <summary>Prepares a whole photo, which keeps its proportions and its polarity.</summary>
@@ -50,5 +52,5 @@ internal sealed record PhotoPreparation(int Side) : Preparation(Side, Side)
         return input;
     }
 
-    private static int Padded(int side) => (side + SideStep - 1) / SideStep * SideStep;
+    private static int Padded(int side) => Multiples.RoundUp(side, SideStep);
 }

@@ -1,3 +1,4 @@
+using FedOcr.Common;
 using FedOcr.Inference.Imaging;
 using FedOcr.Inference.ModelFiles;
 
@@ -27,10 +28,10 @@ internal sealed class Batch
         for (int i = 0; i < inputs.Count; i++)
         {
             FirstColumns[i] = next;
-            next += RoundedUp(inputs[i].Width, columnWidth) / columnWidth;
+            next += Multiples.RoundUp(inputs[i].Width, columnWidth) / columnWidth;
         }
 
-        Width = isStrip ? RoundedUp(next, StripColumnsStep) * columnWidth : inputs[0].Width;
+        Width = isStrip ? Multiples.RoundUp(next, StripColumnsStep) * columnWidth : inputs[0].Width;
     }
 
     public bool IsStrip { get; }
@@ -75,7 +76,7 @@ internal sealed class Batch
     /// </summary>
     public long[] ColumnsByStep()
     {
-        long[] columns = new long[RoundedUp(Columns.Max(), LineColumnsStep) * Count];
+        long[] columns = new long[Multiples.RoundUp(Columns.Max(), LineColumnsStep) * Count];
         for (int place = 0; place < columns.Length; place++)
         {
             var (step, line) = Math.DivRem(place, Count);
@@ -103,6 +104,4 @@ internal sealed class Batch
     /// <summary>One line's part of an output that has <paramref name="channels"/> values for each column.</summary>
     public Span<T> Slice<T>(Span<T> output, int line, int channels) =>
         output.Slice(FirstColumns[line] * channels, Columns[line] * channels);
-
-    private static int RoundedUp(int value, int step) => (value + step - 1) / step * step;
 }

@@ -65,9 +65,11 @@ public sealed class AccessTests : IDisposable
         string invite = (await coordinator.InviteAsync("west")).ToToken();
         byte[] update = Wire.Encode(Uniform(1, 1));
         byte oneMoreField = (byte)(update[0] + 1);
+        byte[] nilDelta = [0x95, 1, 0, 0xC0, 0, .. Wire.Encode(Tally.None)];
         (string Route, string Token, byte[] Body, Refusal Reason)[] attempts =
         [
             ("POST v1/device/updates", north.ToToken(), update[..500], Refusal.Invalid),
+            ("POST v1/device/updates", north.ToToken(), nilDelta, Refusal.Invalid),
             (
                 "POST v1/device/updates",
                 north.ToToken(),
@@ -88,6 +90,7 @@ public sealed class AccessTests : IDisposable
             ),
             ("POST v1/device/updates", north.ToToken(), new byte[Wire.MaxBodyBytes + 1], Refusal.TooLarge),
             ("POST v1/jobs", coordinator.AdminToken, new byte[2 << 20], Refusal.TooLarge),
+            ("POST v1/jobs/meters/invites", coordinator.AdminToken, new byte[2 << 20], Refusal.TooLarge),
             (
                 "POST v1/jobs",
                 coordinator.AdminToken,

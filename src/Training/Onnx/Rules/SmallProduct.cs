@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using FedOcr.Common;
 
 namespace FedOcr.Training.Onnx;
 
@@ -14,12 +15,13 @@ internal sealed class SmallProduct(int depth, int width)
     private const int TileRows = 4;
     private const int TileVectors = 2;
 
-    private readonly int _rowVectors = RoundedUp(width, TileVectors * Vector<float>.Count) / Vector<float>.Count;
+    private readonly int _rowVectors =
+        Multiples.RoundUp(width, TileVectors * Vector<float>.Count) / Vector<float>.Count;
     private Vector<float>[] _matrix = [];
     private Vector<float>[] _result = [];
 
     /// <summary>A number of rows that fills whole tiles, and whole vectors whatever the rows' length.</summary>
-    public static int PaddedRows(int rows) => RoundedUp(rows, Math.Max(TileRows, Vector<float>.Count));
+    public static int PaddedRows(int rows) => Multiples.RoundUp(rows, Math.Max(TileRows, Vector<float>.Count));
 
     public void Load(ReadOnlySpan<float> values, int depthStride, int widthStride)
     {
@@ -60,8 +62,6 @@ internal sealed class SmallProduct(int depth, int width)
             }
         }
     }
-
-    private static int RoundedUp(int value, int step) => (value + step - 1) / step * step;
 
     private Span<float> Floats(Vector<float>[] matrix, int row) =>
         MemoryMarshal.Cast<Vector<float>, float>(matrix.AsSpan(row * _rowVectors, _rowVectors))[..width];
