@@ -8,8 +8,8 @@ namespace FedOcr.Coordinator.Rosters;
 internal sealed class Timetables(JobSettings job, TimeProvider clock)
 {
     private const int RoundsRemembered = 100;
-    private const int RecentRounds = 5;
-    private const double MostTimesTheQuickest = 1.6;
+    private const int FewestRoundsToMeasure = 5;
+    private const double MostTimesTheQuickest = 1.4;
     private const int SignificantBits = 6;
 
     // An idle device learns of a new production model only when it comes back.
@@ -36,21 +36,21 @@ internal sealed class Timetables(JobSettings job, TimeProvider clock)
     {
         get
         {
-            bool isMeasured = _roundLengths.Count >= RecentRounds;
+            bool isMeasured = _roundLengths.Count >= FewestRoundsToMeasure;
             TimeSpan pace = isMeasured ? MeasuredPace : FirstGuessPerDevice * job.ClientsPerRound!.Value;
             return pace > QuickestPace ? pace : QuickestPace;
         }
     }
 
     /// <summary>
-    /// A round waits for devices that were told too slow a pace, which would then be measured again. So a slow spell
-    /// counts only up to a limit.
+    /// A round waits for devices that were told too slow a pace, which would then be measured again. So the median is
+    /// that of many rounds, and a slow spell counts only up to a limit. A lower limit brings devices back too often.
     /// </summary>
     private TimeSpan MeasuredPace
     {
         get
         {
-            TimeSpan median = _roundLengths.TakeLast(RecentRounds).Order().ElementAt(RecentRounds / 2);
+            TimeSpan median = _roundLengths.Order().ElementAt(_roundLengths.Count / 2);
             TimeSpan limit = _roundLengths.Min() * MostTimesTheQuickest;
             return median < limit ? median : limit;
         }

@@ -59,8 +59,9 @@ public sealed class TimetableTests
     [Theory]
     [InlineData(new[] { 10, 10 }, 0.5)]
     [InlineData(new[] { 10, 12, 600, 13, 11 }, 12)]
-    [InlineData(new[] { 10, 600, 600, 600, 600, 600 }, 16)]
-    public void Pace_IsTheRecentMedian_ButASlowSpellDoesNotSetIt(int[] seconds, double expected) =>
+    [InlineData(new[] { 10, 600, 600, 600, 600, 600 }, 14)]
+    [InlineData(new[] { 10, 11, 10, 11, 10, 11, 13, 13, 13 }, 11)]
+    public void Pace_IsTheMedian_ButASlowSpellDoesNotSetIt(int[] seconds, double expected) =>
         Assert.Equal(expected, After(Job, seconds).WithRounds(Fleet, 1, 100)!.Pace.TotalSeconds);
 
     [Fact]
