@@ -61,7 +61,7 @@ released() {
 fleet() {
   for devices in 1000 100000; do
     echo "$devices devices enrolled, 1000 in a round"
-    alone sampled $devices 1000 25
+    alone sampled $devices 1000 60
   done
 }
 
@@ -134,7 +134,7 @@ for figure in "$@"; do
     cluster)
       on_cluster full 1000 11
       on_cluster full 10000 2
-      on_cluster sampled 10000 1000 10 ;;
+      on_cluster sampled 100000 1000 10 ;;
     *[!0-9]*)
       sed -n '2,9s/^# //p' "$0" >&2
       exit 2 ;;
