@@ -76,4 +76,14 @@ internal sealed record TextRow(int Line, string[] Cells, bool HasOpenQuote, int 
 
     /// <summary>The number of cells up to the last that holds anything.</summary>
     public int Width => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
+
+    /// <summary>In a header, the column of the first of these names that it has, or -1.</summary>
+    public int ColumnCalled(string[] names)
+    {
+        string[] titles = Array.ConvertAll(Cells, cell => string.Concat(cell.Where(char.IsLetterOrDigit)));
+        int IndexOf(string name) =>
+            Array.FindIndex(titles, title => title.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+        return names.Select(IndexOf).FirstOrDefault(index => index >= 0, -1);
+    }
 }

@@ -77,7 +77,7 @@ internal sealed record TableLayout(
         {
             if (rows.TakeWhile(row => ImageColumn(row) < 0).LastOrDefault(IsKnownHeader) is { } header)
             {
-                return Under(header, delimiter, firstLine: header.Line + 1, Column(header, FileNames));
+                return Under(header, delimiter, firstLine: header.Line + 1, header.ColumnCalled(FileNames));
             }
         }
 
@@ -129,19 +129,19 @@ internal sealed record TableLayout(
             delimiter,
             firstLine,
             file,
-            Text: Column(header, TextNames),
-            Client: Column(header, ClientNames),
-            Also: Column(header, ["also"]),
+            Text: header.ColumnCalled(TextNames),
+            Client: header.ColumnCalled(ClientNames),
+            Also: header.ColumnCalled(["also"]),
             header
         )
         {
-            Writer = Column(header, WriterNames),
-            Kind = Column(header, ["kind"]),
+            Writer = header.ColumnCalled(WriterNames),
+            Kind = header.ColumnCalled(["kind"]),
         };
 
-    private static bool IsKnownHeader(TextRow row) => Column(row, FileNames) >= 0 && NamesLabels(row);
+    private static bool IsKnownHeader(TextRow row) => row.ColumnCalled(FileNames) >= 0 && NamesLabels(row);
 
-    private static bool NamesLabels(TextRow header) => Column(header, [.. TextNames, .. WriterNames]) >= 0;
+    private static bool NamesLabels(TextRow header) => header.ColumnCalled([.. TextNames, .. WriterNames]) >= 0;
 
     private static bool HasImageAndMore(TextRow row) => row.Width > 1 && ImageColumn(row) >= 0;
 
@@ -150,15 +150,6 @@ internal sealed record TableLayout(
         file > 0 && header.Width == 3 && header[0] is "" or "Unnamed: 0";
 
     private static int ImageColumn(TextRow row) => Array.FindIndex(row.Cells, ImageFormats.HasImageExtension);
-
-    private static int Column(TextRow header, string[] names)
-    {
-        string[] titles = Array.ConvertAll(header.Cells, cell => string.Concat(cell.Where(char.IsLetterOrDigit)));
-        int IndexOf(string name) =>
-            Array.FindIndex(titles, title => title.Equals(name, StringComparison.OrdinalIgnoreCase));
-
-        return names.Select(IndexOf).FirstOrDefault(index => index >= 0, -1);
-    }
 
     /// <summary>The first rows of a table, as one delimiter splits them.</summary>
     private sealed record Sample(string Delimiter, TextRow[] Rows);

@@ -1,4 +1,5 @@
 using System.Net.Http.Headers;
+using FedOcr.Cli.Fleet;
 using FedOcr.Common;
 using FedOcr.Coordinator;
 using FedOcr.Coordinator.Admin;
@@ -174,6 +175,16 @@ public sealed class LargeFleetTests : IDisposable
     }
 
     [Theory]
+    [InlineData("\"north\",\n\"depot, 007\",\n")]
+    [InlineData("Name\nnorth\ndepot, 007\n")]
+    [InlineData("Our fleet\n\nTown;Device name\nBern;north\nBiel;depot, 007\n")]
+    [InlineData("name,device\nAnn,north\nBen,\"depot, 007\"\n")]
+    public void FileOfNames_FromASpreadsheet_GivesTheSameNames(string text) =>
+        Assert.Equal(["north", "depot, 007"], NameFile.Read(_folder.Write("names.csv", text), Assert.Fail));
+
+    [Theory]
+    [InlineData("north\nsouth,Bern\n", "line 2: it has 2 columns")]
+    [InlineData("device,town\n,Bern\n", "line 2: a name must have")]
     [InlineData("north\nso/uth\n", "line 2: a name must have")]
     [InlineData("north\n\nnorth\n", "line 3: 'north' is also on line 1")]
     [InlineData("\n", "holds no name")]
