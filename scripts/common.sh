@@ -7,6 +7,9 @@ if [ -z "${FEDOCR_BIN:-}" ]; then
 fi
 PATH="$FEDOCR_BIN:$PATH"
 
+# The scripts start their own servers, and must not reach a deployment that the shell is set up for.
+unset FEDOCR_URL FEDOCR_TOKEN FEDOCR_CA FEDOCR_INVITE FEDOCR_REDIS
+
 work=${WORK:-$(mktemp -d)}
 mkdir -p "$work"
 clean_up() {
