@@ -34,7 +34,8 @@ internal static class JobPlan
         var kind = ModelKind.Named(job.Model);
         double? augmentation = job.Epsilon is null ? kind.Augmentation : null;
         job = job with { BatchSize = job.BatchSize ?? kind.BatchSize, Augmentation = job.Augmentation ?? augmentation };
-        return job.WithDefaults(kind.ServerLearningRate);
+        bool isLongEnough = (job.Rounds ?? JobDefaults.Rounds) >= kind.FewestRoundsForOwnRate;
+        return job.WithDefaults(isLongEnough ? kind.ServerLearningRate : null);
     }
 
     /// <summary>For a new job only: a stored one keeps the classes that it has.</summary>

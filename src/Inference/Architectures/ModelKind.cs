@@ -23,6 +23,7 @@ internal sealed record ModelKind(string Name, string Summary, ModelTask Task, Fu
         new(DefaultName, "lines of any length", ModelTask.Recognition, Fcn.Describe)
         {
             ServerLearningRate = 0.003,
+            FewestRoundsForOwnRate = 200,
             Augmentation = 1.5,
             Patience = 4,
         },
@@ -84,6 +85,9 @@ internal sealed record ModelKind(string Name, string Summary, ModelTask Task, Fu
 
     /// <summary>The step of an adaptive server, if the usual one does not suit it.</summary>
     public double? ServerLearningRate { get; init; }
+
+    /// <summary>A shorter job takes the usual step, since a small one would not get it far enough.</summary>
+    public int FewestRoundsForOwnRate { get; init; }
 
     /// <summary>A device's batch, if the usual one is too small for it.</summary>
     public int? BatchSize { get; init; }

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FedOcr.Common;
+using FedOcr.Coordinator.Jobs;
 using FedOcr.Datasets.Scoring;
 using FedOcr.Datasets.Stickers;
 using FedOcr.Inference.ModelFiles;
@@ -13,6 +14,13 @@ namespace FedOcr.Tests.Models;
 public sealed class TrainingTests : IDisposable
 {
     private readonly TrainingWorkers _workers = new(2);
+
+    [Theory]
+    [InlineData("fcn", null, 0.005)]
+    [InlineData("fcn", 200, 0.003)]
+    [InlineData("vit", 30, 0.0004)]
+    public void ServerRate_IsTheModelsOwn_UnlessTheJobIsTooShortForIt(string kind, int? rounds, double rate) =>
+        Assert.Equal(rate, new JobSettings { Model = kind, Rounds = rounds }.WithModelDefaults().ServerLearningRate);
 
     [Theory]
     [InlineData("fcn")]
