@@ -11,7 +11,7 @@ internal sealed class SampledRounds(LoadFleet fleet, string tokenFile, Cancellat
     private const int RoundsOfJob = 100_000;
     private const int RoundsBeforeOthersJoin = 8;
     private const int RoundsToSettle = 5;
-    private const int JoinsPerSecond = 2000;
+    private const int JoinsPerSecond = 1000;
 
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
