@@ -6,7 +6,7 @@
 #   kill      a coordinator killed in a round of 10,000 must end with the same model
 #   cluster   two silos and a gateway, on Redis
 #   counts    each kind of grain's calls and records, for fleets of three sizes
-# With no figure, it runs them all, which takes about 20 minutes.
+# With no figure, it runs them all, which takes about half an hour.
 set -euo pipefail
 source "$(dirname "$0")/../scripts/common.sh"
 ulimit -n "$(ulimit -Hn)"
