@@ -20,7 +20,12 @@ public sealed class TrainingTests : IDisposable
     [InlineData("fcn", 200, 0.003)]
     [InlineData("vit", 30, 0.0004)]
     public void ServerRate_IsTheModelsOwn_UnlessTheJobIsTooShortForIt(string kind, int? rounds, double rate) =>
-        Assert.Equal(rate, new JobSettings { Model = kind, Rounds = rounds }.WithModelDefaults().ServerLearningRate);
+        Assert.Equal(
+            rate,
+            new JobSettings { Model = kind, Rounds = rounds }
+                .WithModelDefaults()
+                .ServerLearningRate
+        );
 
     [Theory]
     [InlineData("fcn")]
