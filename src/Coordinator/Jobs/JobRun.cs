@@ -56,7 +56,7 @@ internal sealed class JobRun
         Shelf = new ModelShelf(stored, versions, new Gate(_job.MinAccuracy, _job.MaxRegression), roundsPerScore);
         Strategy strategy = _job.StrategyFor(latest.Spec.Architecture, options.Optimizers);
         _maker = new VersionMaker(stored, _job, strategy, versions, Shelf, latest);
-        Standing = new JobStanding(stored, _job, Roster, Scheduler, _privacy);
+        Standing = new JobStanding(stored, _job, Roster, Scheduler, _privacy, roundsPerScore);
         Sweeper = new Sweeper(stored, _job, Standing, Shards, versions);
     }
 

@@ -1,7 +1,6 @@
 using FedOcr.Coordinator.Rosters;
 using FedOcr.Coordinator.Rounds;
 using FedOcr.Coordinator.Storage;
-using FedOcr.Datasets.Tasks;
 using FedOcr.Inference.ModelFiles;
 using FedOcr.Protocol.Admin;
 using FedOcr.Protocol.Devices;
@@ -15,7 +14,8 @@ internal sealed class JobStanding(
     JobSettings job,
     Roster roster,
     RoundScheduler scheduler,
-    PrivacyBooks? privacy
+    PrivacyBooks? privacy,
+    int roundsPerScore
 )
 {
     public JobState State =>
@@ -106,7 +106,7 @@ internal sealed class JobStanding(
         )
         {
             After = Record.Ancestry?.Predecessor,
-            RoundsPerScore = TaskData.Of(spec.Task).RoundsPerScore(spec),
+            RoundsPerScore = roundsPerScore,
             Setback = Record.Setback,
         };
         return privacy?.AddTo(status) ?? PrivacyBooks.AddToUnprotected(status, Record.Ancestry);
